@@ -1,0 +1,1 @@
+"""Problems, encodings, fronts and dominance: what every other part builds on."""

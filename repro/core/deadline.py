@@ -1,0 +1,27 @@
+"""When a solver must stop and hand over what it has."""
+
+import math
+import time
+
+from repro.core.checks import check_number
+
+
+class Deadline:
+    """A time limit that starts now, and that can be cut short, as by Ctrl-C. Solvers poll it."""
+
+    def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
+        if seconds is not None:
+            check_number("time limit", seconds)
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._within = within
+
+    def remaining(self) -> float:
+        """Seconds left; infinite without a limit."""
+        own = max(0.0, self._end - time.monotonic())
+        return own if self._within is None else min(own, self._within.remaining())
+
+    def expired(self) -> bool:
+        return self.remaining() == 0
+
+    def stop(self) -> None:
+        self._end = -math.inf

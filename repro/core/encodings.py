@@ -1,0 +1,83 @@
+"""How a plan is written as a row of genes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from repro.core.checks import check_count
+from repro.core.errors import InputError
+from repro.core.jit import Array
+
+
+class Encoding:
+    """Rows of genes, each between its `lower` and `upper` bound, both included."""
+
+    dtype: type = np.int64
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        try:
+            low, high = np.broadcast_arrays(*np.atleast_1d(lower, upper))
+            low, high = low.astype(float), high.astype(float)
+        except ValueError:
+            raise InputError("the bounds must be two lists of numbers, equally long") from None
+        if low.ndim != 1 or not low.size:
+            raise InputError("the bounds must be flat lists of at least one number")
+        for index in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high) & (low <= high))):
+            raise InputError(
+                f"variable {index + 1}: the bounds {low[index]:g} and {high[index]:g} must be "
+                "finite, the lower one first"
+            )
+        self.lower: Array = low.astype(self.dtype)
+        self.upper: Array = high.astype(self.dtype)
+        for index in np.flatnonzero((self.lower != low) | (self.upper != high)):
+            raise InputError(f"variable {index + 1}: the bounds must be whole numbers")
+
+    @property
+    def size(self) -> int:
+        return len(self.lower)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Array:
+        """`count` rows, uniformly at random."""
+        return rng.integers(self.lower, self.upper, (count, self.size), endpoint=True)
+
+    def holds(self, genes: Array) -> Array:
+        """For each row, whether it is a plan of this encoding."""
+        inside = (self.lower <= genes) & (genes <= self.upper)
+        if self.dtype is np.int64:
+            inside &= genes == np.floor(genes)
+        return inside.all(axis=1)
+
+
+class Real(Encoding):
+    """Real numbers within bounds."""
+
+    dtype = np.float64
+
+    def sample(self, rng: np.random.Generator, count: int) -> Array:
+        return self.lower + rng.random((count, self.size)) * (self.upper - self.lower)
+
+
+class Integer(Encoding):
+    """Whole numbers within bounds, where near values mean similar plans."""
+
+
+class Choice(Encoding):
+    """For each gene, one of `counts` options, numbered from 0."""
+
+    def __init__(self, counts: ArrayLike) -> None:
+        for index, count in enumerate(np.atleast_1d(counts).tolist()):
+            check_count(f"the number of options of variable {index + 1}", count)
+        super().__init__(0, np.asarray(counts) - 1)
+
+
+class Permutation(Encoding):
+    """An order of the items 0 .. size - 1."""
+
+    def __init__(self, size: int) -> None:
+        check_count("the size of a permutation", size)
+        super().__init__(0, np.full(size, size - 1))
+
+    def sample(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.permuted(np.tile(np.arange(self.size), (count, 1)), axis=1)
+
+    def holds(self, genes: Array) -> Array:
+        return (np.sort(genes, axis=1) == np.arange(self.size)).all(axis=1)

@@ -1,0 +1,68 @@
+"""The result of solving: feasible plans of which none dominates another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from repro.core.dominance import nondominated
+from repro.core.jit import Array
+from repro.core.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """One plan for each point, best first in the first objective.
+
+    `exact` is true only when the front is proven complete; `note` says why it is not.
+    `history`, when asked for, has a row per generation: the evaluations so far and the best value
+    of each objective among the plans that the solver held.
+    """
+
+    problem: Problem
+    genes: Array
+    values: Array
+    method: str
+    exact: bool = False
+    note: str = ""
+    evaluations: int = 0
+    history: pd.DataFrame | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, genes: Array, method: str, **details: Any) -> "Front":
+        """Evaluate rows of genes, and keep the feasible, non-dominated ones."""
+        genes = np.ascontiguousarray(genes, problem.encoding.dtype)
+        values, violation = problem.evaluate(genes)
+        feasible = np.flatnonzero(violation == 0)
+        kept = feasible[nondominated(values[feasible])]
+        return cls(problem, genes[kept], values[kept], method, **details)
+
+    @property
+    def objectives(self) -> pd.DataFrame:
+        return self.problem.to_objectives(self.values)
+
+    @property
+    def plans(self) -> pd.DataFrame:
+        return self.problem.plans(self.genes)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The objectives, then the plan."""
+        return pd.concat([self.objectives, self.plans], axis=1)
+
+    def knee(self) -> int:
+        """The row with the least sum of objectives, each scaled to its range on this front.
+
+        With two objectives, that is the point farthest from the line through the two ends.
+        """
+        span = np.ptp(self.values, axis=0)
+        scaled = (self.values - self.values.min(axis=0)) / np.where(span > 0, span, 1)
+        return int(scaled.sum(axis=1).argmin())
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        status = "proven complete" if self.exact else "not proven"
+        return f"<Front of {self.problem.name}: {len(self):,} points by {self.method}, {status}>"

@@ -1,0 +1,109 @@
+"""What a solver needs to know of a problem.
+
+Inside the package, `genes` are rows of an encoding and `values` are objective values that are all
+minimised and, where a model can, scaled to whole numbers so that dominance is decided exactly.
+Users see `plans` and `objectives`: tables in their own names, units and signs.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from repro.core.encodings import Encoding
+from repro.core.errors import InputError
+from repro.core.jit import Array
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One goal. Its internal value is the user's times `scale`, negated if it is maximised."""
+
+    name: str
+    unit: str = ""
+    maximise: bool = False
+    scale: int = 1
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+class Problem(ABC):
+    """A model with its data. Subclasses set `encoding` and `objectives`, and write `evaluate`."""
+
+    name: str = "problem"
+    encoding: Encoding
+    objectives: tuple[Objective, ...]
+    notes: tuple[str, ...] = ()
+    """What the reader of a file has to tell: columns taken and ignored, and warnings."""
+
+    @abstractmethod
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        """Values (float64, a row per plan) and each plan's violation, which is 0 if feasible."""
+
+    @property
+    def plan_columns(self) -> list[str]:
+        """The columns of a table of plans; none is an objective's name."""
+        return self._apart_from_objectives([f"x{n + 1}" for n in range(self.encoding.size)])
+
+    def plans(self, genes: Array) -> pd.DataFrame:
+        """Rows of genes as a person reads them."""
+        return pd.DataFrame(genes, columns=self.plan_columns)
+
+    def genes(self, plan: Mapping[str, Any]) -> Array:
+        """The genes of one row of `plans`; an `InputError` says why it is no plan."""
+        numbers = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
+        genes = numbers.to_numpy(float)
+        for index in np.flatnonzero(~np.isfinite(genes)):
+            column = self.plan_columns[index]
+            raise InputError(f"{column}: {plan[column]!r} is not a number")
+        if not self.encoding.holds(genes[None])[0]:
+            kind = type(self.encoding).__name__.lower()
+            raise InputError(f"the values do not fit the problem's {kind} variables and bounds")
+        return genes.astype(self.encoding.dtype)
+
+    def broken_constraints(self, genes: Array) -> list[str]:
+        """In words, each constraint that one row of genes breaks."""
+        violation = self.evaluate(genes[None])[1][0]
+        return [f"the constraints are exceeded by {violation:g}"] if violation > 0 else []
+
+    @property
+    def objective_names(self) -> list[str]:
+        return [objective.name for objective in self.objectives]
+
+    def to_objectives(self, values: Array) -> pd.DataFrame:
+        """Internal values in the user's units and signs."""
+        return pd.DataFrame(values / self._factors() + 0.0, columns=self.objective_names)
+
+    def to_values(self, objectives: pd.DataFrame | ArrayLike) -> Array:
+        """The inverse of `to_objectives`."""
+        if isinstance(objectives, pd.DataFrame):
+            objectives = objectives[self.objective_names]
+        factors = self._factors()
+        given = np.asarray(objectives, dtype=float)
+        whole = np.round(given * factors)
+        # 0.29 * 100 is not 29, and dominance must not hang on that.
+        return np.where(whole / factors == given, whole, given * factors)
+
+    def _factors(self) -> Array:
+        return np.array([-o.scale if o.maximise else o.scale for o in self.objectives], float)
+
+    def _apart_from_objectives(self, columns: Sequence[str]) -> list[str]:
+        """The columns, renamed where they would clash with an objective in one table."""
+        objectives, taken = set(self.objective_names), {*columns, *self.objective_names}
+        renamed = []
+        for column in columns:
+            if column in objectives:
+                while column in taken:
+                    column += " (plan)"
+            renamed.append(column)
+        return renamed
+
+    def __repr__(self) -> str:
+        goals = ", ".join(self.objective_names)
+        return f"<{type(self).__name__} {self.name}: {self.encoding.size} variables; {goals}>"

@@ -1,0 +1,22 @@
+"""One generator for each run, from the seed and the run's identity."""
+
+import hashlib
+
+import numpy as np
+
+from repro.core.checks import check_count
+
+Seed = int | tuple[int | str, ...]
+"""A whole number, or one followed by whatever tells this run from others: `(1, "MMF4", 7)`."""
+
+
+def extend(seed: Seed, *identity: int | str) -> tuple[int | str, ...]:
+    return (*(seed if isinstance(seed, tuple) else (seed,)), *identity)
+
+
+def generator(seed: Seed, *identity: int | str) -> np.random.Generator:
+    """The same generator for the same arguments, in any process and any order of work."""
+    parts = extend(seed, *identity)
+    check_count("seed", parts[0], least=0)
+    digest = hashlib.sha256("\0".join(map(str, parts)).encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest))

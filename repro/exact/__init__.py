@@ -1,0 +1,1 @@
+"""Proven fronts, from a model's structure."""

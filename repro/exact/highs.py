@@ -1,0 +1,61 @@
+"""Mixed-integer programmes on HiGHS: at gap 0, silently, and with every status accounted for."""
+
+import ctypes
+import math
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from repro.core.deadline import Deadline
+from repro.core.jit import Array
+
+_OPTIMAL, _LIMIT_REACHED, _INFEASIBLE = 0, 1, 2
+
+
+def minimise(
+    costs: Array,
+    constraints: Sequence[LinearConstraint],
+    bounds: Bounds,
+    integrality: Array | int = 1,
+    deadline: Deadline | None = None,
+) -> Array | None:
+    """A proven optimum, or None if there is no feasible point. `TimeoutError` at the deadline.
+
+    HiGHS works to tolerances, so round the result and recompute its objectives in the model.
+    """
+    options = {"mip_rel_gap": 0.0}  # by default "optimal" means within 0.01%
+    seconds = math.inf if deadline is None else deadline.remaining()
+    if seconds == 0:
+        raise TimeoutError
+    if seconds < math.inf:
+        options["time_limit"] = seconds
+    with _silenced():
+        result = milp(
+            costs, constraints=constraints, bounds=bounds, integrality=integrality, options=options
+        )
+    if result.status == _OPTIMAL:
+        return result.x
+    if result.status == _INFEASIBLE:
+        return None
+    if result.status == _LIMIT_REACHED:
+        raise TimeoutError
+    raise RuntimeError(f"HiGHS failed: {result.message}")
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """HiGHS prints a debug line from C on some solves, whatever its options say."""
+    sys.stdout.flush()
+    saved, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null, 1)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(null)

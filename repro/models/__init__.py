@@ -1,0 +1,1 @@
+"""The problems: each turns a population of plans into objective values."""

@@ -1,0 +1,218 @@
+"""A project in which each activity takes one of its options: duration against cost, CO2, ..."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from repro.core.checks import check_number
+from repro.core.encodings import Choice
+from repro.core.errors import InputError
+from repro.core.jit import Array
+from repro.core.problem import Objective, Problem
+from repro.core.scaling import LARGEST_EXACT, decimal_scale, scaled
+from repro.models.network import Network
+from repro.models.precedence import topological_order
+
+LINK_KINDS = ("FS", "SS", "FF", "SF")
+
+
+@dataclass(frozen=True)
+class Link:
+    """`kind` names the predecessor's end, then the successor's: Start or Finish.
+
+    The lag is `lag` days plus `percent` of the predecessor's duration; either may be negative.
+    """
+
+    predecessor: str
+    kind: str = "FS"
+    lag: float = 0
+    percent: float = 0
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to do an activity; `amounts` has a number for each additive objective."""
+
+    name: str
+    duration: float
+    amounts: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Activity:
+    id: str
+    options: tuple[Option, ...]
+    links: tuple[Link, ...] = ()
+    name: str = ""
+
+
+class Schedule(Problem):
+    """Minimise the duration and the sum of each of `amounts`.
+
+    `indirect_cost` a day is added to the amount called "cost". `units` label the objectives.
+    """
+
+    def __init__(
+        self,
+        activities: Sequence[Activity],
+        amounts: Sequence[str] = ("cost",),
+        *,
+        indirect_cost: float = 0,
+        units: Mapping[str, str] | None = None,
+        name: str = "schedule",
+    ) -> None:
+        self.activities, self.amounts = tuple(activities), tuple(amounts)
+        self.indirect_cost, self.name = indirect_cost, name
+        check_number("indirect_cost", indirect_cost)
+        if indirect_cost and "cost" not in self.amounts:
+            raise InputError("an indirect cost needs a cost column to be added to")
+        if faults := list(_faults(self.activities, self.amounts)):
+            raise InputError(*faults)
+
+        self.network, scales = _network(self.activities, self.amounts, indirect_cost)
+        self.encoding = Choice(np.diff(self.network.first_option))
+        units = {"duration": "days", **(units or {})}
+        self.objectives = tuple(
+            Objective(goal, units.get(goal, ""), scale=scale)
+            for goal, scale in zip(("duration", *self.amounts), scales, strict=True)
+        )
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        values = self.network.totals(genes)
+        if self.indirect_cost:
+            column = 1 + self.amounts.index("cost")
+            per_tick = self.indirect_cost * self.objectives[column].scale / self.objectives[0].scale
+            values[:, column] += round(per_tick) * values[:, 0]
+        return values, np.zeros(len(genes))
+
+    @property
+    def plan_columns(self) -> list[str]:
+        return self._apart_from_objectives([activity.id for activity in self.activities])
+
+    def plans(self, genes: Array) -> pd.DataFrame:
+        """A column per activity, holding the name of its option."""
+        names = np.array([o.name for a in self.activities for o in a.options], dtype=object)
+        chosen = names[self.network.first_option[:-1] + genes]
+        return pd.DataFrame(chosen, columns=self.plan_columns, dtype=object)
+
+    def genes(self, plan: Mapping[str, Any]) -> Array:
+        genes, faults = [], []
+        for activity, column in zip(self.activities, self.plan_columns, strict=True):
+            names = [option.name for option in activity.options]
+            cell = plan[column]
+            name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+            if name in names:
+                genes.append(names.index(name))
+            else:
+                faults.append(
+                    f"activity {activity.id} has no option {name!r} (it has {', '.join(names)})"
+                )
+        if faults:
+            raise InputError(*faults)
+        return np.array(genes)
+
+    def timetable(self, genes: Array) -> pd.DataFrame:
+        """One plan's earliest times, in days. Activities without slack are critical."""
+        start, duration, slack = self.network.times(np.ascontiguousarray(genes))
+        scale = self.objectives[0].scale
+        return pd.DataFrame(
+            {
+                "activity": [activity.id for activity in self.activities],
+                "name": [activity.name for activity in self.activities],
+                "option": [a.options[k].name for a, k in zip(self.activities, genes, strict=True)],
+                "start": start / scale,
+                "finish": (start + duration) / scale,
+                "slack": slack / scale,
+                "critical": slack == 0,
+            }
+        )
+
+
+def _faults(activities: Sequence[Activity], amounts: Sequence[str]) -> Iterator[str]:
+    if not activities:
+        yield "a schedule needs at least one activity"
+    if len({"duration", *amounts}) <= len(amounts):
+        yield f"each objective needs its own name: duration, {', '.join(amounts)}"
+    counts = Counter(activity.id for activity in activities)
+    yield from (f"activity {name} is listed {n} times" for name, n in counts.items() if n > 1)
+    for activity in activities:
+        place = f"activity {activity.id}"
+        if not activity.options:
+            yield f"{place} has no options"
+        if len({option.name for option in activity.options}) < len(activity.options):
+            yield f"{place} has two options of the same name"
+        for option in activity.options:
+            if len(option.amounts) != len(amounts):
+                yield f"{place}, option {option.name}: give a number for each of {list(amounts)}"
+            numbers = (option.duration, *option.amounts)
+            for goal, number in zip(("duration", *amounts), numbers, strict=False):
+                if not math.isfinite(number):
+                    yield f"{place}, option {option.name}: the {goal} is {number}"
+            if option.duration < 0:
+                yield f"{place}, option {option.name}: negative duration {option.duration:g}"
+        for link in activity.links:
+            if link.predecessor not in counts:
+                yield f"{place}: unknown predecessor {link.predecessor}"
+            if link.kind not in LINK_KINDS:
+                yield f"{place}: the link type {link.kind!r} is none of {', '.join(LINK_KINDS)}"
+            if not math.isfinite(link.lag + link.percent):
+                yield f"{place}: the lag after {link.predecessor} is not a finite number"
+
+
+def _network(
+    activities: Sequence[Activity], amounts: Sequence[str], indirect_cost: float
+) -> tuple[Network, list[int]]:
+    """The arrays, and the scale of each objective in them."""
+    index = {activity.id: position for position, activity in enumerate(activities)}
+    before = [[index[link.predecessor] for link in activity.links] for activity in activities]
+    order = topological_order(before, list(index))
+    options = [option for activity in activities for option in activity.options]
+    links = [link for activity in activities for link in activity.links]
+    choices = [activities[index[link.predecessor]].options for link in links]
+
+    durations = np.array([option.duration for option in options], float)
+    shares = [(link.kind[0] == "F") + link.percent / 100 for link in links]
+    offsets = np.array(
+        [
+            share * option.duration + link.lag
+            for link, share, among in zip(links, shares, choices, strict=True)
+            for option in among
+        ]
+    )
+    table = np.array([option.amounts for option in options], float)
+    times = np.concatenate([durations, offsets])
+    scales = [decimal_scale(times), *map(decimal_scale, table.T)]
+    first_option = _starts([len(activity.options) for activity in activities])
+    largest = [np.abs(times).sum(), *np.maximum.reduceat(np.abs(table), first_option[:-1]).sum(0)]
+    if indirect_cost:
+        cost = 1 + amounts.index("cost")
+        scales[cost] = max(scales[cost], decimal_scale(indirect_cost) * scales[0])
+        largest[cost] += indirect_cost * largest[0]
+    for goal, total, scale in zip(("duration", *amounts), largest, scales, strict=True):
+        if total * scale >= LARGEST_EXACT:
+            raise InputError(
+                f"the total {goal} can reach {total:.3g} in steps of {1 / scale:g}, which is past "
+                "the 15 digits that add exactly; round the numbers or use a larger unit"
+            )
+
+    network = Network(
+        order=np.array(order, np.int64),
+        first_option=first_option,
+        durations=scaled(durations, scales[0]),
+        amounts=scaled(table * scales[1:], 1),
+        first_link=_starts([len(activity.links) for activity in activities]),
+        predecessor=np.array([i for group in before for i in group], np.int64),
+        to_finish=np.array([link.kind[1] == "F" for link in links], np.int64),
+        first_offset=_starts([len(among) for among in choices]),
+        offsets=scaled(offsets, scales[0]),
+    )
+    return network, scales
+
+
+def _starts(lengths: Sequence[int]) -> Array:
+    return np.cumsum([0, *lengths], dtype=np.int64)

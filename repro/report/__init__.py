@@ -1,0 +1,1 @@
+"""Plots, tables, claims and pages."""

@@ -1,0 +1,1 @@
+"""Heuristics, one method a file. None of them knows any one model."""

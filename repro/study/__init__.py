@@ -1,0 +1,1 @@
+"""Many seeded runs, or a table of plans, scored against one reference."""
