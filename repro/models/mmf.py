@@ -1,0 +1,133 @@
+"""Fifteen two-objective functions of the CEC 2020 multimodal suite (Liang et al. 2019).
+
+Where the suite's report and its reference data disagree, these follow the data. A name that ends
+in _l has its base function's objectives; only its reference front differs, by a local front.
+"""
+
+import math
+
+import numpy as np
+
+from repro.core.checks import check_choice
+from repro.core.elementary import cos, exp, sin
+from repro.core.encodings import Real
+from repro.core.jit import Array, kernel
+from repro.core.problem import Objective, Problem
+
+_BOUNDS: dict[str, tuple[list[float], list[float]]] = {
+    "MMF1": ([1, -1], [3, 1]),
+    "MMF1_e": ([1, -20], [3, 20]),
+    "MMF2": ([0, 0], [1, 2]),
+    "MMF4": ([-1, 0], [1, 2]),
+    "MMF5": ([1, -1], [3, 3]),
+    "MMF7": ([1, -1], [3, 1]),
+    "MMF8": ([-math.pi, 0], [math.pi, 9]),
+    "MMF10": ([0.1, 0.1], [1.1, 1.1]),
+    "MMF11": ([0.1, 0.1], [1.1, 1.1]),
+    "MMF12": ([0, 0], [1, 1]),
+    "MMF13": ([0.1, 0.1, 0.1], [1.1, 1.1, 1.1]),
+}
+_MMF1, _MMF1_E, _MMF2, _MMF4, _MMF5, _MMF7, _MMF8, _MMF10, _MMF11, _MMF12, _MMF13 = range(11)
+# The variables after x1 on the global and on the local Pareto set.
+_SETS = {
+    "MMF10": ([0.2], [0.6]),
+    "MMF11": ([0.25], [0.75]),
+    "MMF12": ([0.25], [0.75]),
+    "MMF13": ([0.25, 0.25], [0.75, 0.25]),
+}
+NAMES = tuple(n for base in _BOUNDS for n in ([base, f"{base}_l"] if base in _SETS else [base]))
+_LOG10_2 = 0.3010299956639812
+
+
+class MMF(Problem):
+    """One of the functions in `NAMES`."""
+
+    objectives = (Objective("f1"), Objective("f2"))
+
+    def __init__(self, name: str) -> None:
+        check_choice("the function", name, NAMES)
+        self.name, self._base = name, name.removesuffix("_l")
+        self._code = list(_BOUNDS).index(self._base)
+        self.encoding = Real(*_BOUNDS[self._base])
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        return _evaluate(genes, self._code), np.zeros(len(genes))
+
+    def reference_front(self) -> Array:
+        """The suite's reference points, repeats included, since they weigh in IGD."""
+        if self._base in _SETS:
+            fronts = zip(self._sampled_x1(), _SETS[self._base], strict=False)
+            genes = [[x1, *rest] for samples, rest in fronts for x1 in samples]
+            return self.evaluate(np.array(genes))[0]
+        f1 = {
+            "MMF1": np.linspace(0, 1, 200).repeat(2),
+            "MMF2": np.linspace(0, 1, 200).repeat(2),
+            "MMF1_e": np.abs(np.linspace(-1, 1, 400)),
+            "MMF4": np.abs(np.linspace(-1, 1, 200)).repeat(2),
+        }.get(self.name, np.linspace(0, 1, 400))
+        f2 = {"MMF4": 1 - f1 * f1, "MMF8": np.sqrt(1 - f1 * f1)}.get(self.name, 1 - np.sqrt(f1))
+        return np.column_stack([f1, f2])
+
+    def _sampled_x1(self) -> list[Array]:
+        """x1 on the global front and, for an _l function, on the local one."""
+        local = self.name != self._base
+        if self._base == "MMF12":
+            pieces = np.r_[0:67, 202:257, 410:455, 613:654] / 799
+            local_pieces = np.r_[0:67, 204:257, 412:455, 615:654] / 799
+            return [pieces, local_pieces] if local else [pieces[:200]]
+        if self._base == "MMF13":
+            samples = np.linspace(0.1, 1.1, 25).repeat(25) if local else np.linspace(0.1, 1.1, 625)
+        else:
+            samples = np.linspace(0.1, 1.1, 200)
+        return [samples] * (1 + local)
+
+
+@kernel
+def _evaluate(genes: Array, code: int) -> Array:
+    values = np.empty((len(genes), 2))
+    for row in range(len(genes)):
+        x1, x2 = genes[row, 0], genes[row, 1]
+        if code == _MMF2:
+            y = x2 - (x2 > 1) - np.sqrt(x1)
+            ripple = 4 * y * y - 2 * cos(20 * math.pi * y / np.sqrt(2)) + 2
+            f1, f2 = x1, 1 - np.sqrt(x1) + 2 * ripple
+        elif code == _MMF4:
+            f1 = abs(x1)
+            f2 = 1 - x1 * x1 + 2 * (x2 - (x2 > 1) - sin(math.pi * f1)) ** 2
+        elif code == _MMF8:
+            f1 = sin(abs(x1))
+            f2 = np.sqrt(max(0.0, 1 - f1 * f1)) + 2 * (x2 - 4 * (x2 > 4) - f1 - abs(x1)) ** 2
+        elif code == _MMF10:
+            wells = exp(-(((x2 - 0.2) / 0.004) ** 2)) + 0.8 * exp(-(((x2 - 0.6) / 0.4) ** 2))
+            f1, f2 = x1, (2 - wells) / x1
+        elif code == _MMF11:
+            f1, f2 = x1, _valleys(x2) / x1
+        elif code == _MMF12:
+            g = _valleys(x2)
+            f1, f2 = x1, g - x1 * x1 / g - x1 * sin(8 * math.pi * x1)
+        elif code == _MMF13:
+            f1, f2 = x1, _valleys(x2 + np.sqrt(genes[row, 2])) / x1
+        else:
+            f1 = abs(x1 - 2)
+            f2 = 1 - np.sqrt(f1) + _wave_penalty(x1, x2, code)
+        values[row, 0], values[row, 1] = f1, f2
+    return values
+
+
+@kernel
+def _wave_penalty(x1: float, x2: float, code: int) -> float:
+    """For MMF1, MMF1_e, MMF5 and MMF7, whose Pareto sets are waves."""
+    u = abs(x1 - 2)
+    wave = sin(6 * math.pi * u + math.pi)
+    if code == _MMF7:
+        return (x2 - (0.3 * u * u * cos(24 * math.pi * u + 4 * math.pi) + 0.6 * u) * wave) ** 2
+    if code == _MMF1_E and x1 >= 2:
+        wave *= exp(x1)
+    if code == _MMF5 and x2 > 1:
+        wave += 2
+    return 2 * (x2 - wave) ** 2
+
+
+@kernel
+def _valleys(t: float) -> float:
+    return 2 - exp(-2 * _LOG10_2 * ((t - 0.1) / 0.8) ** 2) * sin(2 * math.pi * t) ** 6

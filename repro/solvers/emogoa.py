@@ -1,0 +1,93 @@
+"""MOGOA with tournament selection and opposition-based learning (Pham et al. 2023, Table 2)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_choice, check_count, check_number
+from repro.core.dominance import beats, ranks
+from repro.core.draws import below, uniform
+from repro.core.jit import Array, kernel
+from repro.solvers.archive import Archive
+from repro.solvers.base import Population, Search
+from repro.solvers.mogoa import MOGOA
+from repro.solvers.swarm import Box
+
+COPY_RULES = ("constant", "rising", "falling", "rank")
+
+
+@dataclass(frozen=True, kw_only=True)
+class EMOGOA(MOGOA):
+    """After each hop, copy coordinates from a tournament's winner, then try the opposite point.
+
+    Eq. (17), the chance p of copying a coordinate, is unknown to us. `copy_rule` makes it
+    `copy_probability` ("constant"), l / L ("rising"), 1 - l / L ("falling"), or the grasshopper's
+    non-domination rank over the worst rank ("rank"). The tournament is held among the plans last
+    evaluated, so a generation costs two evaluations a head; one without `opposition`.
+    """
+
+    tournament_size: int = 5
+    copy_rule: str = "constant"
+    copy_probability: float = 0.5
+    tournament: bool = True
+    opposition: bool = True
+
+    method = "eMOGOA"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count(f"{self.name}: tournament_size", self.tournament_size)
+        check_choice(f"{self.name}: copy_rule", self.copy_rule, COPY_RULES)
+        check_number(f"{self.name}: copy_probability", self.copy_probability, 0, 1)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box = Box(search, self.decoding)
+        swarm = box.evaluate(box.scatter(self.population))
+        archive = Archive(swarm, self.archive, search.stream)
+        own, mirror = np.arange(self.population), box.lower + box.upper
+        yield archive.members
+        for generation in range(2, self.generations + 1):
+            positions = self.hop(swarm.genes, archive.leaders(1)[0], box, generation)
+            if self.tournament:
+                rank = ranks(swarm.values, swarm.violation)
+                winner = swarm.genes[_tournament(rank, self.tournament_size, search.stream)]
+                _copy(positions, winner, self._copy_chances(rank, generation), search.stream)
+            if self.opposition:
+                opposites = np.minimum(np.maximum(mirror - positions, box.lower), box.upper)
+                tried = box.evaluate(np.concatenate((positions, opposites)))  # Eq. (19)
+                _, values, violation = tried
+                half = self.population
+                turn = beats(values[half:], violation[half:], values[:half], violation[:half])
+                swarm = tried.take(own + half * turn)
+            else:
+                swarm = tried = box.evaluate(positions)
+            archive.offer(tried)
+            yield archive.members
+
+    def _copy_chances(self, rank: Array, generation: int) -> Array:
+        if self.copy_rule == "rank":
+            return rank / max(1, rank.max())
+        progress = generation / self.generations
+        by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
+        return np.full(len(rank), float(by_rule[self.copy_rule]))
+
+
+@kernel
+def _tournament(rank: Array, size: int, stream: Array) -> int:
+    """The best-ranked of `size` distinct rows; they come in random order, so ties fall at random."""
+    rows, winner = np.arange(len(rank)), -1
+    for drawn in range(min(size, len(rank))):
+        place = drawn + below(stream, len(rank) - drawn)
+        entrant, rows[place] = rows[place], rows[drawn]
+        if winner < 0 or rank[entrant] < rank[winner]:
+            winner = entrant
+    return winner
+
+
+@kernel
+def _copy(positions: Array, winner: Array, chances: Array, stream: Array) -> None:
+    """Eq. (16)."""
+    for i in range(len(positions)):
+        for v in range(len(winner)):
+            positions[i, v] = winner[v] if uniform(stream) < chances[i] else positions[i, v]

@@ -1,0 +1,116 @@
+"""The multi-objective ant lion optimiser (Mirjalili, Jangir and Saremi 2017)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from repro.core.checks import check_choice
+from repro.core.draws import bits, uniform
+from repro.core.jit import Array, kernel
+from repro.solvers.archive import Archive
+from repro.solvers.base import Population, Search
+from repro.solvers.swarm import ArchiveSwarm, Box
+
+_STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the first-level cache
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOALO(ArchiveSwarm):
+    """Each ant is the mean of two random walks, around two archived plans, in a shrinking trap.
+
+    Past each share of the run in `thresholds` the shrinking exponent w rises by 1, starting at 2.
+    With `trap="paper"` a trap spans centre + lower / I to centre + upper / I, so that on positive
+    bounds ants only ever move up. "signed", as in the authors' code, gives both terms random signs.
+    """
+
+    thresholds: tuple[float, ...] = (0.1, 0.5, 0.75, 0.9, 0.95)
+    trap: str = "paper"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice(f"{self.name}: trap", self.trap, ("paper", "signed"))
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box = Box(search, self.decoding)
+        archive = Archive(box.evaluate(box.scatter(self.population)), self.archive, search.stream)
+        yield archive.members
+        for generation in range(2, self.generations + 1):
+            progress = generation / self.generations
+            passed = sum(progress > share for share in self.thresholds)
+            shrink = 1 + 10 ** (passed + 1) * progress if passed else 1.0
+            centres = archive.leaders(2 * self.population)
+            walks = walk_heights(
+                centres.size, generation, self.generations, stride_table(), search.stream
+            )
+            signed = self.trap == "signed"
+            ants = _place(centres, walks, box.lower, box.upper, shrink, signed, search.stream)
+            archive.offer(box.evaluate(ants))
+            yield archive.members
+
+
+@cache
+def stride_table() -> Array:
+    """Row `(1 << n) | steps` holds the end, lowest and highest point of that walk of n steps."""
+    table = np.zeros((2 << _STRIDE, 4), np.int8)
+    for length in range(1, _STRIDE + 1):
+        rows = np.arange(1 << length, 2 << length)
+        end = table[rows >> 1, 0] + 2 * (rows & 1) - 1
+        table[rows, 0] = end
+        table[rows, 1] = np.minimum(table[rows >> 1, 1], end)
+        table[rows, 2] = np.maximum(table[rows >> 1, 2], end)
+    return table
+
+
+@kernel
+def walk_heights(count: int, step: int, length: int, table: Array, stream: Array) -> Array:
+    """Where each of `count` fresh ±1 walks is at `step`: 0 at its lowest point, 1 at its highest."""
+    heights, whole = np.empty(count), np.uint64(1 << _STRIDE)
+    for walk in range(count):
+        place = low = high = read = 0
+        for leg in range(2):
+            read = place  # the second pass leaves the place after `step` steps here
+            left = length - step if leg else step
+            while left >= 5 * _STRIDE:
+                word = bits(stream)
+                for _ in range(5):
+                    row = whole | (word & (whole - np.uint64(1)))
+                    low, high = min(low, place + table[row, 1]), max(high, place + table[row, 2])
+                    place += table[row, 0]
+                    word >>= np.uint64(_STRIDE)
+                left -= 5 * _STRIDE
+            word = bits(stream)
+            while left > 0:
+                mark = np.uint64(1 << min(left, _STRIDE))
+                row = mark | (word & (mark - np.uint64(1)))
+                low, high = min(low, place + table[row, 1]), max(high, place + table[row, 2])
+                place += table[row, 0]
+                word >>= np.uint64(_STRIDE)
+                left -= _STRIDE
+        heights[walk] = (read - low) / (high - low)
+    return heights
+
+
+@kernel
+def _place(
+    centres: Array,
+    walks: Array,
+    lower: Array,
+    upper: Array,
+    shrink: float,
+    signed: bool,
+    stream: Array,
+) -> Array:
+    size = centres.shape[1]
+    ants = np.zeros((len(centres) // 2, size))
+    for row in range(len(centres)):
+        low_sign = -1 if signed and uniform(stream) < 0.5 else 1
+        high_sign = -1 if signed and uniform(stream) < 0.5 else 1
+        for v in range(size):
+            low, high = low_sign * lower[v] / shrink, high_sign * upper[v] / shrink
+            ants[row // 2, v] += (centres[row, v] + low + (high - low) * walks[row * size + v]) / 2
+    for ant in range(len(ants)):
+        for v in range(size):
+            ants[ant, v] = min(max(ants[ant, v], lower[v]), upper[v])
+    return ants

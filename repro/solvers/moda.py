@@ -1,0 +1,111 @@
+"""The multi-objective dragonfly algorithm (Mirjalili 2016), by the rules of its author's code."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_number
+from repro.core.draws import normal, uniform
+from repro.core.elementary import power
+from repro.core.jit import Array, kernel
+from repro.solvers.archive import Archive
+from repro.solvers.base import Population, Search
+from repro.solvers.swarm import ArchiveSwarm, Box
+
+
+@dataclass(frozen=True, kw_only=True)
+class MODA(ArchiveSwarm):
+    """Flocking towards a food source; a dragonfly on its own takes a Lévy flight of index `beta`.
+
+    A step is limited to a tenth of its own variable's range, where the code uses the first's.
+    """
+
+    beta: float = 1.5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number(f"{self.name}: beta", self.beta, 0.3, 1.99)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box = Box(search, self.decoding)
+        swarm, steps = box.evaluate(box.scatter(self.population)), box.scatter(self.population)
+        archive = Archive(swarm, self.archive, search.stream)
+        levy = float(self.beta), levy_sigma(self.beta)
+        yield archive.members
+        for generation in range(2, self.generations + 1):
+            guides = archive.leaders(1)[0], archive.most_crowded(1)[0]
+            progress = generation / self.generations
+            moved = _fly(
+                swarm.genes, steps, *guides, box.lower, box.upper, progress, *levy, search.stream
+            )
+            swarm = box.evaluate(moved)
+            archive.offer(swarm)
+            yield archive.members
+
+
+def levy_sigma(beta: float) -> float:
+    """Mantegna's scale, rounded so that the C library's last bit cannot matter."""
+    above = math.gamma(1 + beta) * math.sin(math.pi * beta / 2)
+    below = math.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2)
+    return round((above / below) ** (1 / beta), 10)
+
+
+@kernel
+def _fly(
+    positions: Array,
+    steps: Array,
+    food: Array,
+    enemy: Array,
+    lower: Array,
+    upper: Array,
+    progress: float,
+    beta: float,
+    sigma: float,
+    stream: Array,
+) -> Array:
+    """Move each dragonfly in turn, so that it sees the moves before it. `steps` is updated."""
+    count, size = positions.shape
+    x, span = positions.T.copy(), upper - lower
+    radius = span * (0.25 + 2 * progress)
+    inertia, flocking = 0.9 - 0.7 * progress, max(0.0, 0.1 - 0.2 * progress)
+    appetite = 2 * uniform(stream)
+    near, neighbours = np.empty(count, np.int64), np.empty(count, np.int64)
+    for i in range(count):
+        near[:] = 1
+        sees_food = sees_enemy = True
+        for v in range(size):
+            own, reach = x[v, i], radius[v]
+            sees_food &= abs(food[v] - own) <= reach
+            sees_enemy &= abs(enemy[v] - own) <= reach
+            for j in range(count):
+                near[j] &= (abs(x[v, j] - own) <= reach) & (x[v, j] != own)
+        found = 0
+        for j in range(count):
+            neighbours[found] = j
+            found += near[j]
+
+        for v in range(size):
+            separation, alignment, cohesion = 0.0, steps[i, v], 0.0
+            if found >= 2:
+                alignment = 0.0
+                for place in range(found):
+                    separation -= x[v, neighbours[place]] - x[v, i]
+                    alignment += steps[neighbours[place], v]
+                alignment, cohesion = alignment / found, -separation / found
+            step = inertia * steps[i, v]
+            if sees_food:
+                distraction = enemy[v] + x[v, i] if sees_enemy else 0.0
+                step += flocking * (separation + alignment + cohesion + distraction)
+                step += appetite * (food[v] - x[v, i])
+            elif found >= 2:
+                step += uniform(stream) * alignment + uniform(stream) * cohesion
+                step += uniform(stream) * separation
+            else:
+                flight = 0.01 * sigma * normal(stream) / power(abs(normal(stream)) + 1e-30, 1 / beta)
+                x[v, i] += flight * x[v, i]
+                step = 0.0
+            steps[i, v] = min(max(step, -span[v] / 10), span[v] / 10)
+            x[v, i] = min(max(x[v, i] + steps[i, v], lower[v]), upper[v])
+    return x.T.copy()

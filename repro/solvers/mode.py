@@ -1,0 +1,53 @@
+"""A stand-in for the multi-objective differential evolution of Huynh et al. (2021)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_number
+from repro.core.draws import below, uniform
+from repro.core.jit import Array, kernel
+from repro.solvers.base import Population, Search
+from repro.solvers.survival import survive
+from repro.solvers.swarm import Box, Swarm
+
+
+@dataclass(frozen=True, kw_only=True)
+class MODE(Swarm):
+    """DE/rand/1/bin with survival as in NSGA-II. The settings are conventional, not Huynh's."""
+
+    scale: float = 0.5
+    crossover: float = 0.9
+
+    method = "MODE (stand-in)"
+    least_population = 4
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number(f"{self.name}: scale", self.scale)
+        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box = Box(search, self.decoding)
+        parents = box.evaluate(box.scatter(self.population))
+        yield parents
+        for _ in range(2, self.generations + 1):
+            trials = _trials(parents.genes, float(self.scale), float(self.crossover), search.stream)
+            parents = survive(parents.join(box.evaluate(box.clip(trials))), self.population)[0]
+            yield parents
+
+
+@kernel
+def _trials(positions: Array, scale: float, crossover: float, stream: Array) -> Array:
+    count, size = positions.shape
+    trials = positions.copy()
+    for i in range(count):
+        a = b = c = i
+        while a in (i, b, c) or b in (i, c) or c == i:
+            a, b, c = below(stream, count), below(stream, count), below(stream, count)
+        certain = below(stream, size)
+        for v in np.arange(size):
+            if v == certain or uniform(stream) < crossover:
+                trials[i, v] = positions[a, v] + scale * (positions[b, v] - positions[c, v])
+    return trials

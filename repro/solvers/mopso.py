@@ -1,0 +1,87 @@
+"""Multi-objective particle swarm optimisation with a grid archive, after Coello et al. (2004)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_count, check_number
+from repro.core.dominance import beats
+from repro.core.draws import below, uniform
+from repro.core.jit import Array, kernel
+from repro.solvers.archive import Archive
+from repro.solvers.base import Population, Search
+from repro.solvers.swarm import ArchiveSwarm, Box
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOPSO(ArchiveSwarm):
+    """Each particle is drawn to its own best place and to a leader from a sparse grid cell.
+
+    Inertia falls linearly from `w_max` to `w_min`. A particle bounces off the bounds, and with
+    chance (1 - l / L)^10 has one coordinate redrawn within that share of its range.
+    """
+
+    c1: float = 2.0
+    c2: float = 2.0
+    w_min: float = 0.3
+    w_max: float = 0.7
+    divisions: int = 30
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for setting in ("c1", "c2", "w_min", "w_max"):
+            check_number(f"{self.name}: {setting}", getattr(self, setting))
+        check_count(f"{self.name}: divisions", self.divisions)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box = Box(search, self.decoding)
+        swarm = best = box.evaluate(box.scatter(self.population))
+        archive = Archive(swarm, self.archive, search.stream, self.divisions)
+        velocity, own = np.zeros_like(swarm.genes), np.arange(self.population)
+        yield archive.members
+        for generation in range(2, self.generations + 1):
+            progress = generation / self.generations
+            pulls = self.w_max - (self.w_max - self.w_min) * progress, float(self.c1), float(self.c2)
+            guides = best.genes, archive.leaders(self.population)
+            moved = _fly(
+                swarm.genes, velocity, *guides, box.lower, box.upper, *pulls, progress, search.stream
+            )
+            swarm = box.evaluate(moved)
+            archive.offer(swarm)
+            better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
+            replace = better | (~worse & (search.rng.random(self.population) < 0.5))
+            best = best.join(swarm).take(own + self.population * replace)
+            yield archive.members
+
+
+@kernel
+def _fly(
+    positions: Array,
+    velocity: Array,
+    best: Array,
+    leaders: Array,
+    lower: Array,
+    upper: Array,
+    inertia: float,
+    c1: float,
+    c2: float,
+    progress: float,
+    stream: Array,
+) -> Array:
+    """The new positions; `velocity` is updated."""
+    count, size = positions.shape
+    moved, mutation = np.empty((count, size)), (1 - progress) ** 10
+    for i in range(count):
+        for v in range(size):
+            speed = inertia * velocity[i, v] + c1 * uniform(stream) * (best[i, v] - positions[i, v])
+            speed += c2 * uniform(stream) * (leaders[i, v] - positions[i, v])
+            place = positions[i, v] + speed
+            moved[i, v] = min(max(place, lower[v]), upper[v])
+            velocity[i, v] = speed if moved[i, v] == place else -speed
+        if uniform(stream) < mutation:
+            v = below(stream, size)
+            reach = mutation * (upper[v] - lower[v])
+            low, high = max(lower[v], moved[i, v] - reach), min(upper[v], moved[i, v] + reach)
+            moved[i, v] = low + uniform(stream) * (high - low)
+    return moved

@@ -1,0 +1,49 @@
+"""A stand-in for the multi-objective social group optimiser of Huynh et al. (2021)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_number
+from repro.core.dominance import beats
+from repro.core.jit import Array
+from repro.solvers.base import Population, Search
+from repro.solvers.survival import survive
+from repro.solvers.swarm import Box, Swarm
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOSGO(Swarm):
+    """The two moves of social group optimisation, each followed by survival as in NSGA-II.
+
+    The rules of Huynh et al. were not available to us. A generation costs two evaluations a head.
+    """
+
+    introspection: float = 0.2
+
+    method = "MOSGO (stand-in)"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number(f"{self.name}: introspection", self.introspection, 0, 1)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        box, rng, count = Box(search, self.decoding), search.rng, self.population
+        group, rank, _ = survive(box.evaluate(box.scatter(count)), count)
+        yield group
+
+        def pull_of_leaders() -> Array:
+            leaders = group.genes[rng.integers(np.sum(rank == 0), size=count)]
+            return rng.random(leaders.shape) * (leaders - group.genes)
+
+        for _ in range(2, self.generations + 1):
+            improved = self.introspection * group.genes + pull_of_leaders()
+            group, rank, _ = survive(group.join(box.evaluate(box.clip(improved))), count)
+
+            partners = group.take((np.arange(count) + rng.integers(1, count, count)) % count)
+            away = np.where(beats(*group[1:], *partners[1:]), 1, -1)[:, None]
+            lesson = away * rng.random(group.genes.shape) * (group.genes - partners.genes)
+            acquired = group.genes + lesson + pull_of_leaders()
+            group, rank, _ = survive(group.join(box.evaluate(box.clip(acquired))), count)
+            yield group

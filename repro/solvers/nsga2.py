@@ -1,0 +1,80 @@
+"""NSGA-II (Deb et al. 2002), with constrained domination, for every encoding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from repro.core.checks import check_number
+from repro.core.draws import below
+from repro.core.errors import InputError
+from repro.core.jit import Array, kernel
+from repro.solvers.base import Population, Search, Solver
+from repro.solvers.survival import survive
+from repro.solvers.variation import vary
+
+
+@dataclass(frozen=True, kw_only=True)
+class NSGA2(Solver):
+    """Binary tournaments, the operators of `vary`, and survival by rank and crowding.
+
+    `crossover` is a chance for each pair; `mutation` one for each gene, by default 1 / genes.
+    `initial` rows of genes join the random first population.
+    """
+
+    crossover: float = 0.9
+    mutation: float | None = None
+    crossover_index: float = 15
+    mutation_index: float = 20
+    initial: Array | None = field(default=None, repr=False, compare=False)
+
+    method = "NSGA-II"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
+        if self.mutation is not None:
+            check_number(f"{self.name}: mutation", self.mutation, 0, 1)
+        check_number(f"{self.name}: crossover_index", self.crossover_index)
+        check_number(f"{self.name}: mutation_index", self.mutation_index)
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        encoding, stream = search.encoding, search.stream
+        mutation = min(0.5, 1 / encoding.size) if self.mutation is None else self.mutation
+        spread = self.crossover_index, self.mutation_index
+        parents, rank, crowding = survive(self._first_population(search), self.population)
+        yield parents
+        for _ in range(2, self.generations + 1):
+            mates = parents.genes.take(_tournaments(rank, crowding, stream), 0)
+            children = search.evaluate(vary(encoding, mates, self.crossover, mutation, stream, spread))
+            parents, rank, crowding = survive(parents.join(children), self.population)
+            yield parents
+
+    def _first_population(self, search: Search) -> Population:
+        if self.initial is None:
+            return search.sample(self.population)
+        given, encoding = np.atleast_2d(self.initial), search.encoding
+        if given.shape[1] != encoding.size or not encoding.holds(given).all():
+            raise InputError(f"{self.name}: initial must hold rows of genes of this problem")
+        others = encoding.sample(search.rng, max(0, self.population - len(given)))
+        return search.evaluate(np.concatenate((given.astype(encoding.dtype), others)))
+
+
+@kernel
+def _tournaments(rank: Array, crowding: Array, stream: Array) -> Array:
+    """A winner for each place. Everyone enters two tournaments, by two shuffles."""
+    count = len(rank)
+    entrants = np.empty(2 * count, np.int64)
+    for first in (0, count):
+        for row in range(count):
+            place = first + below(stream, row + 1)
+            entrants[first + row] = entrants[place]
+            entrants[place] = row
+    winners = np.empty(count, np.int64)
+    for match in range(count):
+        one, other = entrants[2 * match], entrants[2 * match + 1]
+        wins = (rank[one] < rank[other]) | (
+            (rank[one] == rank[other]) & (crowding[one] >= crowding[other])
+        )
+        winners[match] = one if wins else other
+    return winners

@@ -1,0 +1,73 @@
+"""What the swarms share: they move in a box of real numbers, whatever the problem's encoding."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_choice, check_count
+from repro.core.encodings import Permutation, Real
+from repro.core.jit import Array
+from repro.solvers.base import Population, Search, Solver
+
+
+class Box:
+    """The space in which a swarm moves, and the way from a position to genes.
+
+    A whole-number gene from a to b is the floor of a position in [a, b + 1], so that all its values
+    get equal shares; with `decoding="nearest"` it is the nearest to a position in [a, b].
+    A permutation is the order of its positions in [0, 1].
+    """
+
+    def __init__(self, search: Search, decoding: str) -> None:
+        self._search, encoding = search, search.encoding
+        self.lower, self.upper = encoding.lower.astype(float), encoding.upper.astype(float)
+        self._shift = 0.5 if decoding == "nearest" else 0.0
+        if isinstance(encoding, Permutation):
+            self.upper[:] = 1
+        elif not isinstance(encoding, Real) and decoding == "floor":
+            self.upper += 1
+
+    def decode(self, positions: Array) -> Array:
+        encoding = self._search.encoding
+        if isinstance(encoding, Real):
+            return positions
+        if isinstance(encoding, Permutation):
+            return np.argsort(positions, axis=1, kind="stable")
+        return np.minimum(np.floor(positions + self._shift).astype(np.int64), encoding.upper)
+
+    def evaluate(self, positions: Array) -> Population:
+        """A population whose genes are the positions."""
+        _, values, violation = self._search.evaluate(self.decode(positions))
+        return Population(positions, values, violation)
+
+    def scatter(self, count: int) -> Array:
+        draws = self._search.rng.random((count, len(self.lower)))
+        return self.lower + draws * (self.upper - self.lower)
+
+    def clip(self, positions: Array) -> Array:
+        return np.clip(positions, self.lower, self.upper)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swarm(Solver):
+    """A solver that moves positions; `decoding` is explained under `Box`."""
+
+    decoding: str = "floor"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice(f"{self.name}: decoding", self.decoding, ("floor", "nearest"))
+
+    def to_genes(self, search: Search, held: Array) -> Array:
+        return Box(search, self.decoding).decode(held)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArchiveSwarm(Swarm):
+    """A swarm whose result is an archive of at most `archive` non-dominated plans."""
+
+    archive: int = 100
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count(f"{self.name}: archive", self.archive)

@@ -1,0 +1,155 @@
+"""Crossover and mutation for each encoding."""
+
+import numpy as np
+
+from repro.core.draws import below, bits, uniform
+from repro.core.elementary import log, power
+from repro.core.encodings import Choice, Encoding, Integer, Permutation
+from repro.core.jit import Array, kernel
+
+
+def vary(
+    encoding: Encoding,
+    children: Array,
+    crossover: float,
+    mutation: float,
+    stream: Array,
+    spread: tuple[float, float] = (15, 20),
+) -> Array:
+    """Cross neighbouring rows of parents, in place, then mutate each gene with chance `mutation`.
+
+    Choices: uniform crossover, and a change to another option. Permutations: two-point order
+    crossover, and a swap. Numbers: simulated binary crossover and polynomial mutation, whose
+    distribution indices are `spread`; whole numbers are rounded, and a mutated one always moves.
+    """
+    crossover, mutation = float(crossover), float(mutation)
+    if isinstance(encoding, Choice):
+        _vary_choices(children, encoding.upper, crossover, mutation, stream)
+    elif isinstance(encoding, Permutation):
+        _vary_permutations(children, crossover, mutation, stream)
+    else:
+        bounds = encoding.lower, encoding.upper, isinstance(encoding, Integer)
+        _cross_numbers(children, *bounds, crossover, float(spread[0]), stream)
+        _mutate_numbers(children, *bounds, mutation, float(spread[1]), stream)
+    return children
+
+
+@kernel
+def _mutation_sites(genes: int, chance: float, stream: Array) -> Array:
+    """Each of `genes` places with the given chance, found by skipping from one to the next."""
+    if chance >= 1:
+        return np.arange(genes)
+    sites, found = np.empty(genes, np.int64), 0
+    if chance > 1e-15:
+        mean_skip, site = -1 / log(1 - chance), -1
+        while True:
+            site += 1 + int(-log(1 - uniform(stream)) * mean_skip)
+            if site >= genes:
+                break
+            sites[found] = site
+            found += 1
+    return sites[:found]
+
+
+@kernel
+def _vary_choices(
+    children: Array, upper: Array, crossover: float, mutation: float, stream: Array
+) -> None:
+    count, size = children.shape
+    for row in range(0, count - 1, 2):
+        if uniform(stream) < crossover:
+            for first in range(0, size, 64):
+                word = np.int64(bits(stream))
+                one, other = children[row, first : first + 64], children[row + 1, first:]
+                for gene in range(len(one)):
+                    swap = (one[gene] ^ other[gene]) & -((word >> gene) & 1)
+                    one[gene] ^= swap
+                    other[gene] ^= swap
+    for site in _mutation_sites(count * size, mutation, stream):
+        row, gene = divmod(site, size)
+        if upper[gene]:
+            option = below(stream, upper[gene])
+            children[row, gene] = option + (option >= children[row, gene])
+
+
+@kernel
+def _vary_permutations(children: Array, crossover: float, mutation: float, stream: Array) -> None:
+    count, size = children.shape
+    parents, kept = np.empty((2, size), np.int64), np.empty(size, np.bool_)
+    for row in range(0, count - 1, 2):
+        if uniform(stream) < crossover:
+            one, other = below(stream, size), below(stream, size)
+            first, last = min(one, other), max(one, other)
+            for gene in range(size):
+                parents[0, gene], parents[1, gene] = children[row, gene], children[row + 1, gene]
+            for side in range(2):
+                # Between the cuts the child keeps its genes; the rest take the mate's order.
+                for gene in range(size):
+                    kept[parents[side, gene]] = first <= gene <= last
+                place = 0
+                for gene in range(size):
+                    if not kept[parents[1 - side, gene]]:
+                        place = last + 1 if place == first else place
+                        children[row + side, place] = parents[1 - side, gene]
+                        place += 1
+    for site in _mutation_sites(count * size, mutation, stream):
+        row, gene = divmod(site, size)
+        other = (gene + 1 + below(stream, size - 1)) % size
+        children[row, gene], children[row, other] = children[row, other], children[row, gene]
+
+
+@kernel
+def _cross_numbers(
+    children: Array,
+    lower: Array,
+    upper: Array,
+    whole: bool,
+    crossover: float,
+    index: float,
+    stream: Array,
+) -> None:
+    count, size = children.shape
+    rows, genes = np.empty(count // 2 * size, np.int64), np.empty(count // 2 * size, np.int64)
+    found, word = 0, np.uint64(0)
+    for row in range(0, count - 1, 2):
+        if uniform(stream) < crossover:
+            for gene in range(size):
+                word = bits(stream) if gene % 64 == 0 else word >> np.uint64(1)
+                rows[found], genes[found] = row, gene
+                found += np.int64(word & np.uint64(1)) & (
+                    children[row, gene] != children[row + 1, gene]
+                )
+    draws = np.empty(found)
+    for site in range(found):
+        draws[site] = 4 * uniform(stream) - 2  # its sign says which child goes which way
+    for site in range(found):  # on its own, this loop vectorises
+        u = abs(draws[site])
+        beta = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
+        draws[site] = beta if draws[site] > 0 else -beta
+    for site in range(found):
+        row, gene = rows[site], genes[site]
+        middle = (children[row, gene] + children[row + 1, gene]) / 2
+        reach = draws[site] * (children[row, gene] - middle)
+        for side in range(2):
+            value = middle + reach * (1 - 2 * side)
+            value = np.rint(value) if whole else value
+            children[row + side, gene] = min(max(value, lower[gene]), upper[gene])
+
+
+@kernel
+def _mutate_numbers(
+    children: Array,
+    lower: Array,
+    upper: Array,
+    whole: bool,
+    mutation: float,
+    index: float,
+    stream: Array,
+) -> None:
+    for site in _mutation_sites(children.size, mutation, stream):
+        row, gene = divmod(site, children.shape[1])
+        draw = 2 * uniform(stream) - 1
+        step = (1 - power(1 - abs(draw), 1 / (index + 1))) * (upper[gene] - lower[gene])
+        step = np.ceil(step) if whole else step
+        value = children[row, gene] + (step if draw > 0 else -step)
+        children[row, gene] = min(max(value, lower[gene]), upper[gene])
