@@ -8,6 +8,9 @@ from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Problem
+from repro.exact.enumeration import enumerate_front, plan_count
+
+MOST_ENUMERATED = 4_000_000
 
 
 @singledispatch
@@ -15,19 +18,27 @@ def exact_front(problem: Problem, deadline: Deadline) -> Front | None:
     """The proven front, or None for a problem without an exact method.
 
     Where proof is out of reach, or the deadline passes, the front holds the best plans that the
-    model's structure gave, `exact` is false and `note` says why. A problem without a feasible plan
-    raises `InfeasibleError`.
+    model's structure gave, `exact` is false and `note` says why.
     """
-    return None
+    if plan_count(problem.encoding) > MOST_ENUMERATED:
+        return None
+    return enumerate_front(problem, deadline)
 
 
 @singledispatch
 def dominating_plan(problem: Problem, values: Array, deadline: Deadline) -> Array | None:
-    """For a model whose front is too large to list: genes of an efficient plan that dominates
-    `values`, or None when it is proven that no plan does.
+    """For a model whose front is too large to list: genes of a plan that dominates `values`, or
+    None when it is proven that no plan does.
 
     Raises `NotImplementedError` for other models, and `TimeoutError` if it cannot decide in time.
     """
+    raise NotImplementedError
+
+
+@singledispatch
+def best_plan(problem: Problem, objective: int, caps: Array, deadline: Deadline) -> Array | None:
+    """For such a model: genes of the best plan in one objective with values at most `caps`, or
+    None when it is proven that there is none. It raises as `dominating_plan` does."""
     raise NotImplementedError
 
 

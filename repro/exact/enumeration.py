@@ -1,0 +1,53 @@
+"""The exact front of any small discrete problem, by trying every plan."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from repro.core.deadline import Deadline
+from repro.core.encodings import Encoding, Permutation, Real
+from repro.core.front import Front
+from repro.core.jit import Array
+from repro.core.problem import Problem
+
+_GENES_AT_ONCE = 500_000
+
+
+def plan_count(encoding: Encoding) -> float:
+    """How many plans there are; infinite for real variables, or past 1e18."""
+    if isinstance(encoding, Real):
+        return math.inf
+    if isinstance(encoding, Permutation):
+        return math.factorial(encoding.size) if encoding.size < 20 else math.inf
+    counts = encoding.upper - encoding.lower + 1
+    return math.prod(counts.tolist()) if np.log10(counts).sum() < 18 else math.inf
+
+
+def all_plans(encoding: Encoding) -> Iterator[Array]:
+    """Every plan's genes, in lexicographic order, a block at a time."""
+    block = max(1, _GENES_AT_ONCE // encoding.size)
+    if isinstance(encoding, Permutation):
+        orders = itertools.permutations(range(encoding.size))
+        while rows := list(itertools.islice(orders, block)):
+            yield np.array(rows, np.int64)
+        return
+    counts, total = encoding.upper - encoding.lower + 1, int(plan_count(encoding))
+    strides = total // np.cumprod(counts)
+    for first in range(0, total, block):
+        numbers = np.arange(first, min(total, first + block))
+        yield encoding.lower + numbers[:, None] // strides % counts
+
+
+def enumerate_front(problem: Problem, deadline: Deadline) -> Front:
+    """The front, proven unless the deadline passes first; empty if no plan is feasible."""
+    best, tried = np.empty((0, problem.encoding.size), np.int64), 0
+    for block in all_plans(problem.encoding):
+        best = Front.of(problem, np.concatenate((best, block)), "enumeration").genes
+        tried += len(block)
+        if deadline.expired():
+            break
+    exact = tried == plan_count(problem.encoding)
+    note = "" if exact else f"stopped after {tried:,} plans"
+    return Front.of(problem, best, "enumeration", exact=exact, note=note, evaluations=tried)

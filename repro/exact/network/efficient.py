@@ -1,0 +1,69 @@
+"""The choice of method, piece by piece, from a network's structure and an estimate of the work."""
+
+import numpy as np
+
+from repro.core.jit import Array
+from repro.exact.network.arcs import Arc, joined
+from repro.exact.network.effort import Effort, OutOfReach
+from repro.exact.network.elimination import Elimination
+from repro.exact.network.events import Piece, event_piece, is_monotone
+from repro.exact.network.labelling import label
+from repro.exact.network.reduction import Graph
+from repro.exact.network.steps import Step, network_steps, piece_steps
+from repro.exact.network.sweep import sweep
+from repro.models.network import Network
+
+# Numbers that labelling may handle: as a quick first try, before a sweep, and as the only hope.
+_QUICK, _BEFORE_SWEEP, _LAST_RESORT = 1e5, 1e8, 4e8
+_COARSE_GRID = 1_000  # ticks between an arc's shortest and longest way
+
+
+def efficient_choices(network: Network, effort: Effort) -> Array:
+    """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
+    if not is_monotone(network):
+        return _by_activity(network, effort)
+    graph = Graph(event_piece(network), effort)
+    effort.used("reduction")
+    graph.reduce()
+    while (arc := graph.only_arc()) is None:
+        entry, exit_, piece = graph.cut_smallest_piece()
+        try:
+            points, picks = _solve(piece_steps(piece), effort, piece)
+        except OutOfReach as stop:
+            found = stop.found if graph.is_empty() else None
+            if found is not None:
+                found = _choices(Arc(found, parts=tuple(piece.arcs), picks=found), network)
+            raise OutOfReach(str(stop), found) from None
+        graph.add(entry, exit_, joined(tuple(piece.arcs), points, picks, effort))
+        graph.reduce()
+    effort.check(len(arc.points) * network.size)
+    return _choices(arc, network)
+
+
+def _by_activity(network: Network, effort: Effort) -> Array:
+    position = np.argsort(network.order)
+    try:
+        return _solve(network_steps(network), effort)[1][:, position]
+    except OutOfReach as stop:
+        raise OutOfReach(str(stop), None if stop.found is None else stop.found[:, position]) from None
+
+
+def _solve(steps: list[Step], effort: Effort, piece: Piece | None = None) -> tuple[Array, Array]:
+    can_sweep = steps[0].amounts.shape[1] == 1
+    budget = _BEFORE_SWEEP if can_sweep else _LAST_RESORT
+    if can_sweep and piece and max(np.ptp(arc.points[:, 0]) for arc in piece.arcs) < _COARSE_GRID:
+        budget = _QUICK
+    try:
+        result = label(steps, effort, budget)
+    except OutOfReach:
+        if not can_sweep:
+            raise
+        return sweep(steps, effort, Elimination(piece) if piece else None)
+    effort.used("labelling")
+    return result
+
+
+def _choices(arc: Arc, network: Network) -> Array:
+    choices = np.zeros((len(arc.points), network.size), np.int64)
+    arc.write_choices(np.arange(len(choices)), choices)
+    return choices

@@ -1,0 +1,73 @@
+"""One form for an activity and for an arc, so that labelling and the MILP serve both."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.core.jit import Array
+from repro.exact.network.events import Piece
+from repro.models.network import Network
+
+BEGIN, END = 0, -1
+"""The clock that is always 0, and the one that ends as the makespan."""
+
+
+class Step(NamedTuple):
+    """One choice among ways. Each array has an entry for each way.
+
+    The step starts at the latest of `clock + reads[clock]`, then moves each clock that it writes
+    up to `start + writes[clock]`. In a list of steps, a clock is read only after its last write.
+    """
+
+    reads: dict[int, Array]
+    writes: dict[int, Array]
+    amounts: Array
+
+
+def piece_steps(piece: Piece) -> list[Step]:
+    last = piece.heads.max()
+    return [
+        Step(
+            {tail: np.zeros(len(arc.points), np.int64)},
+            {END if head == last else head: arc.points[:, 0]},
+            arc.points[:, 1:],
+        )
+        for tail, head, arc in zip(piece.tails.tolist(), piece.heads.tolist(), piece.arcs, strict=True)
+    ]
+
+
+def network_steps(network: Network) -> list[Step]:
+    """A step for each activity, in `network.order`; a clock bounds its start or its finish."""
+    steps = []
+    for first, last in zip(network.first_option, network.first_option[1:], strict=False):
+        durations = network.durations[first:last]
+        steps.append(Step({BEGIN: 0 * durations}, {END: durations}, network.amounts[first:last]))
+    for activity, step in enumerate(steps):
+        for link in range(network.first_link[activity], network.first_link[activity + 1]):
+            to_finish, writes = int(network.to_finish[link]), steps[network.predecessor[link]].writes
+            clock = 1 + 2 * activity + to_finish
+            offsets = network.offsets[network.first_offset[link] : network.first_offset[link + 1]]
+            writes[clock] = np.maximum(offsets, writes.get(clock, offsets))
+            step.reads[clock] = -to_finish * step.writes[END]
+    return [steps[activity] for activity in network.order]
+
+
+def clocks_after(steps: list[Step], ways: list[int] | None = None) -> dict[int, int]:
+    """Every clock's final time under the given ways; without them, a lower bound for any ways."""
+    clocks = {BEGIN: 0}
+    for n, step in enumerate(steps):
+        if ways is None:
+            start = np.max([clocks[c] + offset for c, offset in step.reads.items()], axis=0)
+            times = {c: (start + offset).min() for c, offset in step.writes.items()}
+        else:
+            start = max(clocks[c] + offset[ways[n]] for c, offset in step.reads.items())
+            times = {c: start + offset[ways[n]] for c, offset in step.writes.items()}
+        for clock, time in times.items():
+            clocks[clock] = max(int(time), clocks.get(clock, int(time)))
+    return clocks
+
+
+def totals(steps: list[Step], ways: list[int]) -> list[int]:
+    """The makespan, then the sum of each amount."""
+    amounts = np.sum([step.amounts[way] for step, way in zip(steps, ways, strict=True)], axis=0)
+    return [clocks_after(steps, ways)[END], *amounts.tolist()]

@@ -1,0 +1,56 @@
+"""The epsilon-constraint sweep: the cheapest plan, then the cheapest that is shorter, and so on."""
+
+import math
+import time
+
+import numpy as np
+
+from repro.core.dominance import nondominated
+from repro.core.jit import Array
+from repro.exact.network.effort import Effort, OutOfReach
+from repro.exact.network.elimination import Elimination
+from repro.exact.network.milp import Milp
+from repro.exact.network.steps import END, Step, clocks_after, totals
+
+_PATIENCE = 3.0  # seconds before the pace so far is trusted
+
+
+def sweep(
+    steps: list[Step], effort: Effort, elimination: Elimination | None = None
+) -> tuple[Array, Array]:
+    """The efficient points of steps with one amount, and for each the way of every step.
+
+    Each deadline goes to `elimination`, if given, and to HiGHS where that finds it too hard.
+    """
+    picks = [[int(step.amounts[:, 0].argmin()) for step in steps]]
+    points, shortest = [totals(steps, picks[0])], clocks_after(steps)[END]
+    milp, began = None, time.monotonic()
+    try:
+        while (makespan := points[-1][0] - 1) >= shortest:
+            effort.check(len(picks) * len(steps))
+            spent, share = time.monotonic() - began, _share_done(points, shortest)
+            if spent > _PATIENCE and spent / share > 3 * (spent + effort.deadline.remaining()):
+                raise OutOfReach(f"a proof would take about {math.ceil(spent / share / 60)} min")
+            ways = elimination.cheapest(makespan, effort.deadline) if elimination else None
+            effort.used("MILP" if ways is None else "elimination")
+            if ways is None:
+                milp = milp or Milp(steps)
+                ways = milp.cheapest(makespan, effort.deadline)
+            if ways is None:
+                break
+            if (point := totals(steps, ways))[0] > makespan:
+                raise OutOfReach("the durations have more digits than HiGHS can tell apart")
+            picks.append(ways)
+            points.append(point)
+            if len(points) == 2:  # the first solve may have had to compile
+                began = time.monotonic()
+    except TimeoutError:
+        raise OutOfReach("the proof was stopped before it finished", np.array(picks)) from None
+    except OutOfReach as stop:
+        raise OutOfReach(str(stop), np.array(picks)) from None
+    kept = nondominated(np.array(points))
+    return np.array(points)[kept], np.array(picks)[kept]
+
+
+def _share_done(points: list[list[int]], shortest: int) -> float:
+    return max(1, points[0][0] - points[-1][0]) / (points[0][0] - shortest)
