@@ -1,7 +1,7 @@
 """Range checks on settings, with one wording for all of them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any
 
@@ -23,3 +23,12 @@ def check_number(name: str, value: Any, least: float = 0, most: float = math.inf
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def faults_of(check: Callable[..., None], *arguments: Any) -> tuple[str, ...]:
+    """What a check would raise, so that all the faults can be reported at once."""
+    try:
+        check(*arguments)
+    except InputError as error:
+        return error.problems
+    return ()

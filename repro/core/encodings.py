@@ -46,6 +46,16 @@ class Encoding:
             inside &= genes == np.floor(genes)
         return inside.all(axis=1)
 
+    def checked(self, given: ArrayLike, source: str) -> Array:
+        """Someone's rows as genes that are safe for kernels, which check no bounds."""
+        genes = np.atleast_2d(np.asarray(given, dtype=float))
+        if genes.ndim != 2 or genes.shape[1] != self.size:
+            raise InputError(f"{source}: expected rows of {self.size} genes, not shape {genes.shape}")
+        for row in np.flatnonzero(~self.holds(genes)):
+            kind = type(self).__name__.lower()
+            raise InputError(f"{source}: {genes[row].tolist()} does not fit the {kind} encoding")
+        return np.ascontiguousarray(genes, self.dtype)
+
 
 class Real(Encoding):
     """Real numbers within bounds."""

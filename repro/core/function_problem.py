@@ -28,7 +28,7 @@ class FunctionProblem(Problem):
         name: str = "problem",
     ) -> None:
         self.function, self.constraints = function, constraints
-        self.encoding, self.name = encoding, name
+        self.encoding, self.name, self.constrained = encoding, name, constraints is not None
         self.objectives = tuple(Objective(o) if isinstance(o, str) else o for o in objectives)
         if not objectives or len(set(self.objective_names)) < len(objectives):
             raise InputError(f"{name}: give one or more objectives, each with its own name")

@@ -19,6 +19,11 @@ from repro.core.errors import InputError
 from repro.core.jit import Array
 
 
+def cell_text(cell: Any) -> str:
+    """A name from a table, in which 7 may have become the number 7.0."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+
+
 @dataclass(frozen=True)
 class Objective:
     """One goal. Its internal value is the user's times `scale`, negated if it is maximised."""
@@ -39,6 +44,8 @@ class Problem(ABC):
     name: str = "problem"
     encoding: Encoding
     objectives: tuple[Objective, ...]
+    constrained: bool = False
+    """Whether a plan can be infeasible."""
     notes: tuple[str, ...] = ()
     """What the reader of a file has to tell: columns taken and ignored, and warnings."""
 
@@ -71,6 +78,10 @@ class Problem(ABC):
         """In words, each constraint that one row of genes breaks."""
         violation = self.evaluate(genes[None])[1][0]
         return [f"the constraints are exceeded by {violation:g}"] if violation > 0 else []
+
+    def reference_front(self) -> Array | None:
+        """Values that a benchmark problem is by convention scored against."""
+        return None
 
     @property
     def objective_names(self) -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from repro.core.errors import InputError
 from repro.core.jit import Array
 
 MOST_DECIMALS = 6
@@ -23,3 +24,11 @@ def decimal_scale(numbers: ArrayLike) -> int:
 
 def scaled(numbers: ArrayLike, scale: int) -> Array:
     return np.round(np.asarray(numbers, dtype=float) * scale).astype(np.int64)
+
+
+def check_exact(what: str, largest: float, scale: int) -> None:
+    if not largest * scale < LARGEST_EXACT:
+        raise InputError(
+            f"the total {what} can reach {largest:.3g} in steps of {1 / scale:g}, which is past "
+            "the 15 digits that add exactly; round the numbers or use a larger unit"
+        )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from repro.core.deadline import Deadline
+from repro.core.dominance import nondominated
 from repro.core.encodings import Encoding, Permutation, Real
 from repro.core.front import Front
 from repro.core.jit import Array
@@ -43,11 +44,20 @@ def all_plans(encoding: Encoding) -> Iterator[Array]:
 def enumerate_front(problem: Problem, deadline: Deadline) -> Front:
     """The front, proven unless the deadline passes first; empty if no plan is feasible."""
     best, tried = np.empty((0, problem.encoding.size), np.int64), 0
+    nearest, least = best, math.inf
     for block in all_plans(problem.encoding):
-        best = Front.of(problem, np.concatenate((best, block)), "enumeration").genes
+        values, violation = problem.evaluate(block)
+        if violation.min() < least:
+            nearest, least = block[violation.argmin()], violation.min()
+        feasible = np.flatnonzero(violation == 0)
+        best = np.concatenate((best, block[feasible[nondominated(values[feasible])]]))
         tried += len(block)
         if deadline.expired():
             break
     exact = tried == plan_count(problem.encoding)
     note = "" if exact else f"stopped after {tried:,} plans"
+    if least > 0:
+        broken = "; ".join(problem.broken_constraints(nearest))
+        note = f"none of {tried:,} plans is feasible; in the nearest one, {broken}"
+        best = nearest[None]
     return Front.of(problem, best, "enumeration", exact=exact, note=note, evaluations=tried)

@@ -26,19 +26,18 @@ def exact_front(problem: Problem, deadline: Deadline) -> Front | None:
 
 
 @singledispatch
-def dominating_plan(problem: Problem, values: Array, deadline: Deadline) -> Array | None:
-    """For a model whose front is too large to list: genes of a plan that dominates `values`, or
-    None when it is proven that no plan does.
-
-    Raises `NotImplementedError` for other models, and `TimeoutError` if it cannot decide in time.
-    """
-    raise NotImplementedError
+def milp_front(problem: Problem, deadline: Deadline) -> Front | None:
+    """As `exact_front`, by an epsilon-constraint sweep on HiGHS and nothing else."""
+    return None
 
 
 @singledispatch
 def best_plan(problem: Problem, objective: int, caps: Array, deadline: Deadline) -> Array | None:
-    """For such a model: genes of the best plan in one objective with values at most `caps`, or
-    None when it is proven that there is none. It raises as `dominating_plan` does."""
+    """For a model whose front is too large to list: genes of the best plan in one objective among
+    those with values at most `caps`, or None when it is proven that there is none.
+
+    Raises `NotImplementedError` for other models, and `TimeoutError` if it cannot decide in time.
+    """
     raise NotImplementedError
 
 

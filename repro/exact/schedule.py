@@ -7,10 +7,11 @@ from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.exact.enumeration import enumerate_front, plan_count
-from repro.exact.methods import exact_front
-from repro.exact.network.efficient import efficient_choices
+from repro.exact.methods import exact_front, milp_front
+from repro.exact.network.efficient import by_activity, efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.starting_plans import starting_choices
+from repro.exact.network.sweep import sweep
 from repro.models.network import Network
 from repro.models.schedule import Schedule
 
@@ -22,6 +23,25 @@ _MOST_ENUMERATED_WORK = 1e9  # plans times (activities and links)
 def schedule_front(problem: Schedule, deadline: Deadline) -> Front:
     # An indirect cost rises with the duration, so the front is part of the front without it.
     return network_front(problem, problem.network, deadline)
+
+
+@milp_front.register
+def schedule_sweep(problem: Schedule, deadline: Deadline) -> Front | None:
+    return network_sweep(problem, problem.network, deadline) if len(problem.amounts) == 1 else None
+
+
+def network_sweep(
+    problem: Problem,
+    network: Network,
+    deadline: Deadline,
+    to_genes: Callable[[Array], Array] = lambda choices: choices,
+) -> Front:
+    try:
+        choices, note = by_activity(network, Effort(deadline), sweep), ""
+    except OutOfReach as stop:
+        assert stop.found is not None
+        choices, note = stop.found, str(stop)
+    return Front.of(problem, to_genes(choices), "MILP sweep", exact=not note, note=note)
 
 
 def network_front(

@@ -13,8 +13,8 @@ from repro.core.checks import check_number
 from repro.core.encodings import Choice
 from repro.core.errors import InputError
 from repro.core.jit import Array
-from repro.core.problem import Objective, Problem
-from repro.core.scaling import LARGEST_EXACT, decimal_scale, scaled
+from repro.core.problem import Objective, Problem, cell_text
+from repro.core.scaling import check_exact, decimal_scale, scaled
 from repro.models.network import Network
 from repro.models.precedence import topological_order
 
@@ -104,8 +104,7 @@ class Schedule(Problem):
         genes, faults = [], []
         for activity, column in zip(self.activities, self.plan_columns, strict=True):
             names = [option.name for option in activity.options]
-            cell = plan[column]
-            name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+            name = cell_text(plan[column])
             if name in names:
                 genes.append(names.index(name))
             else:
@@ -118,19 +117,16 @@ class Schedule(Problem):
 
     def timetable(self, genes: Array) -> pd.DataFrame:
         """One plan's earliest times, in days. Activities without slack are critical."""
-        start, duration, slack = self.network.times(np.ascontiguousarray(genes))
-        scale = self.objectives[0].scale
-        return pd.DataFrame(
-            {
-                "activity": [activity.id for activity in self.activities],
-                "name": [activity.name for activity in self.activities],
-                "option": [a.options[k].name for a, k in zip(self.activities, genes, strict=True)],
-                "start": start / scale,
-                "finish": (start + duration) / scale,
-                "slack": slack / scale,
-                "critical": slack == 0,
-            }
-        )
+        labels = [(a.id, a.name, a.options[k].name) for a, k in zip(self.activities, genes, strict=True)]
+        times = self.network.times(np.ascontiguousarray(genes))
+        return timetable(labels, times, self.objectives[0].scale)
+
+
+def timetable(labels: list[tuple[str, str, str]], times: tuple[Array, ...], scale: int) -> pd.DataFrame:
+    start, duration, slack = times
+    return pd.DataFrame(labels, columns=["activity", "name", "option"]).assign(
+        start=start / scale, finish=(start + duration) / scale, slack=slack / scale, critical=slack == 0
+    )
 
 
 def _faults(activities: Sequence[Activity], amounts: Sequence[str]) -> Iterator[str]:
@@ -194,11 +190,7 @@ def _network(
         scales[cost] = max(scales[cost], decimal_scale(indirect_cost) * scales[0])
         largest[cost] += indirect_cost * largest[0]
     for goal, total, scale in zip(("duration", *amounts), largest, scales, strict=True):
-        if total * scale >= LARGEST_EXACT:
-            raise InputError(
-                f"the total {goal} can reach {total:.3g} in steps of {1 / scale:g}, which is past "
-                "the 15 digits that add exactly; round the numbers or use a larger unit"
-            )
+        check_exact(goal, total, scale)
 
     network = Network(
         order=np.array(order, np.int64),

@@ -109,6 +109,10 @@ class Solver(ABC):
                 note = f"stopped after generation {generation:,}"
                 break
         best = held.front()
+        if not len(best.genes):
+            nearest = self.to_genes(search, held.genes)[held.violation.argmin()]
+            broken = "; ".join(problem.broken_constraints(nearest))
+            note = f"{self.name} found no feasible plan; in the nearest one, {broken}"
         return Front(
             problem,
             self.to_genes(search, best.genes),

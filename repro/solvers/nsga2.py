@@ -7,7 +7,6 @@ import numpy as np
 
 from repro.core.checks import check_number
 from repro.core.draws import below
-from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
 from repro.solvers.survival import survive
@@ -53,11 +52,9 @@ class NSGA2(Solver):
     def _first_population(self, search: Search) -> Population:
         if self.initial is None:
             return search.sample(self.population)
-        given, encoding = np.atleast_2d(self.initial), search.encoding
-        if given.shape[1] != encoding.size or not encoding.holds(given).all():
-            raise InputError(f"{self.name}: initial must hold rows of genes of this problem")
-        others = encoding.sample(search.rng, max(0, self.population - len(given)))
-        return search.evaluate(np.concatenate((given.astype(encoding.dtype), others)))
+        given = search.encoding.checked(self.initial, f"{self.name}: initial")
+        others = search.encoding.sample(search.rng, max(0, self.population - len(given)))
+        return search.evaluate(np.concatenate((given, others)))
 
 
 @kernel

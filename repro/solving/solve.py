@@ -1,29 +1,92 @@
 """`repro.solve`."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from repro.core.checks import check_choice
 from repro.core.deadline import Deadline
+from repro.core.errors import InfeasibleError, InputError
 from repro.core.front import Front
 from repro.core.problem import Problem
-from repro.core.seeds import Seed
-from repro.exact.methods import exact_front, load_methods
+from repro.core.seeds import Seed, generator
+from repro.exact.methods import exact_front, load_methods, milp_front
 from repro.solvers.base import Solver
+from repro.solvers.catalogue import SOLVERS, as_solver
+from repro.solvers.nsga2 import NSGA2
+
+METHODS = ("auto", "exact", "milp", *SOLVERS)
+_PROOF_SECONDS = 120  # what "affordable" means without a time limit
+_PROOF_SHARE = 0.8  # of a time limit
+_SEARCH_WORK = 3e8  # genes evaluated by the search that follows, without a time limit
 
 
 def solve(
     problem: Problem,
-    solver: Solver | None = None,
+    solver: object = "auto",
     *,
     seed: Seed = 1,
     time_limit: float | Deadline | None = None,
     history: bool = False,
 ) -> Front:
-    """The problem's front: by `solver`, or else exactly wherever that is affordable."""
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-    if solver is not None:
-        return solver.run(problem, seed, deadline=deadline, history=history)
-    load_methods(problem)
-    front = exact_front(problem, deadline)
-    if front is not None:
-        return front
-    from repro.solvers.nsga2 import NSGA2
+    """The problem's front. `Front.exact` says whether it is proven complete.
 
-    return NSGA2().run(problem, seed, deadline=deadline, history=history)
+    `solver` is anything that `compare` takes, or a name. "auto" is exact where that is affordable,
+    and otherwise searches on from the plans that the model's structure gave. "exact" and "milp"
+    (the sweep on HiGHS alone) try for a proof until `time_limit`, and never search.
+    """
+    generator(seed)
+    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    solver = "auto" if solver is None else solver
+    if isinstance(solver, str):
+        solver = solver.lower()
+        check_choice("method", solver, METHODS)
+    if solver == "auto":
+        front = _automatic(problem, seed, deadline)
+    elif solver in ("exact", "milp"):
+        load_methods(problem)
+        found = (exact_front if solver == "exact" else milp_front)(problem, deadline)
+        if found is None:
+            raise InputError(f"the method {solver!r} does not fit {problem.name}; try 'auto'")
+        front = found
+    else:
+        front = as_solver(solver).run(problem, seed, deadline=deadline, history=history)
+    if not len(front):
+        raise InfeasibleError(front.note)
+    return front
+
+
+def attempt_proof(problem: Problem, deadline: Deadline) -> Front | None:
+    """`exact_front`, for as long as is affordable."""
+    load_methods(problem)
+    left = deadline.remaining()
+    seconds = _PROOF_SECONDS if left == math.inf else left * _PROOF_SHARE
+    return exact_front(problem, Deadline(seconds, within=deadline))
+
+
+def _automatic(problem: Problem, seed: Seed, deadline: Deadline) -> Front:
+    start = attempt_proof(problem, deadline)
+    if start is not None and (start.exact or deadline.expired()):
+        return start
+    search = _search(problem, start, deadline).run(problem, seed, deadline=deadline)
+    if start is None or not len(start):
+        return replace(search, note=search.note or "no exact method is affordable for this problem")
+    return Front.of(
+        problem,
+        np.concatenate([start.genes, search.genes]),
+        f"{start.method} + {search.method}",
+        note=start.note,
+        evaluations=search.evaluations,
+    )
+
+
+def _search(problem: Problem, start: Front | None, deadline: Deadline) -> Solver:
+    size = problem.encoding.size
+    population = int(np.clip(2_000_000 // size, 50, 200 if start is None else 500))
+    generations = int(np.clip(_SEARCH_WORK / population / size, 20, 500))
+    return NSGA2(
+        population=population,
+        generations=generations if deadline.remaining() == math.inf else 100 * generations,
+        initial=start.genes if start else None,
+    )

@@ -1,5 +1,7 @@
 """The choice of method, piece by piece, from a network's structure and an estimate of the work."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from repro.core.jit import Array
@@ -21,7 +23,7 @@ _COARSE_GRID = 1_000  # ticks between an arc's shortest and longest way
 def efficient_choices(network: Network, effort: Effort) -> Array:
     """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
     if not is_monotone(network):
-        return _by_activity(network, effort)
+        return by_activity(network, effort, _solve)
     graph = Graph(event_piece(network), effort)
     effort.used("reduction")
     graph.reduce()
@@ -40,10 +42,13 @@ def efficient_choices(network: Network, effort: Effort) -> Array:
     return _choices(arc, network)
 
 
-def _by_activity(network: Network, effort: Effort) -> Array:
+def by_activity(
+    network: Network, effort: Effort, method: Callable[[list[Step], Effort], tuple[Array, Array]]
+) -> Array:
+    """Apply a method to the activities as they are, without reduction."""
     position = np.argsort(network.order)
     try:
-        return _solve(network_steps(network), effort)[1][:, position]
+        return method(network_steps(network), effort)[1][:, position]
     except OutOfReach as stop:
         raise OutOfReach(str(stop), None if stop.found is None else stop.found[:, position]) from None
 

@@ -1,0 +1,242 @@
+"""Areas of facilities to build each year: cost against CO2 saved and return (Yang et al. 2016)."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from repro.core.checks import check_choice, check_count, check_number, faults_of
+from repro.core.encodings import Integer
+from repro.core.errors import InfeasibleError, InputError
+from repro.core.jit import Array, kernel
+from repro.core.problem import Objective, Problem
+from repro.core.scaling import LARGEST_EXACT, MOST_DECIMALS, check_exact, decimal_scale, scaled
+from repro.models.yearly import MOST_YEARS, by_year
+
+GOALS = ("cost", "co2", "return")
+READINGS = ("sound", "recovered", "literal")
+
+
+@dataclass(frozen=True)
+class Facility:
+    """For each unit of area: `outflow` to build it, then `inflow` and `co2` saved a year.
+
+    `rate` is the discount rate, as a fraction. `annual_limit` caps the area built in one year;
+    `least_area` and `most_area` bound the total. `energy` matters in the literal reading only.
+    """
+
+    name: str
+    outflow: float
+    inflow: float
+    co2: float
+    rate: float = 0
+    annual_limit: int | None = None
+    least_area: int = 0
+    most_area: int | None = None
+    energy: float = 1
+
+    def faults(self) -> Iterator[str]:
+        place = f"facility {self.name}"
+        yield from faults_of(check_number, f"{place}: outflow", self.outflow, 1e-6)
+        yield from faults_of(check_number, f"{place}: rate", self.rate, 0, 1)
+        for field in ("inflow", "co2", "energy"):
+            yield from faults_of(check_number, f"{place}: {field}", getattr(self, field))
+        for field in ("annual_limit", "least_area", "most_area"):
+            if getattr(self, field) is not None:
+                yield from faults_of(check_count, f"{place}: {field}", getattr(self, field), 0)
+
+
+class Allocation(Problem):
+    """A plan is a whole area for each facility and year. All of it is linear:
+
+    `values = coefficients @ plan` and `usage @ plan <= limits`, in scaled whole numbers.
+
+    `operating_years` is how long something built in year 1 runs; by default, `years`. Readings:
+
+    - "sound": benefits accrue each year from the one after building; all money is discounted from
+      its own year; the budget is in each year's own money.
+    - "recovered": what gives the paper's tables, inferred from them. Everything runs equally long
+      whenever built, the inflows are discounted as if they began in year 1, and so is the budget.
+    - "literal": Eqs. (1)-(5) as printed.
+    """
+
+    constrained = True
+
+    def __init__(
+        self,
+        facilities: Sequence[Facility],
+        *,
+        years: int,
+        annual_budget: float | Sequence[float],
+        area_limit: int | None = None,
+        operating_years: int | None = None,
+        objectives: Sequence[str] = GOALS,
+        inflow_factor: float = 1,
+        reading: str = "sound",
+        discounted_budget: bool | None = None,
+        units: Mapping[str, str] | None = None,
+        name: str = "allocation",
+    ) -> None:
+        self.facilities, self.years, self.name = tuple(facilities), years, name
+        budgets = by_year("annual_budget", annual_budget, years)
+        operating_years = years if operating_years is None else operating_years
+        self._check(area_limit, operating_years, objectives, inflow_factor, reading)
+
+        per_area = [_per_area(f, years, operating_years, inflow_factor, reading) for f in facilities]
+        table = {goal: np.concatenate([terms[goal] for terms in per_area]) for goal in per_area[0]}
+        discounted = reading == "recovered" if discounted_budget is None else discounted_budget
+        prices = table["discounted price" if discounted else "price"]
+        affordable = np.floor(np.tile(budgets, len(facilities)) / prices + 1e-9)
+        stated = [_least(f.annual_limit, f.most_area, area_limit) for f in facilities]
+        yearly = np.repeat([f.annual_limit is not None for f in facilities], years)
+        upper = np.where(yearly, np.repeat(stated, years), np.minimum(np.repeat(stated, years), affordable))
+        check_exact("area", upper.sum(), 1)
+        self.encoding = Integer(0, upper)
+
+        scales = [_scale(goal, table[goal], upper) for goal in objectives]
+        self.objectives = tuple(
+            Objective(goal, (units or {}).get(goal, ""), maximise=goal != "cost", scale=scale)
+            for goal, scale in zip(objectives, scales, strict=True)
+        )
+        self.coefficients = np.array(
+            [scaled(table[o.name], -o.scale if o.maximise else o.scale) for o in self.objectives]
+        )
+        money = _scale("budget", np.append(prices, budgets.max()), np.append(upper, 1))
+        rows = list(self._constraints(scaled(prices, money), budgets, money, area_limit))
+        self.constraint_names = [row[0] for row in rows]
+        self.usage = np.array([row[1] for row in rows], np.int64)
+        self.limits = np.array([row[2] for row in rows], np.int64)
+        self.usage_scales = np.array([money] * years + [1] * (len(rows) - years))
+        if impossible := list(self._impossible(area_limit)):
+            raise InfeasibleError(*impossible)
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        return _evaluate(genes, self.coefficients, self.usage, self.limits)
+
+    @property
+    def plan_columns(self) -> list[str]:
+        return [f"{f.name} year {year + 1}" for f in self.facilities for year in range(self.years)]
+
+    def areas(self, genes: Array) -> pd.DataFrame:
+        """One plan, with a row for each facility and a column for each year."""
+        return pd.DataFrame(
+            np.reshape(genes, (-1, self.years)),
+            pd.Index([facility.name for facility in self.facilities], name="facility"),
+            pd.RangeIndex(1, self.years + 1, name="year"),
+        )
+
+    def broken_constraints(self, genes: Array) -> list[str]:
+        excess = (self.usage @ genes - self.limits) / self.usage_scales
+        return [
+            f"{self.constraint_names[row]} is missed by {excess[row]:,.10g}"
+            for row in np.flatnonzero(excess > 0)
+        ]
+
+    def _constraints(
+        self, prices: Array, budgets: Array, money: int, area_limit: int | None
+    ) -> Iterator[tuple[str, Array, int]]:
+        owner, year = np.divmod(np.arange(len(prices)), self.years)
+        for n, budget in enumerate(budgets):
+            label = f"the budget of {budget:,.12g} in year {n + 1}"
+            yield label, prices * (year == n), round(budget * money)
+        if area_limit is not None:
+            yield f"the area limit of {area_limit:,}", np.ones(len(prices)), area_limit
+        for n, facility in enumerate(self.facilities):
+            least, most = facility.least_area, facility.most_area
+            if least:
+                yield f"the least area of {least:,} for {facility.name}", -1 * (owner == n), -least
+            if most is not None:
+                yield f"the largest area of {most:,} for {facility.name}", owner == n, most
+
+    def _check(
+        self, area: int | None, operating: int, goals: Sequence[str], factor: float, reading: str
+    ) -> None:
+        names = Counter(facility.name for facility in self.facilities)
+        faults = [] if names else ["an allocation needs at least one facility"]
+        faults += [f"facility {name} is listed {n} times" for name, n in names.items() if n > 1]
+        faults += [fault for facility in self.facilities for fault in facility.faults()]
+        faults += faults_of(check_choice, "reading", reading, READINGS)
+        faults += faults_of(check_count, "operating_years", operating, self.years - 1)
+        faults += faults_of(check_number, "operating_years", operating, 0, MOST_YEARS)
+        faults += faults_of(check_number, "inflow_factor", factor)
+        if area is not None:
+            faults += faults_of(check_count, "area_limit", area, 0)
+        if len(set(goals)) < max(2, len(goals)) or not set(goals) <= set(GOALS):
+            faults.append(f"objectives must be two or three of {', '.join(GOALS)}, not {goals!r}")
+        if faults:
+            raise InputError(*faults)
+
+    def _impossible(self, area_limit: int | None) -> Iterator[str]:
+        """The plain cases; a budget that falls short only in sum is found when solving."""
+        for facility in self.facilities:
+            needed = f"the least area of {facility.least_area:,} for {facility.name} cannot be met"
+            if facility.least_area > _least(facility.most_area):
+                yield f"{needed}: its largest area is {facility.most_area:,}"
+            if facility.least_area > _least(facility.annual_limit) * self.years:
+                yield f"{needed} in {self.years} years at its annual limit of {facility.annual_limit:,}"
+        needed_area = sum(facility.least_area for facility in self.facilities)
+        if needed_area > _least(area_limit):
+            yield f"the area limit of {area_limit:,} cannot be met: the least areas sum to {needed_area:,}"
+
+
+def _least(*limits: int | None) -> float:
+    return min((limit for limit in limits if limit is not None), default=np.inf)
+
+
+def discount_factors(rate: float, years: int) -> Array:
+    """For years 1, 2, ...; by repeated division, which gives the same bits on every processor."""
+    return 1 / np.cumprod(np.full(years, 1 + rate))
+
+
+def _per_area(
+    facility: Facility, years: int, operating_years: int, inflow_factor: float, reading: str
+) -> dict[str, Array]:
+    """What one unit of area adds, by the year in which it is built."""
+    factors = discount_factors(facility.rate, operating_years + 1)
+    now, inflow, ones = factors[:years], inflow_factor * facility.inflow, np.ones(years)
+    cost = facility.outflow * now
+    terms = {"price": facility.outflow * ones, "discounted price": cost, "cost": cost}
+    if reading == "sound":
+        later = np.cumsum(np.append(factors, 0)[::-1])[::-1][1 : years + 1]
+        running = operating_years - np.arange(years)
+        return terms | {"co2": facility.co2 * running, "return": inflow * later - cost}
+    if reading == "literal":
+        co2 = facility.energy * facility.co2 * ones
+        return terms | {"cost": terms["price"], "co2": co2, "return": inflow * now - cost}
+    extra_years = operating_years - (years - 1)
+    earned = inflow * (now + factors[:extra_years].sum())
+    return terms | {"co2": (1 + extra_years) * facility.co2 * ones, "return": earned - cost}
+
+
+def _scale(goal: str, per_area: Array, upper: Array) -> int:
+    """As many decimals as the numbers have and the largest sum allows."""
+    largest, scale = float((np.abs(per_area) * upper).sum()), decimal_scale(per_area)
+    while largest * scale >= LARGEST_EXACT and scale > 10 ** (MOST_DECIMALS - 4):
+        scale //= 10
+    check_exact(goal, largest, scale)
+    return scale
+
+
+@kernel
+def _evaluate(genes: Array, coefficients: Array, usage: Array, limits: Array) -> tuple[Array, Array]:
+    areas = genes.T.copy()  # with plans innermost, the sums vectorise
+    values, violation = np.empty((len(genes), len(coefficients))), np.zeros(len(genes))
+    total = np.empty(len(genes), np.int64)
+    for row in range(len(coefficients) + len(usage)):
+        constraint = row - len(coefficients)
+        total[:] = 0
+        for gene in range(len(areas)):
+            weight = coefficients[row, gene] if constraint < 0 else usage[constraint, gene]
+            if weight:
+                for plan in range(len(genes)):
+                    total[plan] += weight * areas[gene, plan]
+        if constraint < 0:
+            for plan in range(len(genes)):
+                values[plan, row] = total[plan]
+        else:
+            limit = limits[constraint]
+            for plan in range(len(genes)):
+                violation[plan] += max(0, total[plan] - limit) / max(1, abs(limit))
+    return values, violation

@@ -1,0 +1,298 @@
+"""A project whose risks can be bought down: expected duration against expected cost (Kılıç 2003).
+
+Equation numbers are the thesis's.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from repro.core.checks import check_number, faults_of
+from repro.core.dominance import nondominated
+from repro.core.encodings import Choice
+from repro.core.errors import InputError
+from repro.core.jit import Array, kernel
+from repro.core.problem import Objective, Problem
+from repro.core.scaling import check_exact, decimal_scale, scaled
+from repro.models.network import Network
+from repro.models.schedule import Activity, Link, Option, Schedule, timetable
+
+
+@dataclass(frozen=True)
+class State:
+    """With `probability` the activity grows by `impact` times its duration. `price` is in full."""
+
+    probability: float
+    impact: float
+    price: float = 0
+
+
+@dataclass(frozen=True)
+class Risk:
+    name: str
+    states: tuple[State, ...]
+
+
+@dataclass(frozen=True)
+class RiskActivity:
+    """`labour` is the cost of a day's work: workers times their rates, over all kinds."""
+
+    id: str
+    duration: float
+    labour: float
+    risks: tuple[Risk, ...] = ()
+    predecessors: tuple[str, ...] = ()
+
+    def faults(self) -> Iterator[str]:
+        yield from faults_of(check_number, f"activity {self.id}: duration", self.duration)
+        yield from faults_of(check_number, f"activity {self.id}: labour", self.labour)
+        if len({risk.name for risk in self.risks}) < len(self.risks):
+            yield f"activity {self.id} has two risks of the same name"
+        for risk in self.risks:
+            place = f"activity {self.id}, risk {risk.name}"
+            if not risk.states:
+                yield f"{place} has no states"
+            for n, state in enumerate(risk.states, start=1):
+                at = f"{place}, state {n}"
+                yield from faults_of(check_number, f"{at}: probability", state.probability, 0, 1)
+                yield from faults_of(check_number, f"{at}: impact", state.impact)
+                yield from faults_of(check_number, f"{at}: price", state.price)
+
+    def modes(self) -> pd.DataFrame:
+        """Every combination of states (from 1), with its expected duration and direct cost."""
+        rows = []
+        for picked in itertools.product(*(enumerate(r.states, start=1) for r in self.risks)):
+            days = self.duration * (1 + sum(s.probability * s.impact for _, s in picked))  # (4.5)
+            cost = self.labour * days + sum(state.price for _, state in picked)
+            rows.append([*(number for number, _ in picked), round(days, 6), round(cost, 6)])
+        table = pd.DataFrame(rows, columns=[*(risk.name for risk in self.risks), "duration", "cost"])
+        return table.assign(efficient=table.index.isin(nondominated(table.to_numpy()[:, -2:])))
+
+
+class Terms(NamedTuple):
+    """Scaled whole numbers. Activity j owns the risks `first_risk[j] : first_risk[j + 1]`, and risk
+    n the rows of `added` from `first_state[n]`. Rows hold a duration and a cost, labour included."""
+
+    base: Array
+    first_risk: Array
+    first_state: Array
+    added: Array
+
+
+class RiskSchedule(Problem):
+    """A plan is a state for each risk. Links are finish-to-start.
+
+    The duration is the longest path over expected durations. The cost adds `overhead` for each day
+    and `penalty` for each day past `due_date` to the labour and the prices, as in Eq. (4.1).
+    """
+
+    def __init__(
+        self,
+        activities: Sequence[RiskActivity],
+        *,
+        overhead: float = 0,
+        penalty: float = 0,
+        due_date: float = 0,
+        units: Mapping[str, str] | None = None,
+        name: str = "risk",
+    ) -> None:
+        self.activities, self.name = tuple(activities), name
+        self.overhead, self.penalty, self.due_date = overhead, penalty, due_date
+        faults = [fault for activity in activities for fault in activity.faults()]
+        for setting in ("overhead", "penalty", "due_date"):
+            faults += faults_of(check_number, setting, getattr(self, setting))
+        self._risks = [(activity, risk) for activity in activities for risk in activity.risks]
+        if not self._risks:
+            faults.append("no activity has a risk, so there is nothing to choose")
+        if faults:
+            raise InputError(*faults)
+        self.links = self._network([np.zeros((1, 2))] * len(activities))
+
+        states = [(a, state) for a, risk in self._risks for state in risk.states]
+        days = np.array([a.duration for a in activities] + [a.duration * s.probability * s.impact for a, s in states])
+        labour = np.array([a.labour for a in activities] + [a.labour for a, _ in states])
+        prices = np.array([0] * len(activities) + [state.price for _, state in states])
+        ticks = decimal_scale([*days, due_date])
+        money = decimal_scale([*labour, *prices, overhead, penalty])
+        check_exact("cost", (labour + overhead + penalty) @ days + prices.sum(), ticks * money)
+        cost = scaled(labour, money) * scaled(days, ticks) + scaled(prices, money) * ticks
+        rows = np.column_stack([scaled(days, ticks), cost])
+        self.encoding = Choice([len(risk.states) for _, risk in self._risks])
+        self.terms = Terms(
+            base=rows[: len(activities)],
+            first_risk=np.cumsum([0] + [len(activity.risks) for activity in activities]),
+            first_state=np.cumsum([0, *self.encoding.upper + 1]),
+            added=rows[len(activities) :],
+        )
+        self._charges = round(overhead * money), round(penalty * money), round(due_date * ticks)
+        units = {"duration": "days", **(units or {})}
+        self.objectives = (
+            Objective("duration", units["duration"], scale=ticks),
+            Objective("cost", units.get("cost", ""), scale=ticks * money),
+        )
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        links = self.links.order, self.links.first_link, self.links.predecessor
+        return _evaluate(genes, *self.terms, *links, *self._charges), np.zeros(len(genes))
+
+    def time_cost(self, makespan: Array) -> Array:
+        """Overhead and penalty, in internal units."""
+        overhead, penalty, due_date = self._charges
+        return overhead * makespan + penalty * np.maximum(0, makespan - due_date)
+
+    @property
+    def plan_columns(self) -> list[str]:
+        return [f"{activity.id}: {risk.name}" for activity, risk in self._risks]
+
+    def plans(self, genes: Array) -> pd.DataFrame:
+        """A column for each risk, holding its state, from 1."""
+        return pd.DataFrame(genes + 1, columns=self.plan_columns)
+
+    def genes(self, plan: Mapping[str, Any]) -> Array:
+        states = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
+        faults = [
+            f"activity {activity.id}, risk {risk.name} has no state {plan[column]!r}"
+            for (activity, risk), column, state in zip(self._risks, self.plan_columns, states, strict=True)
+            if state not in range(1, len(risk.states) + 1)
+        ]
+        if faults:
+            raise InputError(*faults)
+        return states.to_numpy(np.int64) - 1
+
+    def expected(self, genes: Array) -> Array:
+        """For one plan, each activity's expected duration and direct cost, in internal units."""
+        added = np.cumsum([[0, 0], *self.terms.added[self.terms.first_state[:-1] + genes]], axis=0)
+        return self.terms.base + np.diff(added[self.terms.first_risk], axis=0)
+
+    def timetable(self, genes: Array) -> pd.DataFrame:
+        """One plan's earliest expected times; `option` lists the activity's states."""
+        states = np.split(np.asarray(genes) + 1, self.terms.first_risk[1:-1])
+        labels = [(a.id, "", " ".join(map(str, s))) for a, s in zip(self.activities, states, strict=True)]
+        return timetable(labels, self.times(self.expected(genes)[:, 0]), self.objectives[0].scale)
+
+    def times(self, durations: Array) -> tuple[Array, Array, Array]:
+        """Each activity's start, duration and slack, given the durations in internal units."""
+        links = self.links
+        network = links._replace(durations=durations.copy(), offsets=durations[links.predecessor])
+        return network.times(np.zeros(links.size, np.int64))
+
+    @cached_property
+    def modes(self) -> "Modes":
+        """The same problem, as a choice among each activity's non-dominated modes."""
+        points, states = [], []
+        for activity, base in enumerate(self.terms.base):
+            found, picked = base[None], np.empty((1, 0), np.int64)
+            for risk in range(*self.terms.first_risk[activity : activity + 2]):
+                added = self.terms.added[slice(*self.terms.first_state[risk : risk + 2])]
+                found = (found[:, None] + added).reshape(-1, 2)
+                kept = nondominated(found)
+                earlier, state = np.divmod(kept, len(added))
+                found, picked = found[kept], np.column_stack([picked[earlier], state])
+            points.append(found)
+            states.append(picked)
+        return Modes(self, self._network(points), states)
+
+    def worst(self) -> Array:
+        """The largest duration and the largest cost of any plan, in internal units."""
+        terms, (overhead, penalty, due_date) = self.terms, self._charges
+
+        def most(days: int, money: int) -> Array:
+            by_risk = np.maximum.reduceat(terms.added @ [days, money], terms.first_state[:-1])
+            return terms.base @ [days, money] + np.diff(np.cumsum([0, *by_risk])[terms.first_risk])
+
+        def longest_path(weights: Array) -> int:
+            start, duration, _ = self.times(weights)
+            return (start + duration).max()
+
+        # Only the activities of one path pay for their time; the others are simply dearest.
+        dearest = most(0, 1)
+        early = longest_path(most(overhead, 1) - dearest)
+        late = longest_path(most(overhead + penalty, 1) - dearest) - penalty * due_date
+        return np.array([longest_path(most(1, 0)), dearest.sum() + max(early, late)], float)
+
+    def simulate(self, genes: Array, samples: int, rng: np.random.Generator) -> Array:
+        """Makespans in days, when each risk strikes or not, independently."""
+        days = np.array([[activity.duration] * samples for activity in self.activities], float)
+        owners = np.repeat(range(len(days)), np.diff(self.terms.first_risk))
+        for owner, (activity, risk), gene in zip(owners, self._risks, genes, strict=True):
+            strikes = rng.random(samples) < risk.states[gene].probability
+            days[owner] += strikes * activity.duration * risk.states[gene].impact
+        for n in self.links.order:
+            before = self.links.predecessor[slice(*self.links.first_link[n : n + 2])]
+            days[n] += days[before].max(axis=0, initial=0)
+        return days.max(axis=0)
+
+    def _network(self, points: Sequence[Array]) -> Network:
+        activities = [
+            Activity(
+                activity.id,
+                tuple(Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(ways.tolist())),
+                tuple(map(Link, activity.predecessors)),
+            )
+            for activity, ways in zip(self.activities, points, strict=True)
+        ]
+        return Schedule(activities).network
+
+
+class Modes(Problem):
+    """A risk problem with a gene for each activity: its non-dominated mode, shortest first."""
+
+    def __init__(self, risk: RiskSchedule, network: Network, states: list[Array]) -> None:
+        self.risk, self.network, self._states = risk, network, states
+        self.name, self.objectives = risk.name, risk.objectives
+        self.encoding = Choice(np.diff(network.first_option))
+
+    def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        values = self.network.totals(genes)
+        values[:, 1] += self.risk.time_cost(values[:, 0])
+        return values, np.zeros(len(genes))
+
+    def states(self, genes: Array) -> Array:
+        """Rows of modes as rows of the risk problem's genes."""
+        return np.hstack([states[genes[:, n]] for n, states in enumerate(self._states)])
+
+
+@kernel
+def _evaluate(
+    genes: Array,
+    base: Array,
+    first_risk: Array,
+    first_state: Array,
+    added: Array,
+    order: Array,
+    first_link: Array,
+    predecessor: Array,
+    overhead: int,
+    penalty: int,
+    due_date: int,
+) -> Array:
+    count = len(genes)
+    finish = np.zeros((len(order), count), np.int64)  # with plans innermost, the loops vectorise
+    cost, makespan = np.full(count, base[:, 1].sum()), np.zeros(count, np.int64)
+    for activity in order:
+        own = finish[activity]
+        for link in range(first_link[activity], first_link[activity + 1]):
+            before = finish[predecessor[link]]
+            for plan in range(count):
+                own[plan] = max(own[plan], before[plan])
+        for risk in range(first_risk[activity], first_risk[activity + 1]):
+            states = added[first_state[risk] :]
+            for plan in range(count):
+                state = np.uint64(genes[plan, np.uint64(risk)])
+                own[plan] += states[state, 0]
+                cost[plan] += states[state, 1]
+        days = base[activity, 0]
+        for plan in range(count):
+            own[plan] += days
+            makespan[plan] = max(makespan[plan], own[plan])
+    values = np.empty((count, 2))
+    for plan in range(count):
+        late = max(0, makespan[plan] - due_date)  # (4.8)
+        values[plan, 0] = makespan[plan]
+        values[plan, 1] = cost[plan] + overhead * makespan[plan] + penalty * late
+    return values

@@ -1,0 +1,22 @@
+"""A setting that is one number for all years, or one for each."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from repro.core.checks import check_count, check_number
+from repro.core.errors import InputError
+from repro.core.jit import Array
+
+MOST_YEARS = 200
+
+
+def by_year(name: str, value: float | Sequence[float], years: int) -> Array:
+    check_count("years", years)
+    check_number("years", years, 1, MOST_YEARS)
+    given = np.atleast_1d(np.asarray(value, dtype=object)).tolist()
+    if len(given) not in (1, years):
+        raise InputError(f"{name} has {len(given)} numbers; give one, or one for each of {years} years")
+    for number in given:
+        check_number(name, number)
+    return np.resize(np.array(given, float), years)

@@ -1,0 +1,82 @@
+"""Other people's solvers, with their evaluations counted and their plans checked."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from repro.core.encodings import Permutation, Real
+from repro.core.errors import InputError
+from repro.core.jit import Array
+from repro.core.problem import Problem
+from repro.solvers.base import Population, Search, Solver
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionSolver(Solver):
+    """`function(problem, rng)` returns rows of genes, or a table like `Front.plans`."""
+
+    function: Callable[[Problem, np.random.Generator], Any]
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        problem, counted = search.problem, copy.copy(search.problem)
+
+        def evaluate(genes: Array) -> tuple[Array, Array]:
+            return search.evaluate(search.encoding.checked(genes, self.name))[1:]
+
+        vars(counted)["evaluate"] = evaluate
+        found = self.function(counted, search.rng)
+        if isinstance(found, pd.DataFrame):
+            found = [problem.genes(plan) for plan in found.to_dict("records")]
+        genes = search.encoding.checked(found, self.name)
+        yield Population(genes, *problem.evaluate(genes))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pymoo(Solver):
+    """A pymoo algorithm, run for `generations`; it sets its own population.
+
+    It sees minimised values and one constraint. Fractions are rounded for whole-number genes, and
+    ranked for a permutation, so its default operators work on every encoding.
+    """
+
+    algorithm: Any
+
+    @property
+    def name(self) -> str:
+        return self.label or f"pymoo {type(self.algorithm).__name__}"
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        from pymoo.core.problem import Problem as PymooProblem
+
+        encoding, width = search.encoding, len(search.problem.objectives)
+        algorithm = copy.deepcopy(self.algorithm)
+
+        class Wrapped(PymooProblem):
+            def _evaluate(self, x: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
+                _genes, out["F"], violation = search.evaluate(_decode(search, x))
+                if self.n_ieq_constr:
+                    out["G"] = violation
+
+        # Some algorithms refuse any constraint, so declare one only if the problem has any.
+        constraints = int(search.problem.constrained)
+        wrapped = Wrapped(encoding.size, width, constraints, xl=encoding.lower, xu=encoding.upper)
+        seed = int(search.rng.integers(2**31))
+        algorithm.setup(wrapped, termination=("n_gen", self.generations), seed=seed, verbose=False)
+        while algorithm.has_next():
+            algorithm.next()
+            if algorithm.opt is None:
+                raise InputError(f"{self.name} holds no plans")
+            x, values, violation = algorithm.opt.get("X", "F", "CV")
+            yield Population(_decode(search, x), values, violation[:, 0])
+
+
+def _decode(search: Search, x: Array) -> Array:
+    encoding, x = search.encoding, np.asarray(x, float)
+    if isinstance(encoding, Permutation):
+        return np.argsort(np.argsort(x, axis=1, kind="stable"), axis=1)
+    inside = np.clip(x if isinstance(encoding, Real) else np.rint(x), encoding.lower, encoding.upper)
+    return np.ascontiguousarray(inside, encoding.dtype)

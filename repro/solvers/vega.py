@@ -1,0 +1,80 @@
+"""VEGA with subpopulations that follow the gaps to the ideal (Kılıç 2003, Section 4.3.1.2)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_choice
+from repro.core.draws import below
+from repro.core.errors import InputError
+from repro.core.jit import Array, kernel
+from repro.solvers.base import Population, Search
+from repro.solvers.roulette_ga import RouletteGA
+
+
+@dataclass(frozen=True, kw_only=True)
+class VEGA(RouletteGA):
+    """Each plan is judged on one objective; the objective farthest from its ideal gets most plans.
+
+    Strategy 1 measures the best plan's relative gap, strategy 2 the sum over all. `ideal` holds the
+    best value of each objective, in the user's units; without it, the best seen so far stands in.
+    `fitness` is ideal / value ("ratio"), or (worst - value) / (worst - best) ("range").
+    There is no elitism: the result is the last population's front.
+    """
+
+    strategy: int = 1
+    ideal: tuple[float, ...] | None = None
+    fitness: str = "ratio"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice(f"{self.name}: strategy", str(self.strategy), ("1", "2"))
+        check_choice(f"{self.name}: fitness", self.fitness, ("ratio", "range"))
+
+    @property
+    def name(self) -> str:
+        return self.label or f"VEGA-{self.strategy}"
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        width = len(search.problem.objectives)
+        if self.ideal is not None and len(self.ideal) != width:
+            raise InputError(f"{self.name}: ideal needs a value for each of {width} objectives")
+        ideal = np.full(width, np.inf) if self.ideal is None else search.problem.to_values(self.ideal)
+        population, gaps = search.sample(self.population), np.zeros(width)
+        rules = self.strategy == 2, self.fitness == "range"
+        yield population
+        for _ in range(2, self.generations + 1):
+            fitness = _judge(population.values, ideal, gaps, *rules, search.stream)
+            population = self.breed(search, population, fitness, self.population)
+            yield population
+
+
+@kernel
+def _judge(
+    values: Array, ideal: Array, gaps: Array, summed: bool, by_range: bool, stream: Array
+) -> Array:
+    """Fitness, with subpopulations sized by the last generation's `gaps`, which are then renewed."""
+    count, width = values.shape
+    shares = np.cumsum(gaps if gaps.sum() > 0 else np.ones(width))
+    rows = np.arange(count)
+    for row in range(1, count):
+        other = below(stream, row + 1)
+        rows[row], rows[other] = rows[other], row
+    fitness, first = np.empty(count), 0
+    for column in range(width):
+        best, worst, total = np.inf, -np.inf, 0.0
+        for row in range(count):
+            best, worst = min(best, values[row, column]), max(worst, values[row, column])
+            total += values[row, column]
+        ideal[column] = min(ideal[column], best)
+        unit = abs(ideal[column]) if ideal[column] else 1.0
+        gaps[column] = max(0.0, (total / count if summed else best) - ideal[column]) / unit
+        last = int(shares[column] / shares[-1] * count + 0.5)  # Eq. (4.12)
+        for row in rows[first:last]:
+            if by_range:
+                fitness[row] = (worst - values[row, column]) / (worst - best) if worst > best else 1
+            else:
+                fitness[row] = unit / (unit + values[row, column] - ideal[column])
+        first = last
+    return fitness

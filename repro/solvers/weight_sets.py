@@ -1,0 +1,125 @@
+"""A single-objective GA for each set of weights, then the best of the winners (Wang et al. 2018)."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from repro.core.checks import check_choice, check_number
+from repro.core.draws import roulette
+from repro.core.errors import InputError
+from repro.core.jit import Array, kernel
+from repro.core.problem import Problem
+from repro.core.seeds import Seed, generator
+from repro.solvers.base import Population, Search, Solver
+from repro.solvers.variation import vary
+
+NORMALISATIONS = ("range", "maximum", "none")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightSets(Solver):
+    """`weights` has a row for each search; by default an even lattice, of 21 for two objectives.
+
+    Before weighting, each objective is divided by its "range" or its "maximum" size over all the
+    first populations, or left in the user's units ("none"). On the wheel a plan counts by how far
+    it is ahead of the worst. With `elitism` the best plan so far is always in the population.
+    """
+
+    weights: tuple[tuple[float, ...], ...] | None = None
+    normalisation: str = "range"
+    crossover: float = 0.9
+    mutation: float = 0.05
+    elitism: bool = True
+
+    method = "Weight sets"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice(f"{self.name}: normalisation", self.normalisation, NORMALISATIONS)
+        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
+        check_number(f"{self.name}: mutation", self.mutation, 0, 1)
+        for weight in itertools.chain(*self.weights or ()):
+            check_number(f"{self.name}: a weight", weight)
+
+    def winners(self, problem: Problem, seed: Seed = 1) -> Population:
+        """The best plan found for each set of weights, before the dominated ones are dropped."""
+        return list(self.steps(Search(problem, generator(seed))))[-1]
+
+    def steps(self, search: Search) -> Iterator[Population]:
+        """All the searches advance together, each in its own block of rows."""
+        weights, size = self._weights(len(search.problem.objectives)), self.population
+        plans = search.sample(len(weights) * size)
+        weights = weights / divisors(search.problem, plans, self.normalisation)
+        best = plans.take(np.arange(len(weights)) * size)
+        for generation in range(1, self.generations + 1):
+            parents = _select(*plans, *best, weights, self.elitism, search.stream)
+            yield best
+            if generation < self.generations:
+                for block in parents.reshape(len(weights), size, -1):
+                    vary(search.encoding, block, self.crossover, self.mutation, search.stream)
+                plans = search.evaluate(parents)
+
+    def _weights(self, width: int) -> Array:
+        if self.weights is None:
+            parts = {2: 20, 3: 5}.get(width, 2)
+            lattice = itertools.combinations_with_replacement(range(width), parts)
+            return np.array([np.bincount(mix, minlength=width) / parts for mix in lattice])
+        if {len(row) for row in self.weights} != {width}:
+            raise InputError(f"{self.name}: each set needs a weight for each of {width} objectives")
+        return np.array(self.weights, float)
+
+
+def divisors(problem: Problem, sample: Population, normalisation: str) -> Array:
+    """What each internal value is divided by, from a sample's feasible plans if it has any."""
+    feasible = sample.violation == 0
+    values = sample.values[feasible] if feasible.sum() > 1 else sample.values
+    found = {
+        "range": np.ptp(values, axis=0),
+        "maximum": np.abs(values).max(axis=0),
+        "none": np.array([objective.scale for objective in problem.objectives]),
+    }[normalisation]
+    return np.where(found > 0, found, 1.0)
+
+
+@kernel
+def _select(
+    genes: Array,
+    values: Array,
+    violation: Array,
+    best_genes: Array,
+    best_values: Array,
+    best_violation: Array,
+    weights: Array,
+    elitism: bool,
+    stream: Array,
+) -> Array:
+    """Renew each search's best plan, in place, and draw its parents."""
+    size, parents = len(genes) // len(weights), np.empty_like(genes)
+    for search in range(len(weights)):
+        first, record = search * size, (best_values[search] * weights[search]).sum()
+        scores, faults = np.zeros(size), violation[first : first + size].copy()
+        for row in range(size):
+            for column in range(values.shape[1]):
+                scores[row] += values[first + row, column] * weights[search, column]
+            if (faults[row], scores[row]) < (best_violation[search], record):
+                record, best_violation[search] = scores[row], faults[row]
+                for column in range(values.shape[1]):
+                    best_values[search, column] = values[first + row, column]
+                for gene in range(genes.shape[1]):
+                    best_genes[search, gene] = genes[first + row, gene]
+        elite = np.argmax(np.where(faults == faults.max(), scores, -np.inf)) if elitism else -1
+        if elitism:  # it takes the worst plan's place on the wheel
+            scores[elite], faults[elite] = record, best_violation[search]
+        feasible = faults == 0
+        if feasible.any():
+            lead = (scores[feasible].max() - scores) * feasible
+            wheel = np.cumsum(lead if lead.any() else feasible * 1.0)
+        else:
+            wheel = np.cumsum(faults.max() - faults)
+        for row in range(first, first + size):
+            drawn = roulette(stream, wheel)
+            for gene in range(genes.shape[1]):
+                parents[row, gene] = best_genes[search, gene] if drawn == elite else genes[first + drawn, gene]
+    return parents
