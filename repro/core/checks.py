@@ -25,7 +25,7 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
-def faults_of(check: Callable[..., None], *arguments: Any) -> tuple[str, ...]:
+def faults_of(check: Callable[..., object], *arguments: Any) -> tuple[str, ...]:
     """What a check would raise, so that all the faults can be reported at once."""
     try:
         check(*arguments)

@@ -1,0 +1,83 @@
+"""What a column's heading means."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_OPTION_WORDS = r"(?:option|opt|mode|alternative|alt|method|variante?|opcion|opcao)"
+
+
+@lru_cache(maxsize=4096)
+def normalise(text: str) -> str:
+    """Lower-case words and numbers, without accents or punctuation."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join(re.findall(r"[^\W_]+|[#%]", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+class Heading(NamedTuple):
+    """`rank` is the spelling's place in its role's list; the lowest wins a contest for a role."""
+
+    role: str = ""
+    rank: int = 0
+    option: str = ""
+    unit: str = ""
+    stem: str = ""
+
+
+class Vocabulary:
+    """For each role, its spellings, separated by bars. `required` roles make a row a header."""
+
+    def __init__(self, spellings: Mapping[str, str], required: tuple[str, ...]) -> None:
+        self.roles, self.required = tuple(spellings), required
+        self._known = {
+            normalise(word).replace(" ", ""): (role, rank)
+            for role, words in spellings.items()
+            for rank, word in enumerate([role, *words.split("|")])
+            if word
+        }
+        self._known |= {role.replace("_", ""): (role, 0) for role in spellings}
+
+    def read(self, cell: str | float) -> Heading:
+        """Also finds a unit, as in "Cost (USD)", and an option, as in "D2" or "Option 2 cost"."""
+        if not isinstance(cell, str) or len(cell) > 200:
+            return Heading()
+        units = [unit.strip() for unit in _BRACKETS.findall(cell) if unit.strip() not in ("*", "s")]
+        unit, stem = ", ".join(units), normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
+        if known := self._known.get(stem.replace(" ", "")):
+            return Heading(*known, "", unit, stem)
+        option = ""
+        if found := re.search(rf"\b{_OPTION_WORDS} ?(\d+|[a-z]\b)|\b(normal|crash(?:ed)?)\b", stem):
+            option, stem = found[1] or found[2], (stem[: found.start()] + stem[found.end() :]).strip()
+        elif found := re.fullmatch(r"(co2e?|.*?\D) ?(\d{1,3})", stem):
+            option, stem = found[2], found[1].strip()
+        # The last word may be a unit without brackets, as in "cost_usd" or "Duration in days".
+        head, _, tail = stem.rpartition(" ")
+        head = head.removesuffix(" in")
+        if stem.replace(" ", "") not in self._known and tail in _BARE_UNITS:
+            stem, unit = head, tail
+        role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
+        return Heading(role, rank, option, unit, stem)
+
+    def score(self, row: list[str | float]) -> int:
+        """How much a row looks like the header."""
+        roles = {self.read(cell).role for cell in self.split_run_ons(row[:400])} - {""}
+        return len(roles) + 2 * len(roles.intersection(self.required))
+
+    def split_run_ons(self, row: list[str | float]) -> list[str | float]:
+        """Part the headings that were typed with spaces in place of a tab."""
+        cells: list[str | float] = []
+        for cell in row:
+            words = cell.split() if isinstance(cell, str) and not self.read(cell).role else []
+            roles = [self.read(word).role for word in words[:50]]
+            run_on = len(set(roles)) > 1 and all(roles) and (len(words) > 2 or "  " in str(cell))
+            cells += words if run_on else [cell]
+        return cells
+
+
+_BARE_UNITS = frozenset(
+    "d day days h hr hrs hours wk weeks months tage jours dias usd eur gbp kg t tonnes tons m2 %".split()
+)

@@ -1,0 +1,28 @@
+"""Tables with one row for each named item."""
+
+from repro.readers import limits
+from repro.readers.headings import Vocabulary
+from repro.readers.table import Column, Row, Table
+
+
+def take_all(table: Table, vocabulary: Vocabulary) -> dict[str, Column | None]:
+    """Each role's column, for a table whose first role is its key."""
+    for role in table.layout.columns.keys() - vocabulary.roles:
+        table.fault(f"{role!r} is none of the roles {', '.join(vocabulary.roles)}")
+    columns = {role: table.take(role, role in vocabulary.required) for role in vocabulary.roles}
+    table.check()
+    table.drop_margins(columns[vocabulary.roles[0]])
+    return columns
+
+
+def item_rows(table: Table, vocabulary: Vocabulary) -> tuple[dict[str, Column | None], dict[str, Row]]:
+    columns, what = take_all(table, vocabulary), vocabulary.roles[0]
+    table.check_size(len(table.rows), limits.MOST_ITEMS, "rows")
+    rows: dict[str, Row] = {}
+    for row in table.rows:
+        name = row.text(columns[what])
+        if not name:
+            table.fault(f"the {what} is missing", row, columns[what])
+        elif rows.setdefault(name, row) is not row:
+            table.fault(f"{what} {name} is in row {rows[name].number} already", row, columns[what])
+    return columns, rows

@@ -1,0 +1,98 @@
+"""From bytes to text, and from text to rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+
+from repro.core.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman", "gb18030", "cp932"]
+_SEPARATORS = ",;\t|"
+HEADER_SEARCH = 200
+"""Rows among which the header is looked for."""
+
+NumberedRows = list[tuple[int, list[str]]]
+
+
+def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
+    """By the given encoding, a byte-order mark, UTF-8, or the likeliest code page, in that order."""
+    encoding = encoding or next((e for mark, e in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and data[:2000].count(0) > len(data[:2000]) // 5:
+        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{name}: there is no encoding called {encoding!r}") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"{name}: the file is not valid {encoding}: {error}") from None
+        encoding = _code_page(data)
+        notes.append(f"The file is not UTF-8; it was read as {encoding} (see --encoding).")
+        text = data.decode(encoding, "replace")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text:
+        raise InputError(f"{name}: this is neither a text table (CSV, TSV) nor a workbook")
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+def _code_page(data: bytes) -> str:
+    """Lone accents among plain letters give a detector too little to go on; those are Western."""
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    telling = b"\n".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:200_000]))
+    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def split(text: str, name: str, score: Callable[[list[str]], int]) -> tuple[NumberedRows, str]:
+    """Rows with their line numbers, and the separator: the one that gives the best header.
+
+    Lines above the header are read one by one, so that a stray quote in a title harms nothing.
+    """
+    lines = text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
+    top = [line[:100_000] for line in lines[:HEADER_SEARCH]]
+
+    def merit(choice: tuple[str, int]) -> tuple[int, int]:
+        separator, n = choice
+        cells = _line(top[n], separator)
+        return score(cells) * (len(cells) > 1), -n
+
+    choices = [(s, n) for s in (declared[1] if declared else _SEPARATORS) for n in range(len(top))]
+    separator, header = max(choices, key=merit)
+    if header and sum(line.count('"') for line in lines[header : header + 1]) % 2:
+        header -= lines[header - 1].count('"') % 2  # a heading with a line break inside
+    rows = [(n + 1, _line(top[n], separator)) for n in range(header)]
+    rows += _records("\n".join(lines[header:]), header, separator, name)
+    if separator == "|" and lines[header].lstrip().startswith("|"):  # a Markdown table
+        rows = [(n, row[1:]) for n, row in rows if not re.fullmatch(r"[\s:-]*", "".join(row))]
+    return rows, separator
+
+
+def _line(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator), [])
+
+
+def _records(text: str, skipped: int, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    # A quote opens a cell even after spaces; other leading spaces are kept, as they may be indents.
+    gap = re.escape(separator)
+    text = re.sub(rf'(?m)(^|{gap}) *("(?:[^"]|"")*+") *(?={gap}|$)', r"\1\2", text)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
+    line = skipped + 1
+    try:
+        for row in reader:
+            yield line, row
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, row {line}: a quote is not closed where it should be ({error})") from None
