@@ -22,7 +22,9 @@ def dense(size: int, seed: int, amounts: int = 2, links: int = 4) -> Schedule:
     return _schedule(before, amounts, rng, f"{size} dense")
 
 
-def _schedule(before: list[set[int]], amounts: int, rng: np.random.Generator, name: str) -> Schedule:
+def _schedule(
+    before: list[set[int]], amounts: int, rng: np.random.Generator, name: str
+) -> Schedule:
     activities = []
     for n, predecessors in enumerate(before):
         count = rng.integers(4, 7)

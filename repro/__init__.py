@@ -17,6 +17,7 @@ _EXPORTS = {
     "models.portfolio": ("Portfolio", "Project"),
     "models.risk": ("Risk", "RiskActivity", "RiskSchedule", "State"),
     "models.schedule": ("Activity", "Link", "Option", "Schedule"),
+    "readers.plans": ("read_plans",),
     "readers.read": ("read",),
     "report.export": ("export",),
     "report.plots": ("plot_attainment", "plot_front", "plot_plan"),
@@ -38,6 +39,7 @@ _EXPORTS = {
     "solving.solve": ("solve",),
     "study.audit": ("Audit", "audit"),
     "study.compare": ("Study", "compare"),
+    "study.picks": ("Picks", "pick"),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)

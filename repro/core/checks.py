@@ -17,6 +17,7 @@ def check_number(name: str, value: Any, least: float = 0, most: float = math.inf
     is_finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not (is_finite and least <= value <= most):
         limits = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+        limits = "that is finite" if least == -math.inf else limits
         raise InputError(f"{name} must be a number {limits}, not {value!r}")
 
 

@@ -50,7 +50,9 @@ class Encoding:
         """Someone's rows as genes that are safe for kernels, which check no bounds."""
         genes = np.atleast_2d(np.asarray(given, dtype=float))
         if genes.ndim != 2 or genes.shape[1] != self.size:
-            raise InputError(f"{source}: expected rows of {self.size} genes, not shape {genes.shape}")
+            raise InputError(
+                f"{source}: expected rows of {self.size} genes, not shape {genes.shape}"
+            )
         for row in np.flatnonzero(~self.holds(genes)):
             kind = type(self).__name__.lower()
             raise InputError(f"{source}: {genes[row].tolist()} does not fit the {kind} encoding")

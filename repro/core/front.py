@@ -15,7 +15,7 @@ from repro.core.problem import Problem
 class Front:
     """One plan for each point, best first in the first objective.
 
-    `exact` is true only when the front is proven complete; `note` says why it is not.
+    `exact` is true only when the front is proven complete; `note` says why not, or of what.
     `history`, when asked for, has a row per generation: the evaluations so far and the best value
     of each objective among the plans that the solver held.
     """

@@ -45,7 +45,9 @@ def solve_linear(
 
 
 @best_plan.register
-def best_allocation(problem: Allocation, objective: int, caps: Array, deadline: Deadline) -> Array | None:
+def best_allocation(
+    problem: Allocation, objective: int, caps: Array, deadline: Deadline
+) -> Array | None:
     scales = np.array([goal.scale for goal in problem.objectives])
     rows, margin = problem.coefficients / scales[:, None], np.zeros(len(caps))
     for _ in range(8):
@@ -94,6 +96,10 @@ def _check_feasible(problem: Allocation) -> Array:
     """Some feasible plan. The model's own checks leave only the budgets to blame."""
     found = solve_linear(problem, np.zeros(problem.encoding.size))
     if found is None:
-        needs = ", ".join(f"{f.least_area:,} for {f.name}" for f in problem.facilities if f.least_area)
-        raise InfeasibleError(f"the annual budget cannot be met: it cannot buy the least areas ({needs})")
+        needs = ", ".join(
+            f"{f.least_area:,} for {f.name}" for f in problem.facilities if f.least_area
+        )
+        raise InfeasibleError(
+            f"the annual budget cannot be met: it cannot buy the least areas ({needs})"
+        )
     return found

@@ -4,13 +4,17 @@ import ctypes
 import math
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from functools import partial
+from threading import Thread
 
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 from repro.core.deadline import Deadline
 from repro.core.jit import Array
+
 
 _OPTIMAL, _LIMIT_REACHED, _INFEASIBLE = 0, 1, 2
 
@@ -32,10 +36,16 @@ def minimise(
         raise TimeoutError
     if seconds < math.inf:
         options["time_limit"] = seconds
+    call = partial(
+        milp,
+        costs,
+        constraints=constraints,
+        bounds=bounds,
+        integrality=integrality,
+        options=options,
+    )
     with _silenced():
-        result = milp(
-            costs, constraints=constraints, bounds=bounds, integrality=integrality, options=options
-        )
+        result = call() if deadline is None else _watched(call, deadline)
     if result.status == _OPTIMAL:
         return result.x
     if result.status == _INFEASIBLE:
@@ -43,6 +53,23 @@ def minimise(
     if result.status == _LIMIT_REACHED:
         raise TimeoutError
     raise RuntimeError(f"HiGHS failed: {result.message}")
+
+
+def _watched(call: Callable[[], OptimizeResult], deadline: Deadline) -> OptimizeResult:
+    """HiGHS cannot be interrupted and may overrun its limit, so wait for it from another thread."""
+    outcome: Future[OptimizeResult] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    Thread(target=work, name="HiGHS", daemon=True).start()
+    while not wait([outcome], timeout=0.1).done:
+        if deadline.expired():
+            raise TimeoutError
+    return outcome.result()
 
 
 @contextmanager

@@ -25,7 +25,9 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
     points = []
     while (solution := programme.minimise({v: -weight for v, weight in co2.items()})) is not None:
         whole = np.round(solution)  # both objectives are sums over whole-number variables
-        points.append([-whole[list(co2)] @ list(co2.values()), whole[list(cost)] @ list(cost.values())])
+        points.append(
+            [-whole[list(co2)] @ list(co2.values()), whole[list(cost)] @ list(cost.values())]
+        )
         programme.require(cost, most=points[-1][1] - 0.5)
     values = np.array(points).reshape(-1, 2)
     return problem.to_objectives(values[nondominated(values)])
@@ -43,6 +45,7 @@ def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, 
         stepwise = terms.separable[p] or reading.unit_parts
         steps = whole // terms.step[p] if stepwise else round(1 / _LEAST_SHARE)
         shares: list[Sum] = [{} for _ in years]  # the share built by the end of each year
+        yearly: list[Sum] = [{} for _ in years]
         chosen = {}
         for first, last in itertools.combinations_with_replacement(years, 2):
             years_saved = terms.longest[p] - (last - first + reading.one_year_lasts)
@@ -51,14 +54,17 @@ def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, 
             chosen[first, last] = window = programme.variable(1)
             cost[window] = terms.objective[p, 0] - terms.objective[p, 1] * years_saved
             money[window] = whole - terms.saving[p] * years_saved
-            work = {t: programme.variable(steps, bool(stepwise)) for t in range(first, last + 1)}
+            work = {t: programme.variable(steps, whole=False) for t in range(first, last + 1)}
             programme.require({**dict.fromkeys(work.values(), 1), window: -steps}, 0, 0)
             for year, amount in work.items():
                 programme.require({amount: 1, window: -1}, least=0)
+                yearly[year][amount] = 1
                 spend[year][amount] = (money[window] if discounted_budget else whole) / steps
                 for later in years[year:]:
                     shares[later][amount] = 1 / steps
         programme.require(dict.fromkeys(chosen.values(), 1), 1, 1)
+        for amounts in yearly if stepwise else ():
+            programme.require({**amounts, programme.variable(steps): -1}, 0, 0)
         for year in years[:-1]:
             if terms.separable[p] or reading.earns_by_unit:
                 units = programme.variable(terms.units[p])
@@ -73,7 +79,9 @@ def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, 
 
     for before, after in terms.precedes:
         for year in years:
-            programme.require(built[before][year] | {v: -s for v, s in built[after][year].items()}, 0)
+            programme.require(
+                built[before][year] | {v: -s for v, s in built[after][year].items()}, 0
+            )
         if not terms.separable[before]:
             starts = {window: first for (first, _), window in windows[after].items()}
             programme.require(starts | {w: -last for (_, last), w in windows[before].items()}, 0)

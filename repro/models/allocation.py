@@ -84,14 +84,18 @@ class Allocation(Problem):
         operating_years = years if operating_years is None else operating_years
         self._check(area_limit, operating_years, objectives, inflow_factor, reading)
 
-        per_area = [_per_area(f, years, operating_years, inflow_factor, reading) for f in facilities]
+        per_area = [
+            _per_area(f, years, operating_years, inflow_factor, reading) for f in facilities
+        ]
         table = {goal: np.concatenate([terms[goal] for terms in per_area]) for goal in per_area[0]}
         discounted = reading == "recovered" if discounted_budget is None else discounted_budget
         prices = table["discounted price" if discounted else "price"]
         affordable = np.floor(np.tile(budgets, len(facilities)) / prices + 1e-9)
         stated = [_least(f.annual_limit, f.most_area, area_limit) for f in facilities]
         yearly = np.repeat([f.annual_limit is not None for f in facilities], years)
-        upper = np.where(yearly, np.repeat(stated, years), np.minimum(np.repeat(stated, years), affordable))
+        upper = np.where(
+            yearly, np.repeat(stated, years), np.minimum(np.repeat(stated, years), affordable)
+        )
         check_exact("area", upper.sum(), 1)
         self.encoding = Integer(0, upper)
 
@@ -220,7 +224,9 @@ def _scale(goal: str, per_area: Array, upper: Array) -> int:
 
 
 @kernel
-def _evaluate(genes: Array, coefficients: Array, usage: Array, limits: Array) -> tuple[Array, Array]:
+def _evaluate(
+    genes: Array, coefficients: Array, usage: Array, limits: Array
+) -> tuple[Array, Array]:
     areas = genes.T.copy()  # with plans innermost, the sums vectorise
     values, violation = np.empty((len(genes), len(coefficients))), np.zeros(len(genes))
     total = np.empty(len(genes), np.int64)

@@ -79,12 +79,18 @@ class Portfolio(Problem):
         check_number("co2_target", co2_target)
         pairs = self._check_projects()
 
-        count, price, co2, saving = np.array([(p.units, p.price, p.co2, p.saving) for p in projects]).T
+        count, price, co2, saving = np.array(
+            [(p.units, p.price, p.co2, p.saving) for p in projects]
+        ).T
         money = decimal_scale([*price, *saving, *budgets, total_budget]) * max(1, rules.unit_parts)
         tonnes = decimal_scale([*co2, *targets, co2_target])
-        check_exact("cost", max(budgets.sum(), total_budget, count @ (price + saving * years)), money)
+        check_exact(
+            "cost", max(budgets.sum(), total_budget, count @ (price + saving * years)), money
+        )
         check_exact("CO2", max(co2_target, targets.sum(), count @ co2 * years), tonnes)
-        cost = np.column_stack([co2, co2 * rules.co2_as_cost] if rules.co2_as_cost else [price, saving])
+        cost = np.column_stack(
+            [co2, co2 * rules.co2_as_cost] if rules.co2_as_cost else [price, saving]
+        )
         cost_scale = decimal_scale(cost)
         separable = np.array([p.separable != rules.swaps_separable for p in projects])
         part = scaled(price, money) // rules.unit_parts if rules.unit_parts else 1
@@ -128,7 +134,9 @@ class Portfolio(Problem):
         index = {project.id: n for n, project in enumerate(self.projects)}
         names = [cell_text(plan[column]) for column in self.plan_columns]
         faults = [f"there is no project {name!r}" for name in names if name not in index]
-        faults += [f"project {name} is missing from the order" for name in index if name not in names]
+        faults += [
+            f"project {name} is missing from the order" for name in index if name not in names
+        ]
         if faults:
             raise InputError(*faults)
         return np.array([index[name] for name in names])
@@ -172,7 +180,9 @@ class Portfolio(Problem):
         """The (before, after) pairs."""
         names = [project.id for project in self.projects]
         faults = [] if names else ["a portfolio needs at least one project"]
-        faults += [f"project {name} is listed {n} times" for name, n in Counter(names).items() if n > 1]
+        faults += [
+            f"project {name} is listed {n} times" for name, n in Counter(names).items() if n > 1
+        ]
         for project in self.projects:
             faults += project.faults()
             unknown = [name for name in project.predecessors if name not in names]

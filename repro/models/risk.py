@@ -70,7 +70,9 @@ class RiskActivity:
             days = self.duration * (1 + sum(s.probability * s.impact for _, s in picked))  # (4.5)
             cost = self.labour * days + sum(state.price for _, state in picked)
             rows.append([*(number for number, _ in picked), round(days, 6), round(cost, 6)])
-        table = pd.DataFrame(rows, columns=[*(risk.name for risk in self.risks), "duration", "cost"])
+        table = pd.DataFrame(
+            rows, columns=[*(risk.name for risk in self.risks), "duration", "cost"]
+        )
         return table.assign(efficient=table.index.isin(nondominated(table.to_numpy()[:, -2:])))
 
 
@@ -114,7 +116,10 @@ class RiskSchedule(Problem):
         self.links = self._network([np.zeros((1, 2))] * len(activities))
 
         states = [(a, state) for a, risk in self._risks for state in risk.states]
-        days = np.array([a.duration for a in activities] + [a.duration * s.probability * s.impact for a, s in states])
+        days = np.array(
+            [a.duration for a in activities]
+            + [a.duration * s.probability * s.impact for a, s in states]
+        )
         labour = np.array([a.labour for a in activities] + [a.labour for a, _ in states])
         prices = np.array([0] * len(activities) + [state.price for _, state in states])
         ticks = decimal_scale([*days, due_date])
@@ -157,7 +162,9 @@ class RiskSchedule(Problem):
         states = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
         faults = [
             f"activity {activity.id}, risk {risk.name} has no state {plan[column]!r}"
-            for (activity, risk), column, state in zip(self._risks, self.plan_columns, states, strict=True)
+            for (activity, risk), column, state in zip(
+                self._risks, self.plan_columns, states, strict=True
+            )
             if state not in range(1, len(risk.states) + 1)
         ]
         if faults:
@@ -172,7 +179,9 @@ class RiskSchedule(Problem):
     def timetable(self, genes: Array) -> pd.DataFrame:
         """One plan's earliest expected times; `option` lists the activity's states."""
         states = np.split(np.asarray(genes) + 1, self.terms.first_risk[1:-1])
-        labels = [(a.id, "", " ".join(map(str, s))) for a, s in zip(self.activities, states, strict=True)]
+        labels = [
+            (a.id, "", " ".join(map(str, s))) for a, s in zip(self.activities, states, strict=True)
+        ]
         return timetable(labels, self.times(self.expected(genes)[:, 0]), self.objectives[0].scale)
 
     def times(self, durations: Array) -> tuple[Array, Array, Array]:
@@ -231,7 +240,9 @@ class RiskSchedule(Problem):
         activities = [
             Activity(
                 activity.id,
-                tuple(Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(ways.tolist())),
+                tuple(
+                    Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(ways.tolist())
+                ),
                 tuple(map(Link, activity.predecessors)),
             )
             for activity, ways in zip(self.activities, points, strict=True)

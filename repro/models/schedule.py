@@ -117,15 +117,22 @@ class Schedule(Problem):
 
     def timetable(self, genes: Array) -> pd.DataFrame:
         """One plan's earliest times, in days. Activities without slack are critical."""
-        labels = [(a.id, a.name, a.options[k].name) for a, k in zip(self.activities, genes, strict=True)]
+        labels = [
+            (a.id, a.name, a.options[k].name) for a, k in zip(self.activities, genes, strict=True)
+        ]
         times = self.network.times(np.ascontiguousarray(genes))
         return timetable(labels, times, self.objectives[0].scale)
 
 
-def timetable(labels: list[tuple[str, str, str]], times: tuple[Array, ...], scale: int) -> pd.DataFrame:
+def timetable(
+    labels: list[tuple[str, str, str]], times: tuple[Array, ...], scale: int
+) -> pd.DataFrame:
     start, duration, slack = times
     return pd.DataFrame(labels, columns=["activity", "name", "option"]).assign(
-        start=start / scale, finish=(start + duration) / scale, slack=slack / scale, critical=slack == 0
+        start=start / scale,
+        finish=(start + duration) / scale,
+        slack=slack / scale,
+        critical=slack == 0,
     )
 
 

@@ -16,7 +16,9 @@ def by_year(name: str, value: float | Sequence[float], years: int) -> Array:
     check_number("years", years, 1, MOST_YEARS)
     given = np.atleast_1d(np.asarray(value, dtype=object)).tolist()
     if len(given) not in (1, years):
-        raise InputError(f"{name} has {len(given)} numbers; give one, or one for each of {years} years")
+        raise InputError(
+            f"{name} has {len(given)} numbers; give one, or one for each of {years} years"
+        )
     for number in given:
         check_number(name, number)
     return np.resize(np.array(given, float), years)

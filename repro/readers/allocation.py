@@ -56,4 +56,6 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Allocation:
     settings = read_settings(table, SETTINGS, given, required=("years", "annual_budget"))
     money, co2 = (table.unit(column[role]).partition("/")[0] for role in ("outflow", "co2"))
     table.check()
-    return Allocation(facilities, **settings, units={"cost": money, "return": money, "co2": co2}, name=title)
+    return Allocation(
+        facilities, **settings, units={"cost": money, "return": money, "co2": co2}, name=title
+    )

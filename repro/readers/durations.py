@@ -49,7 +49,9 @@ class Calendar:
 
     def days(self, cell: str | float, decimal: str | None = None, unit: str = "day") -> float:
         """`unit` is that of a bare number."""
-        written = isinstance(cell, str) and not cell.isdigit() and _AMOUNT.fullmatch(tidy(cell)[:80])
+        written = (
+            isinstance(cell, str) and not cell.isdigit() and _AMOUNT.fullmatch(tidy(cell)[:80])
+        )
         if written:
             cell, unit = written[1], self._unit(written[2], tidy(str(cell))) if written[2] else unit
         amount = parse_number(cell, decimal)

@@ -15,7 +15,9 @@ def normalise(text: str) -> str:
     """Lower-case words and numbers, without accents or punctuation."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join(re.findall(r"[^\W_]+|[#%]", "".join(c for c in letters if not unicodedata.combining(c))))
+    return " ".join(
+        re.findall(r"[^\W_]+|[#%]", "".join(c for c in letters if not unicodedata.combining(c)))
+    )
 
 
 class Heading(NamedTuple):
@@ -51,7 +53,10 @@ class Vocabulary:
             return Heading(*known, "", unit, stem)
         option = ""
         if found := re.search(rf"\b{_OPTION_WORDS} ?(\d+|[a-z]\b)|\b(normal|crash(?:ed)?)\b", stem):
-            option, stem = found[1] or found[2], (stem[: found.start()] + stem[found.end() :]).strip()
+            option, stem = (
+                found[1] or found[2],
+                (stem[: found.start()] + stem[found.end() :]).strip(),
+            )
         elif found := re.fullmatch(r"(co2e?|.*?\D) ?(\d{1,3})", stem):
             option, stem = found[2], found[1].strip()
         # The last word may be a unit without brackets, as in "cost_usd" or "Duration in days".

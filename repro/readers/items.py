@@ -15,7 +15,9 @@ def take_all(table: Table, vocabulary: Vocabulary) -> dict[str, Column | None]:
     return columns
 
 
-def item_rows(table: Table, vocabulary: Vocabulary) -> tuple[dict[str, Column | None], dict[str, Row]]:
+def item_rows(
+    table: Table, vocabulary: Vocabulary
+) -> tuple[dict[str, Column | None], dict[str, Row]]:
     columns, what = take_all(table, vocabulary), vocabulary.roles[0]
     table.check_size(len(table.rows), limits.MOST_ITEMS, "rows")
     rows: dict[str, Row] = {}

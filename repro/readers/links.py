@@ -44,7 +44,9 @@ def column_links(
     if column is None:
         return links
     titles = Counter(rows[0].text(name) for rows in groups.values())
-    names = {rows[0].text(name): key for key, rows in groups.items() if titles[rows[0].text(name)] == 1}
+    names = {
+        rows[0].text(name): key for key, rows in groups.items() if titles[rows[0].text(name)] == 1
+    }
     names.pop("", None)
     parser = LinkParser(groups, calendar, names, unit, table.cells(column), table.decimal(None))
     for activity, rows in groups.items():
@@ -57,7 +59,9 @@ def column_links(
     return links
 
 
-def plain_predecessors(table: Table, groups: Mapping[str, Sequence[Row]], required: bool) -> dict[str, tuple[str, ...]]:
+def plain_predecessors(
+    table: Table, groups: Mapping[str, Sequence[Row]], required: bool
+) -> dict[str, tuple[str, ...]]:
     """For the models whose links are all finish-to-start, without a lag."""
     column = table.take("predecessors", required)
     links = column_links(table, column, groups)
@@ -94,7 +98,9 @@ def sheet_links(table: Table, ids: Sequence[str], calendar: Calendar) -> Links |
             if code is None:
                 own.fault(f"{row.text(kind)!r} is no link type", row, kind)
             if lag and not is_blank(row[lag]):
-                days = own.parse(row, lag, partial(calendar.days, decimal=own.decimal(lag), unit=time_unit(lag)))
+                days = own.parse(
+                    row, lag, partial(calendar.days, decimal=own.decimal(lag), unit=time_unit(lag))
+                )
             if code and row.text(before) in links and row.text(after) in links:
                 links[row.text(after)].append(Link(row.text(before), code, days or 0))
         table.notes.append(f"Links were read from sheet {sheet.title!r}.")

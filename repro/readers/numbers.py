@@ -49,7 +49,9 @@ def _value(digits: str, decimal: str) -> float | None:
     thousands = "," if decimal == "." else "."
     if thousands in digits:
         mark, point = re.escape(thousands), re.escape(decimal)
-        grouped = rf"[+-]?(?:[1-9]\d{{0,2}}|[1-9]\d?(?:{mark}\d\d)+)(?:{mark}\d{{3}})+(?:{point}\d*)?"
+        grouped = (
+            rf"[+-]?(?:[1-9]\d{{0,2}}|[1-9]\d?(?:{mark}\d\d)+)(?:{mark}\d{{3}})+(?:{point}\d*)?"
+        )
         if not re.fullmatch(grouped, digits):
             return None
     plain = digits.replace(thousands, "").replace(decimal, ".")

@@ -10,14 +10,20 @@ from repro.models.schedule import Link
 from repro.readers.table import Column, Row, Table
 
 
-def levels(table: Table, rows: Sequence[Row], key: Column, name: Column | None) -> list[float] | None:
+def levels(
+    table: Table, rows: Sequence[Row], key: Column, name: Column | None
+) -> list[float] | None:
     """Each row's depth: by its outline level, by its outline number, or by its indent."""
     if level := table.take("level", label="outline level"):
         return [table.number(row, level, 1) or 0 for row in rows]
     for column in (*table.with_role("wbs"), key):
         codes = [row.text(column) for row in rows]
         nested = any(b.startswith(f"{a}.") for a, b in itertools.pairwise(codes))
-        if nested and len(set(codes)) == len(codes) and all(c.replace(".", "").isdigit() for c in codes):
+        if (
+            nested
+            and len(set(codes)) == len(codes)
+            and all(c.replace(".", "").isdigit() for c in codes)
+        ):
             column.taken_as = column.taken_as or "wbs"
             known = set(codes)
             return [-1 if code == "0" else _ancestors(code, known) for code in codes]
@@ -75,7 +81,9 @@ class Handover:
         together = len({frozenset(self._links[task]) for task in first}) == 1
         if not last or link.percent or (link.kind[0] == "S" and not together):
             raise InputError(f"this link from summary {summary} fits none of its tasks; name one")
-        return [replace(link, predecessor=task) for task in (last if link.kind[0] == "F" else first[:1])]
+        return [
+            replace(link, predecessor=task) for task in (last if link.kind[0] == "F" else first[:1])
+        ]
 
     def _first_and_last(self, summary: str) -> tuple[list[str], list[str]]:
         """Without the tasks that a plain link inside the summary already holds back or follows."""
@@ -85,8 +93,13 @@ class Handover:
                 (link.predecessor, task)
                 for task in tasks
                 for link in self._links[task]
-                if link.kind == "FS" and min(link.lag, link.percent) >= 0 and link.predecessor in members
+                if link.kind == "FS"
+                and min(link.lag, link.percent) >= 0
+                and link.predecessor in members
             ]
             followed, following = {pair[0] for pair in plain}, {pair[1] for pair in plain}
-            self._ends[summary] = [t for t in tasks if t not in following], [t for t in tasks if t not in followed]
+            self._ends[summary] = (
+                [t for t in tasks if t not in following],
+                [t for t in tasks if t not in followed],
+            )
         return self._ends[summary]

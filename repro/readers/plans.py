@@ -37,7 +37,9 @@ class _PlanVocabulary(Vocabulary):
         loose = re.sub(r"^(?:activity|task|act) ", "", normalise(text))
         gene = self._exact.get(text, self._loose.get(loose) if loose else None)
         known = super().read(cell)
-        if gene is not None and (text in self._exact or not known.role or known.option or known.rank):
+        if gene is not None and (
+            text in self._exact or not known.role or known.option or known.rank
+        ):
             return Heading(f"gene {gene}")
         return Heading() if known.option else known
 
@@ -48,14 +50,18 @@ class _PlanVocabulary(Vocabulary):
         return 3 * (len(roles) - genes) + genes * (2 * genes > len(self._exact))
 
 
-def read_plans(source: Source, problem: Problem, layout: Layout | None = None) -> pd.DataFrame:
+def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) -> pd.DataFrame:
     """A row for each plan, indexed by its row in the file: its labels, any claimed objectives, and
     the plan in `problem.plan_columns` or packed in "plan".
 
     One plan of a schedule may also be given as a column of activities and one of options.
     """
-    table = open_table(source, _PlanVocabulary(problem), layout or Layout())
-    genes = [table.take(f"gene {n}") for n in range(len(problem.plan_columns))] if len(table.columns) * 2 > len(problem.plan_columns) else []
+    table = open_table(source, _PlanVocabulary(problem), Layout(decimal=decimal))
+    genes = (
+        [table.take(f"gene {n}") for n in range(len(problem.plan_columns))]
+        if len(table.columns) * 2 > len(problem.plan_columns)
+        else []
+    )
     if isinstance(problem, Schedule) and table.with_role("option") and not (genes and all(genes)):
         return _one_plan(table, problem)
     claims = {name: column for name in problem.objective_names if (column := table.take(name))}
@@ -63,7 +69,9 @@ def read_plans(source: Source, problem: Problem, layout: Layout | None = None) -
         table.drop_margins(None)
     plan: dict[str, Column | None] = dict(zip(problem.plan_columns, genes, strict=False))
     if not genes or not all(genes):
-        packed = max(table.with_role("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None)
+        packed = max(
+            table.with_role("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None
+        )
         if packed is None:
             absent = [name for name in problem.plan_columns if not plan.get(name)]
             table.fault(
@@ -75,8 +83,14 @@ def read_plans(source: Source, problem: Problem, layout: Layout | None = None) -
 
     used = {id(column) for column in (*plan.values(), *claims.values())}
     taken = {*plan, *problem.objective_names, "plan"}
-    labels = {c.title + " (label)" * (c.title in taken): c for c in table.columns if c.title and id(c) not in used}
-    data: dict[str, list[Any]] = {title: [row.text(c) for row in table.rows] for title, c in labels.items()}
+    labels = {
+        c.title + " (label)" * (c.title in taken): c
+        for c in table.columns
+        if c.title and id(c) not in used
+    }
+    data: dict[str, list[Any]] = {
+        title: [row.text(c) for row in table.rows] for title, c in labels.items()
+    }
     digits, goal_units = {}, {goal.name: goal.unit for goal in problem.objectives}
     for name, column in claims.items():
         multiple = 1 if _multiple(goal_units[name]) > 1 else _multiple(column.heading.unit)
@@ -84,7 +98,10 @@ def read_plans(source: Source, problem: Problem, layout: Layout | None = None) -
         data[name] = [None if value is None else round(value * multiple, 9) for value in values]
         digits[name] = multiple
     for name, found in plan.items():
-        data[name] = [_gene(table, row, found, problem) if name != "plan" else row.text(found) for row in table.rows]
+        data[name] = [
+            _gene(table, row, found, problem) if name != "plan" else row.text(found)
+            for row in table.rows
+        ]
     table.check()
     frame = pd.DataFrame(data, pd.Index([row.number for row in table.rows], name="row"))
     frame.attrs["printed in"] = digits
@@ -101,7 +118,11 @@ def _gene(table: Table, row: Row, column: Column | None, problem: Problem) -> An
 def _multiple(unit: str) -> int:
     """A heading such as "Cost (1000 USD)" prints thousands."""
     unit = unit.lower()
-    return 1000 if re.match(r"(?:in |x ?|× ?)?(?:1[,. ]?000\b(?![,. ]?000)|k ?(?:usd|eur|\$|€))", unit) else 1
+    return (
+        1000
+        if re.match(r"(?:in |x ?|× ?)?(?:1[,. ]?000\b(?![,. ]?000)|k ?(?:usd|eur|\$|€))", unit)
+        else 1
+    )
 
 
 def _one_plan(table: Table, problem: Schedule) -> pd.DataFrame:
@@ -114,10 +135,14 @@ def _one_plan(table: Table, problem: Schedule) -> pd.DataFrame:
     for row in table.rows:
         name = row.text(key)
         if name not in column_of or name in seen:
-            table.fault(f"activity {name!r} is {'listed twice' if name in seen else 'unknown'}", row, key)
+            table.fault(
+                f"activity {name!r} is {'listed twice' if name in seen else 'unknown'}", row, key
+            )
         else:
             chosen[column_of[name]] = row.text(option)
         seen.add(name)
-    table.add_faults(f"activity {name} has no row" for name, column in column_of.items() if column not in chosen)
+    table.add_faults(
+        f"activity {name} has no row" for name, column in column_of.items() if column not in chosen
+    )
     table.check()
     return pd.DataFrame([chosen], pd.Index([table.header_row + 1], name="row"))

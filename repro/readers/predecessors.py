@@ -16,7 +16,9 @@ _CODES = (
     "|RC CC RR CR|SB BB FF BS|ОН НН ОО НО|КН НН КК НК|PR_FS PR_SS PR_FF PR_SF"
     "|FINISHTOSTART STARTTOSTART FINISHTOFINISH STARTTOFINISH"
 )
-_KINDS = {c: kind for row in _CODES.split("|") for c, kind in zip(row.split(), LINK_KINDS, strict=True)}
+_KINDS = {
+    c: kind for row in _CODES.split("|") for c, kind in zip(row.split(), LINK_KINDS, strict=True)
+}
 _KIND = r"(?:finish|start)[ -]to[ -](?:finish|start)|pr_[fs]{2}|[^\W\d_]{2}"
 _REST = re.compile(
     rf"[ :(]*(?:-?(?P<kind>{_KIND}))? ?(?:[=>](?P<period>-?P-?\d+)D|(?P<sign>[+-])? ?(?P<lag>[\d.,].*?))? ?\)?",
@@ -46,10 +48,14 @@ class LinkParser:
         decimal: str | None = None,
     ) -> None:
         written = " ".join(cell for cell in cells if isinstance(cell, str))
-        self._semicolons = decimal == "," and (";" in written or not re.search(r"(?:^| )\w+, ?\w", written))
+        self._semicolons = decimal == "," and (
+            ";" in written or not re.search(r"(?:^| )\w+, ?\w", written)
+        )
         # Only beside the other Swedish codes does SS mean finish-to-finish.
         self._swedish = bool(re.search(r"\d(?:SB|BS)\b", written))
-        self._swedish |= bool(calendar and calendar.language == "sv" and re.search(r"\dBB\b", written))
+        self._swedish |= bool(
+            calendar and calendar.language == "sv" and re.search(r"\dBB\b", written)
+        )
         self._calendar, self._unit = calendar or Calendar(), unit
         self._exact = {tidy(name): name for name in ids}
         self._loose: dict[str, str | None] = {}
@@ -103,14 +109,24 @@ class LinkParser:
 
     def _is_fraction(self, item: str, following: str, among_semicolons: bool) -> bool:
         """Whether the comma after an item that ends in a lag's digits is a decimal mark."""
-        if not re.match(r"\d", following) or not re.search(r"(?:[+-]|[^\W\d_]{2}) ?\d+$", item) or self._id(item):
+        if (
+            not re.match(r"\d", following)
+            or not re.search(r"(?:[+-]|[^\W\d_]{2}) ?\d+$", item)
+            or self._id(item)
+        ):
             return False
         try:
             self._item(following.strip())
         except InputError:
-            return bool(re.fullmatch(r"\d+ ?[^\d\s]+", following.strip())) or among_semicolons or self._semicolons
+            return (
+                bool(re.fullmatch(r"\d+ ?[^\d\s]+", following.strip()))
+                or among_semicolons
+                or self._semicolons
+            )
         if self._semicolons and not among_semicolons and following.strip().isdigit():
-            raise InputError(f"'{item},{following}' may be one lag or two links; add the lag's unit")
+            raise InputError(
+                f"'{item},{following}' may be one lag or two links; add the lag's unit"
+            )
         return among_semicolons and following.strip().isdigit()
 
     def _item(self, item: str) -> list[Link]:
@@ -123,7 +139,9 @@ class LinkParser:
         if len(words) > 1 and all(map(self._id, words)) and "+" not in item:
             return [Link(self._id(word) or "") for word in words]
         if "\\" in item:
-            raise InputError(f"{item!r} is a link to another project, which this file does not hold")
+            raise InputError(
+                f"{item!r} is a link to another project, which this file does not hold"
+            )
         plain = re.fullmatch(r"(.+?)(?:[ :]*[FS]{2}(?![a-z]).*)?", item[:_LONGEST_ITEM])
         if plain and not self._id(plain[1]) and re.fullmatch(r"[\w. ]+", plain[1]):
             raise InputError(f"unknown predecessor {plain[1]}")

@@ -40,9 +40,13 @@ def read(
         known = ", ".join(reader.SETTINGS)
         raise InputError(f"the {model} model has no setting {', '.join(unknown)}; it has {known}")
     ignore = [ignore] if isinstance(ignore, str) else ignore
-    table = open_table(source, reader.VOCABULARY, Layout(sheet, encoding, decimal, columns or {}, ignore))
+    table = open_table(
+        source, reader.VOCABULARY, Layout(sheet, encoding, decimal, columns or {}, ignore)
+    )
     try:
-        problem = reader.build(table, settings, model if isinstance(source, pd.DataFrame) else Path(source).stem)
+        problem = reader.build(
+            table, settings, model if isinstance(source, pd.DataFrame) else Path(source).stem
+        )
     except InputError as error:
         if table.faults or str(error).startswith(table.sheet.place):
             raise

@@ -29,7 +29,16 @@ VOCABULARY = Vocabulary(
         "impact": "I",
         "price": "Cost|Mitigation cost",
     },
-    required=("activity", "predecessors", "duration", "labour", "risk", "probability", "impact", "price"),
+    required=(
+        "activity",
+        "predecessors",
+        "duration",
+        "labour",
+        "risk",
+        "probability",
+        "impact",
+        "price",
+    ),
 )
 SETTINGS = dict.fromkeys(("overhead", "penalty", "due_date"), "number")
 
@@ -61,18 +70,28 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
 
 
 def _once(
-    table: Table, name: str, rows: list[Row], column: Column | None, read: Callable[[Row, Column | None], Any]
+    table: Table,
+    name: str,
+    rows: list[Row],
+    column: Column | None,
+    read: Callable[[Row, Column | None], Any],
 ) -> float:
     """An activity's own number, which its later rows may repeat or leave blank."""
     value = read(rows[0], column)
     for row in rows[1:]:
-        if not is_blank(row[column]) and read(row, column) not in (value, None) and value is not None:
+        if (
+            not is_blank(row[column])
+            and read(row, column) not in (value, None)
+            and value is not None
+        ):
             table.fault(f"activity {name} has another value in row {rows[0].number}", row, column)
     _check(table, rows[0], column, f"activity {name}", value)
     return value
 
 
-def _risks(table: Table, name: str, rows: list[Row], column: dict[str, Column | None]) -> tuple[Risk, ...]:
+def _risks(
+    table: Table, name: str, rows: list[Row], column: dict[str, Column | None]
+) -> tuple[Risk, ...]:
     states: dict[str, list[State]] = {}
     first_rows: dict[str, Row] = {}
     risk = ""
@@ -95,7 +114,9 @@ def _risks(table: Table, name: str, rows: list[Row], column: dict[str, Column | 
         states[risk].append(state)
         number = row.text(column["state"])
         if number.isdigit() and int(number) != len(states[risk]):
-            table.fault(f"expected state {len(states[risk])} of risk {risk} here", row, column["state"])
+            table.fault(
+                f"expected state {len(states[risk])} of risk {risk} here", row, column["state"]
+            )
         table.check_size(len(states[risk]), limits.MOST_OPTIONS, f"states for risk {risk}")
     for risk, row in first_rows.items():
         if not states[risk]:

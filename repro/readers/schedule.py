@@ -15,7 +15,9 @@ from repro.readers.settings import read_settings
 from repro.readers.table import Column, Row, Table
 
 VOCABULARY = SCHEDULE
-SETTINGS = dict.fromkeys(("indirect_cost", "hours_per_day", "days_per_week", "days_per_month"), "number")
+SETTINGS = dict.fromkeys(
+    ("indirect_cost", "hours_per_day", "days_per_week", "days_per_month"), "number"
+)
 _MOST_WARNINGS = 10
 
 
@@ -45,13 +47,19 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
     check_cycles(table, links, groups)
     table.check()
     table.notes += _remarks(table, activities, calendar, columns.time_unit)
-    return Schedule(activities, columns.amounts, indirect_cost=indirect_cost, units=columns.units, name=title)
+    return Schedule(
+        activities, columns.amounts, indirect_cost=indirect_cost, units=columns.units, name=title
+    )
 
 
 def _key_columns(table: Table) -> tuple[Column, Column | None]:
     """The IDs and the names. "Task" and "Activity" are names when there is an ID beside them."""
     claims = table.with_role("activity")
-    worded = [c for c in claims if c.heading.stem in ("task", "activity", "vorgang", "tache") and not c.forced]
+    worded = [
+        c
+        for c in claims
+        if c.heading.stem in ("task", "activity", "vorgang", "tache") and not c.forced
+    ]
     if worded and any(c not in worded and c.heading.stem != "unique id" for c in claims):
         for column in worded:
             column.heading = column.heading._replace(role="name", rank=99)
@@ -77,7 +85,9 @@ def _mend_missing_tabs(table: Table, key: Column) -> None:
             table.notes.append(f"Row {row.number}: the spaces after {number} were taken as a tab.")
 
 
-def _links(table: Table, groups: dict[str, list[Row]], calendar: Calendar, unit: str, name: Column | None) -> Links:
+def _links(
+    table: Table, groups: dict[str, list[Row]], calendar: Calendar, unit: str, name: Column | None
+) -> Links:
     if (links := sheet_links(table, list(groups), calendar)) is not None:
         return links
     if column := table.take("predecessors"):
@@ -89,7 +99,9 @@ def _links(table: Table, groups: dict[str, list[Row]], calendar: Calendar, unit:
     return column_links(table, None, groups)
 
 
-def _only_tasks(table: Table, groups: dict[str, list[Row]], links: Links, key: Column, name: Column | None) -> Links:
+def _only_tasks(
+    table: Table, groups: dict[str, list[Row]], links: Links, key: Column, name: Column | None
+) -> Links:
     """Without summaries, whose links pass to their tasks, and without inactive or empty rows."""
     rows = {activity: found[0] for activity, found in groups.items()}
     active, marked = table.take("active"), table.take("summary")
@@ -101,16 +113,23 @@ def _only_tasks(table: Table, groups: dict[str, list[Row]], links: Links, key: C
     inside = {a: [] for a, row in rows.items() if table.flag(row, marked, False)} | inside
     inactive.update(task for summary in inactive & inside.keys() for task in inside[summary])
     inside = {summary: [t for t in tasks if t not in inactive] for summary, tasks in inside.items()}
-    links = {a: [link for link in found if link.predecessor not in inactive] for a, found in links.items()}
+    links = {
+        a: [link for link in found if link.predecessor not in inactive]
+        for a, found in links.items()
+    }
 
-    kept: Links = {activity: [] for activity in rows if activity not in inside and activity not in inactive}
+    kept: Links = {
+        activity: [] for activity in rows if activity not in inside and activity not in inactive
+    }
     handover, count = outline.Handover(inside, links), 0
     for activity in (activity for activity in rows if activity not in inactive):
         for link in links[activity]:
             try:
                 targets, sources = handover.targets(activity, link), handover.sources(link)
                 if not targets:
-                    raise InputError(f"summary {activity} has links, but no outline shows its tasks")
+                    raise InputError(
+                        f"summary {activity} has links, but no outline shows its tasks"
+                    )
             except InputError as error:
                 table.fault(str(error), rows[activity])
                 continue
@@ -121,16 +140,22 @@ def _only_tasks(table: Table, groups: dict[str, list[Row]], links: Links, key: C
     for label, left_out in (("Summary rows", inside), ("Inactive or empty rows", inactive)):
         if left_out:
             listed = [activity for activity in rows if activity in left_out]
-            table.notes.append(f"{label} left out: {', '.join(listed[:20])}{' ...' * (len(listed) > 20)}.")
+            table.notes.append(
+                f"{label} left out: {', '.join(listed[:20])}{' ...' * (len(listed) > 20)}."
+            )
     return kept
 
 
-def _options(table: Table, columns: OptionColumns, activity: str, rows: list[Row], name: Column | None) -> tuple[Option, ...]:
+def _options(
+    table: Table, columns: OptionColumns, activity: str, rows: list[Row], name: Column | None
+) -> tuple[Option, ...]:
     options: dict[str, Option] = {}
     before = len(table.faults)
     for row in rows:
         if row.text(name) not in ("", rows[0].text(name)) and not columns.names_options:
-            table.fault(f"the ID {activity} is missing here, or was used in row {rows[0].number}", row, name)
+            table.fault(
+                f"the ID {activity} is missing here, or was used in row {rows[0].number}", row, name
+            )
         for option in columns.read(row, len(options)):
             if option.name in options:
                 table.fault(f"activity {activity} has option {option.name} already", row)
@@ -141,9 +166,15 @@ def _options(table: Table, columns: OptionColumns, activity: str, rows: list[Row
     return tuple(options.values())
 
 
-def _remarks(table: Table, activities: list[Activity], calendar: Calendar, unit: str) -> Iterator[str]:
-    durations = [cell for c in table.columns if c.taken_as == "duration" for cell in set(table.cells(c))]
-    if unit != "day" or any(cell and not looks_like_number(cell) for cell in durations if len(str(cell)) > 1):
+def _remarks(
+    table: Table, activities: list[Activity], calendar: Calendar, unit: str
+) -> Iterator[str]:
+    durations = [
+        cell for c in table.columns if c.taken_as == "duration" for cell in set(table.cells(c))
+    ]
+    if unit != "day" or any(
+        cell and not looks_like_number(cell) for cell in durations if len(str(cell)) > 1
+    ):
         yield (
             f"Times are in working days of {calendar.hours_per_day:g} hours, {calendar.days_per_week:g} "
             f"to a week and {calendar.days_per_month:g} to a month."

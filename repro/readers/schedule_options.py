@@ -37,7 +37,9 @@ class OptionColumns:
             return
         self._groups = self._wide_groups() or self._single_group(has_choices)
         first = next(iter(self._groups.values()))
-        self.amounts = sorted(first.keys() - {"duration"}, key=lambda g: (g != "cost", first[g].index))
+        self.amounts = sorted(
+            first.keys() - {"duration"}, key=lambda g: (g != "cost", first[g].index)
+        )
         for name, group in self._groups.items():
             for goal in first.keys() ^ group.keys():
                 table.fault(f"the columns of option {name} and of the first differ in {goal}")
@@ -58,14 +60,19 @@ class OptionColumns:
         if self._packed:
             cells = [self._table.parse(row, column, self._unpack) or [] for column in self._packed]
             found = [values for cell in cells for values in cell]
-            return [Option(str(taken + n), days, tuple(rest)) for n, (days, *rest) in enumerate(found, 1)]
+            return [
+                Option(str(taken + n), days, tuple(rest))
+                for n, (days, *rest) in enumerate(found, 1)
+            ]
         options: list[Option] = []
         for name, group in self._groups.items():
             if len(self._groups) > 1 and all(numbers.is_blank(row[c]) for c in group.values()):
                 continue
             days = self._days(row, group["duration"])
             free = 0.0 if days == 0 else ...  # a milestone's cost may be left blank
-            amounts = tuple(self._table.number(row, group[goal], free) or 0.0 for goal in self.amounts)
+            amounts = tuple(
+                self._table.number(row, group[goal], free) or 0.0 for goal in self.amounts
+            )
             if len(self._groups) > 1 and options and not days and not any(amounts):
                 self._table.notes.append("Options of no time and no cost were taken as padding.")
                 continue
@@ -74,7 +81,9 @@ class OptionColumns:
 
     def _days(self, row: Row, column: Column) -> float:
         table, unit = self._table, time_unit(column)
-        days = table.parse(row, column, lambda cell: self._calendar.days(cell, table.decimal(column), unit))
+        days = table.parse(
+            row, column, lambda cell: self._calendar.days(cell, table.decimal(column), unit)
+        )
         if days is not None and days < 0:
             table.fault(f"negative duration {row.text(column)}", row, column)
         return days or 0.0
@@ -127,14 +136,18 @@ class OptionColumns:
                 group[name or goal] = column
         for goal, column in list(group.items()):
             unused = all(numbers.is_blank(cell) for cell in table.cells(column))
-            if goal != "duration" and (unused or (goal in _USUAL and column.heading.option and not has_choices)):
+            if goal != "duration" and (
+                unused or (goal in _USUAL and column.heading.option and not has_choices)
+            ):
                 group.pop(goal).taken_as = ""
         return {"": group}
 
     def _packed_columns(self) -> list[Column]:
         def is_packed(column: Column) -> bool:
             filled = [c for c in self._table.cells(column)[:50] if not numbers.is_blank(c)]
-            pairs = sum(bool(re.match(r"\W*[(\[{][^,;]*\d[^,;]*[,;]", str(cell))) for cell in filled)
+            pairs = sum(
+                bool(re.match(r"\W*[(\[{][^,;]*\d[^,;]*[,;]", str(cell))) for cell in filled
+            )
             return 2 * pairs > len(filled)
 
         free = ("", "option", "options", *_USUAL)
@@ -143,19 +156,33 @@ class OptionColumns:
     def _plan_packed(self) -> list[str]:
         """The order within a group: as the heading names it, or else duration, cost, CO2."""
         column = self._packed[0]
-        sample = next(_GROUP.search(str(c)) for c in self._table.cells(column) if _GROUP.search(str(c)))
+        sample = next(
+            _GROUP.search(str(c)) for c in self._table.cells(column) if _GROUP.search(str(c))
+        )
         parts = _parts(sample[1] if sample else "")
         roles = [SCHEDULE.read(word).role for word in re.findall(r"\w+", column.title)]
         named = list(dict.fromkeys(role for role in roles if role in _USUAL))
-        self._order = named if len(named) == len(parts) and "duration" in named else list(_USUAL[: len(parts)])
+        self._order = (
+            named
+            if len(named) == len(parts) and "duration" in named
+            else list(_USUAL[: len(parts)])
+        )
         if numbers.currency(parts[0]) and self._order[0] == "duration":
             self._order[:2] = self._order[1::-1]
         for packed in self._packed:
             packed.taken_as = f"options as ({', '.join(self._order)})"
-        if multiple := re.search(r"in \D{0,4}(1[,. ]?000(?:[,. ]?000)?|thousands?|millions?)", column.title):
+        if multiple := re.search(
+            r"in \D{0,4}(1[,. ]?000(?:[,. ]?000)?|thousands?|millions?)", column.title
+        ):
             self.units = {"cost": f"in {multiple[1]}"}
             self._table.notes.append(f"Costs stay as written, in {multiple[1]}.")
-        texts = [p for c in self._packed for cell in self._table.cells(c) for g in _GROUP.findall(str(cell)) for p in _parts(g)]
+        texts = [
+            p
+            for c in self._packed
+            for cell in self._table.cells(c)
+            for g in _GROUP.findall(str(cell))
+            for p in _parts(g)
+        ]
         marks = numbers.decimal_marks(texts)
         self._decimal = self._table.layout.decimal or (marks.pop() if len(marks) == 1 else None)
         if self._decimal is None and any("$" in text or "£" in text for text in texts):
@@ -165,7 +192,9 @@ class OptionColumns:
     def _unpack(self, cell: Cell) -> list[list[float]]:
         text = "" if numbers.is_blank(cell) else str(cell)
         if _GROUP.sub("", text).strip(" ,;\n[]"):
-            raise InputError(f"{text[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)")
+            raise InputError(
+                f"{text[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)"
+            )
         options = []
         for group in _GROUP.findall(text):
             if len(parts := _parts(group)) != len(self._order):
@@ -173,7 +202,9 @@ class OptionColumns:
             values = dict(zip(self._order, parts, strict=True))
             if (days := self._calendar.days(values["duration"], self._decimal)) < 0:
                 raise InputError(f"negative duration {values['duration']}")
-            options.append([days, *(numbers.parse_number(values[g], self._decimal) for g in self.amounts)])
+            options.append(
+                [days, *(numbers.parse_number(values[g], self._decimal) for g in self.amounts)]
+            )
         return options
 
 

@@ -19,9 +19,7 @@ DURATION = (
     "|Base duration|Dur|Time|Days|Weeks|D|T|Dauer|Durée|Duración|Duração|Durata|Duur|Varaktighet|Kesto"
     "|Длительность|Продолжительность|工期"
 )
-CO2 = (
-    "CO2e|CO2 emission|CO2 emissions|Carbon|Carbon emission|Carbon emissions|Emission|Emissions|CE|GHG"
-)
+CO2 = "CO2e|CO2 emission|CO2 emissions|Carbon|Carbon emission|Carbon emissions|Emission|Emissions|CE|GHG"
 
 SCHEDULE = Vocabulary(
     {

@@ -30,7 +30,12 @@ def read_settings(
         name = vocabulary.read(title).role
         try:
             if name and values and name not in given:
-                found[name] = _value(kinds[name], values, table.layout.decimal or table.decimal(None), table.sheet.separator)
+                found[name] = _value(
+                    kinds[name],
+                    values,
+                    table.layout.decimal or table.decimal(None),
+                    table.sheet.separator,
+                )
                 table.notes.append(f"Setting {name} = {found[name]}, from row {row.number}.")
             elif not name and values and numbers.looks_like_number(values[0]):
                 close = get_close_matches(str(title).lower(), kinds, 1, 0.8)

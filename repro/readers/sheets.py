@@ -44,11 +44,15 @@ def load(
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > limits.MOST_FILE_BYTES:
-        raise InputError(f"{path}: the file is over the limit of {limits.MOST_FILE_BYTES // 10**6} MB")
+        raise InputError(
+            f"{path}: the file is over the limit of {limits.MOST_FILE_BYTES // 10**6} MB"
+        )
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, str(path))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an .xls, .mpp or password-protected file; save it as .xlsx or .csv")
+        raise InputError(
+            f"{path}: an .xls, .mpp or password-protected file; save it as .xlsx or .csv"
+        )
     decoded = text.decode(data, str(path), encoding, notes)
     _check_cells(sum(map(decoded.count, ",;\t|\n")), str(path))
     rows, separator = text.split(decoded, str(path), score)
@@ -57,14 +61,20 @@ def load(
 
 def _sheet(place: str, title: str, rows: Any, separator: str = "") -> Sheet:
     cleaned = ((number, [_cell(value) for value in row]) for number, row in rows)
-    filled = [(n, row) for n, row in cleaned if any(not isinstance(c, str) or c.strip() for c in row)]
+    filled = [
+        (n, row) for n, row in cleaned if any(not isinstance(c, str) or c.strip() for c in row)
+    ]
     return Sheet(place, title, filled, separator)
 
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         # The apostrophe with which our own CSV files keep a name from being a formula.
-        return value[1:] if value[:1] == "'" and value[1:].lstrip("' \t")[:1] in tuple("=+-@") else value
+        return (
+            value[1:]
+            if value[:1] == "'" and value[1:].lstrip("' \t")[:1] in tuple("=+-@")
+            else value
+        )
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Real):
@@ -93,7 +103,9 @@ def _workbook(data: bytes, name: str) -> list[Sheet]:
         grids = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in shown}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"{name}: the workbook cannot be read: {error}") from None
-    return [_sheet(f"{name}, sheet {t!r}", t, enumerate(grid, start=1)) for t, grid in grids.items()]
+    return [
+        _sheet(f"{name}, sheet {t!r}", t, enumerate(grid, start=1)) for t, grid in grids.items()
+    ]
 
 
 def _check_unpacked(archive: zipfile.ZipFile, name: str) -> None:
@@ -106,7 +118,9 @@ def _check_unpacked(archive: zipfile.ZipFile, name: str) -> None:
     for member in archive.namelist():
         if "worksheets/" in member and member.endswith(".xml"):
             # A sheet is laid out in full up to its last filled cell, however empty the rest.
-            filled = re.findall(rb'c [^>]*?\br="([A-Z]{1,9})(\d{1,12})"[^>/]*>', archive.read(member))
+            filled = re.findall(
+                rb'c [^>]*?\br="([A-Z]{1,9})(\d{1,12})"[^>/]*>', archive.read(member)
+            )
             letters = max({column for column, _ in filled}, key=lambda c: (len(c), c), default=b"")
             width = sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters)))
             cells += width * max((int(row) for _, row in filled), default=0)

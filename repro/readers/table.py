@@ -64,7 +64,11 @@ def open_table(source: Source, vocabulary: Vocabulary, layout: Layout) -> "Table
     choices = [s for s in sheets if s.rows and (layout.sheet or s.title).lower() == s.title.lower()]
     if not choices:
         titles = ", ".join(repr(sheet.title) for sheet in sheets if sheet.title)
-        cause = f"no filled sheet is called {layout.sheet!r} ({titles})" if layout.sheet else "it is empty"
+        cause = (
+            f"no filled sheet is called {layout.sheet!r} ({titles})"
+            if layout.sheet
+            else "it is empty"
+        )
         raise InputError(f"{sheets[0].place if len(sheets) == 1 else source}: {cause}")
     scores = {id(s): [score(cells) for _, cells in s.rows[:HEADER_SEARCH]] for s in choices}
     sheet = max(choices, key=lambda s: max(scores[id(s)]))
@@ -114,7 +118,11 @@ class Table:
                 self.missing(role)
             return None
         best, *others = claims
-        if others and others[0].heading == best.heading and self.cells(others[0]) != self.cells(best):
+        if (
+            others
+            and others[0].heading == best.heading
+            and self.cells(others[0]) != self.cells(best)
+        ):
             self.fault(f"two columns are called {best.title!r}; rename or remove one")
         best.taken_as = label or role
         return best
@@ -140,7 +148,10 @@ class Table:
             if is_remark or is_footnote or is_total:
                 self.notes.append(f"Row {row.number} ({first[:40]!r}) was skipped.")
                 continue
-            if any(cell_text(cell) for cell in row.cells[len(self.columns) :]) and self.sheet.separator:
+            if (
+                any(cell_text(cell) for cell in row.cells[len(self.columns) :])
+                and self.sheet.separator
+            ):
                 hint = f"put quotes around any cell that holds {self.sheet.separator!r}"
                 self.fault(f"it has more cells than the header; {hint}", row)
             else:
@@ -175,10 +186,14 @@ class Table:
             return None
         example = doubtful[0].strip()
         read_as = numbers.parse_number(example, ".")
-        self.notes.append(f"In {column.title!r}, {example} was read as {read_as:g} (see --decimal).")
+        self.notes.append(
+            f"In {column.title!r}, {example} was read as {read_as:g} (see --decimal)."
+        )
         return "."
 
-    def parse(self, row: Row, column: Column | None, parser: Callable[[Cell], Result]) -> Result | None:
+    def parse(
+        self, row: Row, column: Column | None, parser: Callable[[Cell], Result]
+    ) -> Result | None:
         """A cell's meaning, or None after recording why it has none."""
         try:
             return parser(row[column])
@@ -191,7 +206,9 @@ class Table:
         """A number, or None after a fault. A blank cell is `default`, if there is one."""
         if default is not ... and numbers.is_blank(row[column]):
             return default
-        return self.parse(row, column, lambda cell: numbers.parse_number(cell, self.decimal(column)))
+        return self.parse(
+            row, column, lambda cell: numbers.parse_number(cell, self.decimal(column))
+        )
 
     def fraction(self, row: Row, column: Column | None, default: Any = ...) -> Any:
         """A number that may be a percentage, by its own sign or by its heading's."""
@@ -200,7 +217,9 @@ class Table:
         text = row.text(column)
         share = 100 if text.endswith("%") or "%" in column.title else 1
         bare = text.removesuffix("%") if isinstance(row[column], str) else row[column]
-        return self.parse(row, column, lambda _: numbers.parse_number(bare, self.decimal(column)) / share)
+        return self.parse(
+            row, column, lambda _: numbers.parse_number(bare, self.decimal(column)) / share
+        )
 
     def count(self, row: Row, column: Column | None, default: Any = ...) -> Any:
         value = self.number(row, column, default)
@@ -224,7 +243,9 @@ class Table:
     def fault(self, cause: str, row: Row | None = None, column: Column | None = None) -> None:
         place = self.sheet.place + (f", row {row.number}" if row else "")
         if column:
-            place += f", column {column.title!r}" if column.title else f", column {column.index + 1}"
+            place += (
+                f", column {column.title!r}" if column.title else f", column {column.index + 1}"
+            )
         self.faults.append(f"{place}: {cause}")
 
     def add_faults(self, causes: Iterable[str], row: Row | None = None) -> None:
@@ -251,8 +272,13 @@ class Table:
                 title = repr(column.title) if column.title else f"column {column.index + 1}"
                 roles.setdefault(column.taken_as, []).append(title)
         ignored = roles.pop("", [])
-        taken = "; ".join(f"{role} = {', '.join(dict.fromkeys(titles))}" for role, titles in roles.items())
-        lines = [f"Columns taken: {taken}.", *([f"Columns ignored: {', '.join(ignored)}."] if ignored else [])]
+        taken = "; ".join(
+            f"{role} = {', '.join(dict.fromkeys(titles))}" for role, titles in roles.items()
+        )
+        lines = [
+            f"Columns taken: {taken}.",
+            *([f"Columns ignored: {', '.join(ignored)}."] if ignored else []),
+        ]
         return (*lines, *dict.fromkeys(self.notes))
 
     def _titles(self) -> str:
@@ -278,11 +304,15 @@ def _header(sheet: Sheet, best: int, vocabulary: Vocabulary) -> tuple[list[str],
         filled = [title for title in titles(index) if title] if 0 <= index < len(sheet.rows) else []
         known = [vocabulary.read(title) for title in filled]
         recognised = sum(bool(h.role or (h.option and not h.stem)) for h in known)
-        return recognised >= max(2, len(filled) * 0.5) and not any(map(numbers.looks_like_number, filled))
+        return recognised >= max(2, len(filled) * 0.5) and not any(
+            map(numbers.looks_like_number, filled)
+        )
 
     if titles(min(best + 1, len(sheet.rows) - 1)) != titles(best) and is_heading_row(best + 1):
         first, last = best, best + 1
-    elif is_heading_row(best - 1) and not any(vocabulary.read(t).role == vocabulary.required[0] for t in titles(best)):
+    elif is_heading_row(best - 1) and not any(
+        vocabulary.read(t).role == vocabulary.required[0] for t in titles(best)
+    ):
         first, last = best - 1, best
     else:
         return titles(best), best, best
@@ -297,5 +327,7 @@ def _header(sheet: Sheet, best: int, vocabulary: Vocabulary) -> tuple[list[str],
         if meaning.option and not meaning.stem:
             merged.append(f"{spanning} {below}")
         else:
-            merged.append(below if meaning.role or (below and not vocabulary.read(above).role) else above)
+            merged.append(
+                below if meaning.role or (below and not vocabulary.read(above).role) else above
+            )
     return merged, first, last

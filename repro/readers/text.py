@@ -95,4 +95,6 @@ def _records(text: str, skipped: int, separator: str, name: str) -> Iterator[tup
             yield line, row
             line = skipped + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{name}, row {line}: a quote is not closed where it should be ({error})") from None
+        raise InputError(
+            f"{name}, row {line}: a quote is not closed where it should be ({error})"
+        ) from None

@@ -78,5 +78,7 @@ def _decode(search: Search, x: Array) -> Array:
     encoding, x = search.encoding, np.asarray(x, float)
     if isinstance(encoding, Permutation):
         return np.argsort(np.argsort(x, axis=1, kind="stable"), axis=1)
-    inside = np.clip(x if isinstance(encoding, Real) else np.rint(x), encoding.lower, encoding.upper)
+    inside = np.clip(
+        x if isinstance(encoding, Real) else np.rint(x), encoding.lower, encoding.upper
+    )
     return np.ascontiguousarray(inside, encoding.dtype)

@@ -103,7 +103,9 @@ def _fly(
                 step += uniform(stream) * alignment + uniform(stream) * cohesion
                 step += uniform(stream) * separation
             else:
-                flight = 0.01 * sigma * normal(stream) / power(abs(normal(stream)) + 1e-30, 1 / beta)
+                flight = (
+                    0.01 * sigma * normal(stream) / power(abs(normal(stream)) + 1e-30, 1 / beta)
+                )
                 x[v, i] += flight * x[v, i]
                 step = 0.0
             steps[i, v] = min(max(step, -span[v] / 10), span[v] / 10)

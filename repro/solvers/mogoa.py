@@ -74,7 +74,9 @@ def _hop(
     first, rows = 0, max(1, _BLOCK // count)
     while first < count - 1:
         last = min(count - 1, first + rows)
-        _add_forces(coordinates, upper - lower, first, last, attraction, length_scale, modulo, forces)
+        _add_forces(
+            coordinates, upper - lower, first, last, attraction, length_scale, modulo, forces
+        )
         first = last
     moved = np.empty((count, size))
     for i in range(count):

@@ -42,10 +42,21 @@ class MOPSO(ArchiveSwarm):
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
-            pulls = self.w_max - (self.w_max - self.w_min) * progress, float(self.c1), float(self.c2)
+            pulls = (
+                self.w_max - (self.w_max - self.w_min) * progress,
+                float(self.c1),
+                float(self.c2),
+            )
             guides = best.genes, archive.leaders(self.population)
             moved = _fly(
-                swarm.genes, velocity, *guides, box.lower, box.upper, *pulls, progress, search.stream
+                swarm.genes,
+                velocity,
+                *guides,
+                box.lower,
+                box.upper,
+                *pulls,
+                progress,
+                search.stream,
             )
             swarm = box.evaluate(moved)
             archive.offer(swarm)

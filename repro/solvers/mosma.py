@@ -37,7 +37,9 @@ class MOSMA(Swarm):
         yield mould
         for generation in range(2, self.generations + 1):
             left = 1 - generation / self.generations
-            grown = _grow(mould.genes, rank, box.lower, box.upper, left, float(self.z), search.stream)
+            grown = _grow(
+                mould.genes, rank, box.lower, box.upper, left, float(self.z), search.stream
+            )
             mould, rank, _ = survive(mould.join(box.evaluate(grown)), self.population)
             yield mould
 

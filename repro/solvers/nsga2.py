@@ -45,7 +45,9 @@ class NSGA2(Solver):
         yield parents
         for _ in range(2, self.generations + 1):
             mates = parents.genes.take(_tournaments(rank, crowding, stream), 0)
-            children = search.evaluate(vary(encoding, mates, self.crossover, mutation, stream, spread))
+            children = search.evaluate(
+                vary(encoding, mates, self.crossover, mutation, stream, spread)
+            )
             parents, rank, crowding = survive(parents.join(children), self.population)
             yield parents
 

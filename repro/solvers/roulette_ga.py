@@ -37,7 +37,9 @@ class RouletteGA(Solver):
             fitness = fitness * feasible if feasible.any() else 1 / parents.violation
         bounds = encoding.lower, encoding.upper, isinstance(encoding, Real)
         chances = float(self.crossover), float(self.mutation)
-        return search.evaluate(_breed(parents.genes, fitness, count, *bounds, *chances, search.stream))
+        return search.evaluate(
+            _breed(parents.genes, fitness, count, *bounds, *chances, search.stream)
+        )
 
 
 @kernel

@@ -40,7 +40,9 @@ class VEGA(RouletteGA):
         width = len(search.problem.objectives)
         if self.ideal is not None and len(self.ideal) != width:
             raise InputError(f"{self.name}: ideal needs a value for each of {width} objectives")
-        ideal = np.full(width, np.inf) if self.ideal is None else search.problem.to_values(self.ideal)
+        ideal = (
+            np.full(width, np.inf) if self.ideal is None else search.problem.to_values(self.ideal)
+        )
         population, gaps = search.sample(self.population), np.zeros(width)
         rules = self.strategy == 2, self.fitness == "range"
         yield population

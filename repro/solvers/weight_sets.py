@@ -121,5 +121,7 @@ def _select(
         for row in range(first, first + size):
             drawn = roulette(stream, wheel)
             for gene in range(genes.shape[1]):
-                parents[row, gene] = best_genes[search, gene] if drawn == elite else genes[first + drawn, gene]
+                parents[row, gene] = (
+                    best_genes[search, gene] if drawn == elite else genes[first + drawn, gene]
+                )
     return parents

@@ -24,8 +24,12 @@ def improve(problem: RiskSchedule, genes: Array, heuristic: str, curve: str = "t
     check_choice("heuristic", heuristic, HEURISTICS)
     check_choice("curve", curve, ("tangents", "hull"))
     network = problem.modes.network
-    modes = np.split(np.column_stack([network.durations, network.amounts]), network.first_option[1:-1])
-    start, durations, slack = np.array([problem.times(problem.expected(row)[:, 0]) for row in genes]).swapaxes(0, 1)
+    modes = np.split(
+        np.column_stack([network.durations, network.amounts]), network.first_option[1:-1]
+    )
+    start, durations, slack = np.array(
+        [problem.times(problem.expected(row)[:, 0]) for row in genes]
+    ).swapaxes(0, 1)
     free, makespans = slack > 0, (start + durations).max(axis=1)
     limits = durations if heuristic == "GAB" else 0 * durations
     if heuristic == "CCDM":
@@ -38,7 +42,9 @@ def improve(problem: RiskSchedule, genes: Array, heuristic: str, curve: str = "t
     links = network.order, network.first_link, network.predecessor
     for row, choice in enumerate(choices):
         _expand(choice, durations[row], free[row], makespans[row], *arrays, *links)
-    return np.where(free.repeat(np.diff(problem.terms.first_risk), axis=1), problem.modes.states(choices), genes)
+    return np.where(
+        free.repeat(np.diff(problem.terms.first_risk), axis=1), problem.modes.states(choices), genes
+    )
 
 
 def parabola(points: Array) -> Array:
@@ -80,7 +86,11 @@ def _relaxed_durations(
     for row, makespan in enumerate(makespans):
         finish = [programme.variable(makespan, whole=False) for _ in curves]
         for n, segments in enumerate(curves):
-            parts = {programme.variable(length, False): slope for length, slope in segments if free[row, n]}
+            parts = {
+                programme.variable(length, False): slope
+                for length, slope in segments
+                if free[row, n]
+            }
             costs |= parts
             stretches[row, n] = list(parts)
             own: Sum = {finish[n]: 1, **dict.fromkeys(parts, -1)}

@@ -50,7 +50,9 @@ def by_activity(
     try:
         return method(network_steps(network), effort)[1][:, position]
     except OutOfReach as stop:
-        raise OutOfReach(str(stop), None if stop.found is None else stop.found[:, position]) from None
+        raise OutOfReach(
+            str(stop), None if stop.found is None else stop.found[:, position]
+        ) from None
 
 
 def _solve(steps: list[Step], effort: Effort, piece: Piece | None = None) -> tuple[Array, Array]:

@@ -263,7 +263,10 @@ def _collect(tables: Tables, end: int, event: int, other: int) -> None:
         sent[time] = 2**62
     if end & 1:
         for before in range(len(theirs)):
-            row, taken = excess[end >> 1, width + low[event] - low[other] - before :], theirs[before]
+            row, taken = (
+                excess[end >> 1, width + low[event] - low[other] - before :],
+                theirs[before],
+            )
             for time in range(len(own)):
                 sent[time] = min(sent[time], row[time] - taken)
     else:
@@ -381,7 +384,11 @@ def _eliminate(
 
     keys[0] = totals[0] = 0
     first, count, open_count = 0, 1, 0
-    open_, shift, row = np.empty(events, np.int64), np.zeros(events, np.int64), np.empty(width, np.int64)
+    open_, shift, row = (
+        np.empty(events, np.int64),
+        np.zeros(events, np.int64),
+        np.empty(width, np.int64),
+    )
     for place in range(events):
         event, last, used_bits = order[place], count, 0
         for other in open_[:open_count]:
@@ -410,7 +417,9 @@ def _eliminate(
                 other = _other(arcs, end)
                 known = position[other] < place <= last_use[other]
                 if end & 1:
-                    latest = max(latest, (times[other] if known else high[other]) + stretch[end >> 1])
+                    latest = max(
+                        latest, (times[other] if known else high[other]) + stretch[end >> 1]
+                    )
                 if known and active[end >> 1]:
                     sent, taken = message[end, start:], message[end ^ 1, times[other]]
                     if end & 1:

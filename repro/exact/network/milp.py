@@ -18,7 +18,9 @@ class Milp:
         for step, ways in zip(steps, self._ways, strict=True):
             start = programme.variable(whole=False, least=-math.inf)
             programme.require(dict.fromkeys(ways, 1), 1, 1)
-            self._costs |= zip(ways, (step.amounts[:, 0] - step.amounts.min()).tolist(), strict=True)
+            self._costs |= zip(
+                ways, (step.amounts[:, 0] - step.amounts.min()).tolist(), strict=True
+            )
             for clock in step.writes.keys() - clocks.keys():
                 clocks[clock] = programme.variable(whole=False, least=-math.inf)
             gaps = [(clocks[clock], start, offsets) for clock, offsets in step.reads.items()]

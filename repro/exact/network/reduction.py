@@ -51,7 +51,9 @@ class Graph:
             self._effort.check()
             best = self._enclose(event, place, len(best[0])) or best
         inside, entry, exit_ = best
-        number = {e: n for n, e in enumerate([entry, *sorted(inside, key=place.__getitem__), exit_])}
+        number = {
+            e: n for n, e in enumerate([entry, *sorted(inside, key=place.__getitem__), exit_])
+        }
         found = [
             (number[tail], number[head], arc)
             for tail in number

@@ -85,7 +85,10 @@ def _push(
             changed = False
             for arc in range(arcs):
                 if times[tails[arc]] + length[corner[arc]] > times[heads[arc]]:
-                    times[heads[arc]], via[heads[arc]] = times[tails[arc]] + length[corner[arc]], arc
+                    times[heads[arc]], via[heads[arc]] = (
+                        times[tails[arc]] + length[corner[arc]],
+                        arc,
+                    )
             for arc in range(arcs - 1, -1, -1):
                 if flow[arc] > 0:
                     back = length[corner[arc] + (price[corner[arc]] == flow[arc])]

@@ -32,7 +32,9 @@ def starting_choices(network: Network, deadline: Deadline, found: Array | None =
     for weight in weights:
         costs = np.round((amounts * weight).sum(axis=1) * _PRICE_RANGE).astype(np.int64)
         relaxation = Relaxation(*arcs, costs)
-        for makespan in np.unique(np.linspace(shortest, relaxation.times[-1], levels).round())[::-1]:
+        for makespan in np.unique(np.linspace(shortest, relaxation.times[-1], levels).round())[
+            ::-1
+        ]:
             late = time.expired() or (len(rows) > levels and deadline.expired())
             if late or not relaxation.tighten(int(makespan), time):
                 break

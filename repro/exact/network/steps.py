@@ -32,7 +32,9 @@ def piece_steps(piece: Piece) -> list[Step]:
             {END if head == last else head: arc.points[:, 0]},
             arc.points[:, 1:],
         )
-        for tail, head, arc in zip(piece.tails.tolist(), piece.heads.tolist(), piece.arcs, strict=True)
+        for tail, head, arc in zip(
+            piece.tails.tolist(), piece.heads.tolist(), piece.arcs, strict=True
+        )
     ]
 
 
@@ -44,7 +46,10 @@ def network_steps(network: Network) -> list[Step]:
         steps.append(Step({BEGIN: 0 * durations}, {END: durations}, network.amounts[first:last]))
     for activity, step in enumerate(steps):
         for link in range(network.first_link[activity], network.first_link[activity + 1]):
-            to_finish, writes = int(network.to_finish[link]), steps[network.predecessor[link]].writes
+            to_finish, writes = (
+                int(network.to_finish[link]),
+                steps[network.predecessor[link]].writes,
+            )
             clock = 1 + 2 * activity + to_finish
             offsets = network.offsets[network.first_offset[link] : network.first_offset[link + 1]]
             writes[clock] = np.maximum(offsets, writes.get(clock, offsets))

@@ -1,0 +1,129 @@
+"""`repro solve` and `repro audit`."""
+
+import signal
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from repro.core.checks import check_choice
+from repro.core.deadline import Deadline
+from repro.core.problem import Problem
+from repro.readers.plans import read_plans
+from repro.readers.read import read
+from repro.report import page, plans
+from repro.report.files import staged
+from repro.report.results import write_audit, write_solution
+from repro.solving.solve import solve
+from repro.study.audit import audit
+from repro.study.picks import Picks, caps_of, pick
+
+_MOST_LISTED = 40
+
+
+def solve_project(
+    model: str,
+    file: Path,
+    reading: Mapping[str, Any],
+    out: Path,
+    method: str,
+    seed: int,
+    time_limit: float | None,
+    at_most: Mapping[str, float],
+    at_least: Mapping[str, float],
+) -> None:
+    problem = _read(model, file, reading)
+    caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
+    with staged(out) as scratch, _stopped_by_ctrl_c() as interrupt:
+        print("Solving; Ctrl-C stops with the best so far.", flush=True)
+        front = solve(problem, method, seed=seed, time_limit=Deadline(time_limit, within=interrupt))
+        picks = pick(
+            front,
+            at_most=at_most,
+            at_least=at_least,
+            settle=method == "auto" and not interrupt.expired(),
+        )
+        write_solution(picks, scratch)
+    print(f"\n{page.status(picks.front)}\n\n{picks}\n")
+    _print_plan(picks)
+    print(
+        f"Every plan is in {out / 'front.csv'} and front.xlsx; open {out / 'report.html'} to explore."
+    )
+
+
+def audit_plans(
+    model: str,
+    file: Path,
+    reading: Mapping[str, Any],
+    plans_file: Path,
+    out: Path,
+    time_limit: float | None,
+    tolerance: Mapping[str, float],
+) -> None:
+    problem = _read(model, file, reading)
+    for name in tolerance:
+        check_choice("a tolerance's objective", name, problem.objective_names)
+    table = read_plans(plans_file, problem, decimal=reading.get("decimal"))
+    with staged(out) as scratch:
+        with _stopped_by_ctrl_c() as interrupt:
+            front = solve(problem, time_limit=Deadline(time_limit, within=interrupt))
+        result = audit(problem, table, front=front, tolerance=tolerance)
+        write_audit(result, pick(front, settle=False), scratch)
+    print(f"\n{result}\n")
+    flagged = result.table[
+        result.table["status"].ne("efficient") | result.table["claim"].eq("wrong")
+    ]
+    for number, row in flagged.head(_MOST_LISTED).iterrows():
+        better = ", ".join(
+            f"{name} {round(row[f'better {name}'], 2):,.12g}" for name in problem.objective_names
+        )
+        verdict = (
+            f"dominated by a plan with {better}" if row["status"] == "dominated" else row["status"]
+        )
+        print(f"row {number}: {verdict}{f'; {row.detail}' * bool(row.detail)}")
+    print(
+        f"\nEvery row is in {out / 'audit.csv'}, and the plans that beat them in better_plans.csv."
+    )
+
+
+def _read(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
+    problem = read(file, model, **reading)
+    print(*problem.notes, sep="\n")
+    return problem
+
+
+def _print_plan(picks: Picks) -> None:
+    """The last pick: the best within the limits if there are any, and otherwise the knee."""
+    problem, (name, row) = picks.front.problem, list(picks.rows.items())[-1]
+    genes = picks.front.genes[row]
+    if (times := plans.timetable(problem, genes)) is not None:
+        critical = times[times["critical"]].sort_values("start", kind="stable")["activity"].tolist()
+        choices = problem.plans(genes[None]).iloc[0][problem.encoding.upper > 0]
+        if len(choices):
+            print(f"Plan {row + 1} ({name}): {_listed([f'{k} = {v}' for k, v in choices.items()])}")
+        print(f"Critical path: {_listed(critical)}\n")
+    elif (grid := plans.yearly_grid(problem, genes)) is not None:
+        print(f"Plan {row + 1} ({name}), {grid[1]}:\n{grid[0].to_string()}\n")
+
+
+def _listed(items: list[str]) -> str:
+    more = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+
+
+@contextmanager
+def _stopped_by_ctrl_c() -> Iterator[Deadline]:
+    """The first Ctrl-C ends this deadline; a second one interrupts as usual."""
+    deadline = Deadline()
+
+    def stop(*_: object) -> None:
+        deadline.stop()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        print("Stopping; Ctrl-C again gives up.", file=sys.stderr)
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield deadline
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,117 @@
+// Every text from the user's file is set with textContent, or escaped for Plotly.
+"use strict";
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const format = (value) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });
+const forPlotly = (text) => text.replace(/[&<>$%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+const hasPlan = Object.keys(data.plans).map(Number);
+let chosen = data.start;
+
+function add(parent, tag, text, className) {
+  const element = parent.appendChild(document.createElement(tag));
+  if (text !== undefined) element.textContent = text;
+  if (className) element.className = className;
+  return element;
+}
+
+function fillTable(table, header, rows) {
+  table.replaceChildren();
+  const isNumber = (cell) => typeof cell === "number";
+  const head = add(add(table, "thead"), "tr");
+  header.forEach((title, n) => add(head, "th", title, rows.some((row) => isNumber(row[n])) && "number"));
+  const body = add(table, "tbody");
+  return rows.map((cells) => {
+    const row = add(body, "tr");
+    cells.forEach((cell) => add(row, "td", isNumber(cell) ? format(cell) : cell, isNumber(cell) && "number"));
+    return row;
+  });
+}
+
+function drawFront() {
+  const [x, y] = [Number(byId("x").value), Number(byId("y").value)];
+  const third = data.objectives.findIndex((_, n) => n !== x && n !== y);
+  const column = (points, n) => points.map((point) => point[n]);
+  const trace = (points, name, marker, more) => ({
+    x: column(points, x), y: column(points, y), mode: "markers", name, marker, ...more,
+  });
+  const points = hasPlan.map((row) => data.points[row]);
+  const colour = third < 0 ? { color: "#0072b2" } : {
+    color: column(points, third), colorscale: "Viridis",
+    colorbar: { title: { text: forPlotly(data.objectives[third]), side: "right" } },
+  };
+  const tips = hasPlan.map((row) => [`plan ${row + 1}`, ...data.points[row].map(
+    (value, n) => `${forPlotly(data.objectives[n])}: ${format(value)}`)].join("<br>"));
+  const traces = [
+    trace(points, "front", { size: 7, ...colour }, { text: tips, hoverinfo: "text" }),
+    trace([data.points[chosen]], "chosen plan",
+      { size: 16, symbol: "circle-open", color: "#d55e00", line: { width: 3 } }, { hoverinfo: "skip" }),
+  ];
+  if (data.audit) {
+    traces.push(trace(data.audit.points, "audited plans", { size: 9, symbol: "x", color: "#222" }, { hoverinfo: "skip" }));
+  }
+  const axis = (n) => ({ title: { text: forPlotly(data.objectives[n]) }, automargin: true, zeroline: false, exponentformat: "none" });
+  const layout = {
+    xaxis: axis(x), yaxis: axis(y), hovermode: "closest", uirevision: `${x} ${y}`,
+    margin: { t: 30, r: 20 }, legend: { orientation: "h", y: 1.1 },
+  };
+  return Plotly.react("front", traces, layout, { displaylogo: false, responsive: true });
+}
+
+function drawPlan() {
+  const plan = data.plans[chosen];
+  const values = data.points[chosen].map((value, n) => `${data.objectives[n]} ${format(value)}`);
+  byId("plan-title").textContent = `Plan ${chosen + 1}: ${values.join(", ")}`;
+  const cells = plan.map((row, n) => [data.labels[n], ...row]);
+  if (!data.gantt) {
+    fillTable(byId("plan"), data.header, cells);
+    return;
+  }
+  byId("plan").className = "gantt";
+  const header = [...data.header, "timeline (striped orange is critical)"];
+  fillTable(byId("plan"), header, cells).forEach((row, n) => {
+    const [, start, finish, slack] = plan[n];
+    const bar = add(add(row, "td", undefined, "track"), "div", undefined, slack === 0 && "critical");
+    bar.style.marginLeft = `${(100 * start) / data.longest}%`;
+    bar.style.width = `${(100 * (finish - start)) / data.longest}%`;
+  });
+}
+
+function drawChanges() {
+  const [plan, base] = [data.plans[chosen], data.plans[data.baseline]];
+  const choice = (row) => (data.gantt ? row[0] : row.join(", "));
+  const rows = plan.map((row, n) => [data.labels[n], choice(base[n]), choice(row)]).filter((row) => row[1] !== row[2]);
+  const gaps = data.points[chosen].map((value, n) => {
+    const gap = value - data.points[data.baseline][n];
+    return `${data.objectives[n]} ${gap > 0 ? "+" : ""}${format(gap)}`;
+  });
+  byId("gaps").textContent = chosen === data.baseline ? "This is that plan." : gaps.join(", ");
+  fillTable(byId("changes"), rows.length ? [data.header[0], "from", "to"] : [], rows);
+}
+
+function choose(row) {
+  const distance = (other) => Math.abs(other - row);
+  chosen = hasPlan.reduce((best, other) => (distance(other) < distance(best) ? other : best));
+  byId("number").value = chosen + 1;
+  pickRows.forEach((element, n) => element.classList.toggle("chosen", data.picks[n][1] === chosen));
+  drawPlan();
+  drawChanges();
+  return drawFront();
+}
+
+const pickRows = fillTable(byId("picks"), ["", "plan", ...data.objectives],
+  data.picks.map(([name, row]) => [name, row + 1, ...data.points[row]]));
+pickRows.forEach((element, n) => {
+  element.tabIndex = 0;
+  element.onclick = () => choose(data.picks[n][1]);
+  element.onkeydown = (event) => event.key === "Enter" && element.click();
+});
+["x", "y"].forEach((id, axis) => {
+  data.objectives.forEach((name, n) => (add(byId(id), "option", name).value = n));
+  byId(id).value = Math.min(axis, data.objectives.length - 1);
+  byId(id).onchange = drawFront;
+});
+byId("number").onchange = (event) => choose(Number(event.target.value) - 1);
+if (data.audit) fillTable(byId("audit"), data.audit.header, data.audit.rows);
+choose(chosen).then(() => {
+  byId("front").on("plotly_click", (event) => choose(hasPlan[event.points[0].pointIndex]));
+});

@@ -1,0 +1,139 @@
+"""Plots of fronts, plans and studies. Each draws on the axes given, or on new ones."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import moocore
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from repro.core.checks import check_choice
+from repro.core.dominance import nondominated
+from repro.core.errors import InputError
+from repro.core.front import Front
+from repro.core.jit import Array
+from repro.core.problem import Problem
+from repro.report import plans
+from repro.report.style import BLUE, EXACT, INK, RED, looks, plain
+from repro.study.compare import Study
+
+_MOST_LABELS = 80
+
+
+def plot_front(
+    front: Front,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Two objectives of a front; by default the first two. `style` goes to `Axes.scatter`."""
+    ax, columns = _axes_for(front.problem, x, y, ax)
+    label = "exact front" if front.exact else plain(front.method)
+    defaults = {"s": 14, "color": EXACT if front.exact else BLUE, "label": label}
+    ax.scatter(*front.objectives.to_numpy()[:, columns].T, **(defaults | style))
+    return ax
+
+
+def plot_plan(problem: Problem, genes: Array, *, ax: Axes | None = None) -> Axes:
+    """One row of `Front.genes`: a Gantt chart with the critical path, or what is built each year."""
+    if (times := plans.timetable(problem, genes)) is not None:
+        return _gantt(times, ax)
+    if (grid := plans.yearly_grid(problem, genes)) is not None:
+        return plot_grid(*grid, ax=ax)
+    raise InputError(f"{problem.name} has no picture of a plan; see Front.plans")
+
+
+def plot_grid(table: pd.DataFrame, meaning: str, *, ax: Axes | None = None) -> Axes:
+    ax = ax or plt.subplots(figsize=(6.5, 1.4 + 0.32 * len(table)), layout="constrained")[1]
+    sns.heatmap(
+        table.rename(index=lambda name: plain(str(name))),
+        mask=table.to_numpy() == 0,
+        cmap=sns.light_palette(BLUE, as_cmap=True),
+        vmin=0,
+        vmax=max(1, table.to_numpy().max()),
+        annot=True,
+        fmt="g",
+        linewidths=0.5,
+        linecolor="#DDDDDD",
+        cbar_kws={"label": meaning},
+        ax=ax,
+    )
+    ax.tick_params(axis="y", rotation=0)
+    return ax
+
+
+def plot_attainment(
+    study: Study,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    percentiles: Sequence[float] = (50,),
+    ax: Axes | None = None,
+) -> Axes:
+    """For each solver, the boundary of what the given percentiles of its runs reach."""
+    problem = study.problem
+    ax, columns = _axes_for(problem, x, y, ax)
+
+    def staircase(points: Array, **style: Any) -> None:
+        values = np.zeros((len(points), len(problem.objectives)))
+        values[:, columns] = points
+        corners = problem.to_objectives(values[nondominated(points)]).to_numpy()[:, columns]
+        ax.step(*corners.T, where="post", **style)
+
+    name = "exact front" if study.reference.exact else "reference"
+    staircase(study.reference.values[:, columns], color=EXACT, linewidth=5, label=name)
+    for solver, look in looks(study.fronts).items():
+        runs = [front.values[:, columns] for front in study.fronts[solver]]
+        for percentile in percentiles:
+            # A run that found nothing attains nothing, but still counts.
+            level = percentile * len(runs) / max(1, sum(len(run) > 0 for run in runs))
+            if level <= 100 and any(map(len, runs)):
+                sets = np.repeat(np.arange(len(runs)), [len(run) for run in runs])
+                surface = moocore.eaf(np.concatenate(runs), sets, percentiles=[level])[:, :2]
+                label, line = (
+                    plain(f"{solver}, {percentile:g}% of runs"),
+                    "-" if percentile == 50 else ":",
+                )
+                staircase(surface, color=look["color"], linestyle=line, label=label)
+    ax.legend()
+    return ax
+
+
+def _axes_for(
+    problem: Problem, x: str | None, y: str | None, ax: Axes | None
+) -> tuple[Axes, list[int]]:
+    names = problem.objective_names
+    x = x or names[0]
+    y = y or next((name for name in names if name != x), x)
+    check_choice("x", x, names)
+    check_choice("y", y, names)
+    ax, columns = ax or plt.subplots(layout="constrained")[1], [names.index(x), names.index(y)]
+    ax.set_xlabel(plain(problem.objectives[columns[0]].label))
+    ax.set_ylabel(plain(problem.objectives[columns[1]].label))
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    return ax, columns
+
+
+def _gantt(times: pd.DataFrame, ax: Axes | None) -> Axes:
+    height = 1.3 + 0.2 * min(len(times), _MOST_LABELS)
+    ax = ax or plt.subplots(figsize=(8, height), layout="constrained")[1]
+    rows, days = np.arange(len(times)), times["finish"] - times["start"]
+    colours = np.where(times["critical"], RED, BLUE)
+    ax.barh(rows, days, left=times["start"], height=0.65, color=colours)
+    ax.barh(rows, times["slack"], left=times["finish"], height=0.15, color=EXACT)
+    ax.scatter(times["start"][days == 0], rows[days == 0], marker="D", s=18, color=INK)
+    labels = (times["activity"] + " " + times["name"].str.slice(0, 30)).str.strip().map(plain)
+    every = 1 + len(times) // _MOST_LABELS
+    ax.set_yticks(rows[::every], labels[::every], fontsize=8.5)
+    ax.set(xlabel="time (days)", ylabel="activity", ylim=(len(times) - 0.4, -0.6))
+    keys = {"critical": RED, "not critical": BLUE, "slack": EXACT}
+    handles = [Patch(color=colour, label=label) for label, colour in keys.items()]
+    ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax

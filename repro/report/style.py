@@ -1,0 +1,72 @@
+"""One colour-blind-safe palette, and one look for each method wherever it appears."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+
+# Okabe and Ito's colours, with Tol's wine, indigo and olive.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PINK, WINE, INDIGO, OLIVE = "#56B4E9", "#CC79A7", "#882255", "#332288", "#999933"
+EXACT, INK = "#C4C4C4", "#222222"
+PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, WINE, INDIGO, OLIVE)
+_MARKERS = "os^vDPX<>"
+_LOOKS = {
+    "eMOGOA": (RED, "o"),
+    "MOGOA": (ORANGE, "s"),
+    "MODA": (GREEN, "^"),
+    "MOALO": (PINK, "v"),
+    "MOSMA": (SKY, "D"),
+    "MOPSO": (WINE, "P"),
+    "MOSGO": (INDIGO, "X"),
+    "MODE": (OLIVE, "<"),
+    "NSGA-II": (BLUE, ">"),
+    "Random": ("#666666", "x"),
+    "VEGA-1": (ORANGE, "s"),
+    "VEGA-2": (GREEN, "^"),
+    "NNR": (RED, "o"),
+    "Weight": (RED, "o"),
+}
+
+
+def look(method: str) -> dict[str, str]:
+    """The colour and marker of one of our methods, by the first word of its name."""
+    colour, marker = _LOOKS[method.split()[0].rstrip(",")]
+    return {"color": colour, "marker": marker}
+
+
+def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
+    """As `look`, for any names; strangers and repeats take the colours that are left."""
+    names = list(methods)
+    found = {name: look(name) for name in names if name in _LOOKS}
+    spare = [c for c in PALETTE if c not in {own["color"] for own in found.values()}] or PALETTE
+    for n, name in enumerate(name for name in names if name not in found):
+        found[name] = {"color": spare[n % len(spare)], "marker": _MARKERS[n % len(_MARKERS)]}
+    return found
+
+
+def plain(text: str) -> str:
+    """Text that Matplotlib will not take for mathematics."""
+    return text.replace("$", r"\$")
+
+
+def use_style() -> None:
+    """For a notebook's figures and tables."""
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    settings: Any = {
+        "axes.prop_cycle": mpl.cycler(color=PALETTE),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-5, 10),
+        "axes.titlesize": 10.5,
+        "figure.constrained_layout.use": True,
+        "figure.figsize": (8, 4.5),
+        "font.size": 10,
+        "legend.frameon": False,
+    }
+    mpl.rcParams.update(settings)
+    pd.set_option("display.float_format", "{:,.12g}".format, "display.width", 200)
+    pd.set_option("display.max_rows", 200, "display.max_columns", 40, "display.max_colwidth", None)

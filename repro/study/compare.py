@@ -1,0 +1,138 @@
+"""`repro.compare`: many seeded runs of several solvers, scored against one reference."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from repro.core.checks import check_choice, check_count
+from repro.core.deadline import Deadline
+from repro.core.errors import InputError
+from repro.core.front import Front
+from repro.core.problem import Problem
+from repro.core.seeds import Seed, extend, generator
+from repro.solvers.base import Solver
+from repro.solvers.catalogue import as_solver
+from repro.solving.solve import attempt_proof
+from repro.study import indicators, statistics
+from repro.study.parallel import run_all
+from repro.study.reference import Reference
+
+_USUAL = ("evaluations", "points", "hv_share", "igd", "error_ratio")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """`fronts` holds each solver's runs by its name. Every table is a DataFrame."""
+
+    problem: Problem
+    fronts: dict[str, list[Front]]
+    reference: Reference
+
+    @cached_property
+    def indicators(self) -> pd.DataFrame:
+        """A row for each solver and run."""
+        rows = {
+            (name, run): {"evaluations": front.evaluations, **self.reference.score(front.values)}
+            for name, fronts in self.fronts.items()
+            for run, front in enumerate(fronts, start=1)
+        }
+        return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["solver", "run"]))
+
+    def by_run(self, indicator: str = "hv_share") -> pd.DataFrame:
+        """One indicator, with a row for each run and a column for each solver."""
+        check_choice("indicator", indicator, list(self.indicators))
+        return self.indicators[indicator].unstack("solver")[list(self.fronts)]
+
+    def summary(self, names: Sequence[str] = _USUAL) -> pd.DataFrame:
+        """Means, each with half its 95% confidence interval."""
+        columns = {}
+        for name in names:
+            runs = self.by_run(name)
+            columns[name] = runs.mean()
+            if name != "evaluations":
+                columns[f"{name} ±"] = runs.apply(statistics.half_interval)
+        return pd.DataFrame(columns)
+
+    def tests(
+        self, indicator: str = "hv_share", control: str | None = None, level: float = 0.05
+    ) -> pd.DataFrame:
+        """Holm-corrected Wilcoxon rank-sum tests; `better` names the winner where there is one."""
+        if control is not None:
+            check_choice("control", control, list(self.fronts))
+        table = statistics.pairwise(self.by_run(indicator), paired=False, control=control)
+        better = table["first"].where(
+            table["first higher"].gt(0.5) != (indicator in indicators.LOWER_IS_BETTER),
+            table["second"],
+        )
+        return table.assign(better=better.where(table["p_holm"] < level, ""))
+
+    def coverage(self, first: str, second: str, strictly: bool = False) -> pd.Series:
+        """The C-metric, run by run: the share of the second's points that the first's cover."""
+        pairs = zip(self.fronts[first], self.fronts[second], strict=True)
+        shares = [indicators.coverage(a.values, b.values, strictly) for a, b in pairs]
+        return pd.Series(shares, pd.RangeIndex(1, len(shares) + 1, name="run"))
+
+    def __repr__(self) -> str:
+        return f"{self.summary().round(4).to_string()}\n{self.reference}"
+
+
+def compare(
+    problem: Problem,
+    solvers: Sequence[object] | Mapping[str, object],
+    *,
+    runs: int = 30,
+    seed: Seed = 1,
+    reference: Front | pd.DataFrame | None = None,
+    history: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    saved_runs: str | Path | None = None,
+) -> Study:
+    """Run each solver `runs` times. A run's result depends on the seed, its solver and its number.
+
+    A solver is one of ours or its name, a pymoo algorithm, or a function `(problem, rng)` that
+    returns rows of genes; a mapping names them. `reference` defaults to the exact front, or, where
+    there is none, the best of all points found. The last three arguments are those of `run_all`.
+    """
+    check_count("runs", runs)
+    generator(seed)
+    named = _named(solvers)
+    calls = [(problem, s, extend(seed, s.name, run), history) for s in named for run in range(runs)]
+    results = run_all(_run, calls, workers=workers, scheduler=scheduler, saved_runs=saved_runs)
+    found = [Front(problem, **fields) for fields in results]
+    fronts = {s.name: found[n * runs : (n + 1) * runs] for n, s in enumerate(named)}
+    return Study(problem, fronts, _reference(problem, reference, found))
+
+
+def _named(solvers: Sequence[object] | Mapping[str, object]) -> list[Solver]:
+    if isinstance(solvers, Mapping):
+        return [replace(as_solver(solver), label=name) for name, solver in solvers.items()]
+    named = [as_solver(solver) for solver in solvers]
+    names = [solver.name for solver in named]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"give one or more solvers, each with its own name or label, not {names}")
+    return named
+
+
+def _run(problem: Problem, solver: Solver, seed: Seed, history: bool) -> dict[str, Any]:
+    """A front's fields without its problem, which need not travel back."""
+    fields = dict(vars(solver.run(problem, seed, history=history)))
+    del fields["problem"]
+    return fields
+
+
+def _reference(
+    problem: Problem, given: Front | pd.DataFrame | None, found: list[Front]
+) -> Reference:
+    if isinstance(given, pd.DataFrame):
+        return Reference(problem, problem.to_values(given), "the given points")
+    if given is None and (conventional := problem.reference_front()) is not None:
+        return Reference(problem, conventional, "the benchmark's own front")
+    front = attempt_proof(problem, Deadline()) if given is None else given
+    if front and front.exact:
+        return Reference(problem, front.values, "the exact front", exact=True)
+    return Reference.pooled(problem, [f.values for f in (*found, *([front] if front else []))])

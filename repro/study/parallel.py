@@ -1,0 +1,92 @@
+"""Independent calls, through joblib: on this machine's processes, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+from tqdm import tqdm
+
+from repro.core.checks import check_count
+from repro.core.errors import InputError
+from repro.study.saved_runs import SavedRuns
+
+Result = TypeVar("Result")
+_CONNECT_SECONDS, _WORKER_SECONDS = 3, 60
+
+
+def run_all(
+    function: Callable[..., Result],
+    calls: Iterable[tuple[Any, ...]],
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    saved_runs: str | Path | None = None,
+) -> list[Result]:
+    """`function(*call)` for each call, in order. Each must derive its random numbers from its call.
+
+    `workers` is a number of processes, or 0 for one a core; a `scheduler`'s address replaces them.
+    Results already in the folder `saved_runs` are not computed again.
+    """
+    check_count("workers", workers, least=0)
+    calls = list(calls)
+    store = SavedRuns(saved_runs) if saved_runs else None
+    keys = [store.key((function, call)) for call in calls] if store else []
+    results: dict[int, Result] = {}
+    if store:
+        for index, key in enumerate(keys):
+            with suppress(KeyError):
+                results[index] = store.load(key)
+    # Arguments travel inside the task. joblib would scatter large ones over Dask's workers, and
+    # data that is scattered dies with its worker.
+    tasks = [
+        joblib.delayed(partial(_numbered, index, function, call))()
+        for index, call in enumerate(calls)
+        if index not in results
+    ]
+    if tasks:
+        with _pool(workers, scheduler) as pool:
+            finished = tqdm(
+                pool(tasks), total=len(tasks), unit="run", leave=False, disable=None, delay=1
+            )
+            for index, result in finished:
+                results[index] = result
+                if store:
+                    store.save(keys[index], result)
+    return [results[index] for index in range(len(calls))]
+
+
+def _numbered(
+    index: int, function: Callable[..., Result], call: tuple[Any, ...]
+) -> tuple[int, Result]:
+    return index, function(*call)
+
+
+@contextmanager
+def _pool(workers: int, scheduler: str | None) -> Iterator[joblib.Parallel]:
+    if not scheduler:
+        # Large arrays are not memory-mapped: read-only ones would make kernels compile again.
+        yield joblib.Parallel(workers or -1, return_as="generator_unordered", max_nbytes=None)
+        return
+    with connect(scheduler) as client, joblib.parallel_config("dask", client=client):
+        yield joblib.Parallel(-1, return_as="generator_unordered")
+
+
+def connect(scheduler: str) -> Any:
+    """A client of a running Dask scheduler that has a worker."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask: pip install ".[cluster]" in the clone') from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
+    return client

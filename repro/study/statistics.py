@@ -1,0 +1,61 @@
+"""Intervals and significance tests on tables with a column for each method."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from repro.core.jit import Array
+
+
+def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
+    """Half the width of Student's confidence interval for the mean."""
+    values = pd.Series(np.asarray(sample, float)).dropna()
+    if len(values) < 2:
+        return np.nan
+    return float(stats.t.ppf((1 + confidence) / 2, len(values) - 1) * values.sem())
+
+
+def holm(p_values: ArrayLike) -> Array:
+    """Holm's step-down correction for testing several hypotheses."""
+    given = np.asarray(p_values, float)
+    order = np.argsort(given, kind="stable")
+    corrected = np.empty(len(given))
+    corrected[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
+    return corrected.clip(max=1)
+
+
+def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -> pd.DataFrame:
+    """Two-sided Wilcoxon tests of each pair of columns, or of `control` against each other one.
+
+    Signed-rank if the rows are `paired`, as problems are; rank-sum for independent runs. "first higher"
+    is the share of comparisons in which the first column is the higher, with ties as halves.
+    """
+    pairs = list(itertools.combinations(table.columns, 2))
+    if control is not None:
+        pairs = [(control, other) for other in table.columns if other != control]
+    rows = []
+    for first, second in pairs:
+        a, b = table[first].dropna(), table[second].dropna()
+        if paired:
+            p = stats.wilcoxon(a, b).pvalue if (a != b).any() else 1.0
+        else:
+            p = (
+                stats.mannwhitneyu(a, b).pvalue
+                if pd.concat([a, b]).nunique() > 1 and len(a) and len(b)
+                else 1.0
+            )
+        signs = np.sign(a - b if paired else np.subtract.outer(a.to_numpy(), b.to_numpy()))
+        higher = (1 + np.mean(signs)) / 2 if np.size(signs) else np.nan
+        rows.append((first, second, a.median(), b.median(), higher, p))
+    result = pd.DataFrame(
+        rows, columns=["first", "second", "first median", "second median", "first higher", "p"]
+    )
+    return result.assign(p_holm=holm(result["p"]))
+
+
+def friedman(table: pd.DataFrame) -> tuple[pd.Series, float]:
+    """Each column's mean rank within the rows, 1 for the least, and the test's p-value."""
+    return table.rank(axis=1).mean(), float(stats.friedmanchisquare(*table.to_numpy().T).pvalue)
