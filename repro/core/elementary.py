@@ -23,7 +23,7 @@ _ARTANH = np.array([1 / (2 * n + 1) for n in range(9, -1, -1)])
 
 @kernel
 def exp(x: float) -> float:
-    """e**x, with x held within ±700."""
+    """e**x, with x held within ±700 to keep clear of overflow."""
     x = min(max(x, -700.0), 700.0)
     doublings = np.floor(x * _LOG2_E + 0.5)
     rest = x - doublings * _LN2_HIGH - doublings * _LN2_LOW

@@ -58,24 +58,59 @@ def _totals(
     offsets: Array,
 ) -> Array:
     totals = np.empty((len(choices), 1 + amounts.shape[1]))
-    start = np.empty(len(order), np.int64)
-    for row in range(len(choices)):
-        makespan = 0
-        for activity in order:
-            duration = durations[first_option[activity] + choices[row, activity]]
-            earliest = 0
-            for link in range(first_link[activity], first_link[activity + 1]):
-                before = predecessor[link]
-                offset = offsets[first_offset[link] + choices[row, before]]
-                earliest = max(earliest, start[before] + offset - to_finish[link] * duration)
-            start[activity] = earliest
-            makespan = max(makespan, earliest + duration)
-        totals[row, 0] = makespan
-        for column in range(amounts.shape[1]):
-            total = 0
-            for activity in range(len(order)):
-                total += amounts[first_option[activity] + choices[row, activity], column]
-            totals[row, 1 + column] = total
+    # Plans go innermost, a block at a time, so that the loops vectorise. Look-ups by option do not,
+    # so a link with a constant lag works from its predecessor's start or duration alone.
+    block, by_amount = min(len(choices), 128), amounts.T.copy()
+    start, days = np.empty((len(order), block), np.int64), np.empty((len(order), block), np.int64)
+    sums, picks = np.empty((totals.shape[1], block), np.int64), np.empty(block, np.uint64)
+    for first in range(0, len(choices), 128):
+        count = min(block, len(choices) - first)
+        sums[:] = 0
+        for index in range(len(order)):
+            activity = np.uint64(order[index])
+            for plan in range(count):
+                picks[plan] = first_option[activity] + choices[np.uint64(first + plan), activity]
+                days[activity, plan] = durations[picks[plan]]
+            for column in range(len(by_amount)):
+                for plan in range(count):
+                    sums[np.uint64(1 + column), plan] += by_amount[column, picks[plan]]
+            start[activity, :] = 0
+            for link in range(first_link[activity], first_link[order[index] + 1]):
+                before, pull, gaps = (
+                    np.uint64(predecessor[link]),
+                    -to_finish[link],
+                    first_offset[link],
+                )
+                lag, from_start, from_finish = offsets[gaps], True, True
+                for option in range(first_offset[link + 1] - gaps):
+                    longer = (
+                        durations[first_option[before] + option] - durations[first_option[before]]
+                    )
+                    from_start &= offsets[gaps + option] == lag
+                    from_finish &= offsets[gaps + option] == lag + longer
+                if from_start or from_finish:
+                    lag, span = (
+                        lag - from_finish * durations[first_option[before]],
+                        -1 * from_finish,
+                    )
+                    for plan in range(count):
+                        gap = lag + (days[before, plan] & span) - (days[activity, plan] & pull)
+                        start[activity, plan] = max(
+                            start[activity, plan], start[before, plan] + gap
+                        )
+                else:
+                    for plan in range(count):
+                        gap = offsets[gaps + choices[first + plan, before]] - (
+                            days[activity, plan] & pull
+                        )
+                        start[activity, plan] = max(
+                            start[activity, plan], start[before, plan] + gap
+                        )
+            for plan in range(count):
+                sums[0, plan] = max(sums[0, plan], start[activity, plan] + days[activity, plan])
+        for plan in range(count):
+            for column in range(len(sums)):
+                totals[first + plan, column] = sums[column, plan]
     return totals
 
 

@@ -34,7 +34,7 @@ class MODE(Swarm):
         yield parents
         for _ in range(2, self.generations + 1):
             trials = _trials(parents.genes, float(self.scale), float(self.crossover), search.stream)
-            parents = survive(parents.join(box.evaluate(box.clip(trials))), self.population)[0]
+            parents = survive(parents, box.evaluate(box.clip(trials)), self.population)[0]
             yield parents
 
 

@@ -30,7 +30,7 @@ class MOSGO(Swarm):
 
     def steps(self, search: Search) -> Iterator[Population]:
         box, rng, count = Box(search, self.decoding), search.rng, self.population
-        group, rank, _ = survive(box.evaluate(box.scatter(count)), count)
+        group, rank, _ = survive(box.evaluate(box.scatter(count)), None, count)
         yield group
 
         def pull_of_leaders() -> Array:
@@ -39,11 +39,11 @@ class MOSGO(Swarm):
 
         for _ in range(2, self.generations + 1):
             improved = self.introspection * group.genes + pull_of_leaders()
-            group, rank, _ = survive(group.join(box.evaluate(box.clip(improved))), count)
+            group, rank, _ = survive(group, box.evaluate(box.clip(improved)), count)
 
             partners = group.take((np.arange(count) + rng.integers(1, count, count)) % count)
             away = np.where(beats(*group[1:], *partners[1:]), 1, -1)[:, None]
             lesson = away * rng.random(group.genes.shape) * (group.genes - partners.genes)
             acquired = group.genes + lesson + pull_of_leaders()
-            group, rank, _ = survive(group.join(box.evaluate(box.clip(acquired))), count)
+            group, rank, _ = survive(group, box.evaluate(box.clip(acquired)), count)
             yield group

@@ -33,14 +33,14 @@ class MOSMA(Swarm):
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
-        mould, rank, _ = survive(box.evaluate(box.scatter(self.population)), self.population)
+        mould, rank, _ = survive(box.evaluate(box.scatter(self.population)), None, self.population)
         yield mould
         for generation in range(2, self.generations + 1):
             left = 1 - generation / self.generations
             grown = _grow(
                 mould.genes, rank, box.lower, box.upper, left, float(self.z), search.stream
             )
-            mould, rank, _ = survive(mould.join(box.evaluate(grown)), self.population)
+            mould, rank, _ = survive(mould, box.evaluate(grown), self.population)
             yield mould
 
 

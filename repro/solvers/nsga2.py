@@ -41,14 +41,14 @@ class NSGA2(Solver):
         encoding, stream = search.encoding, search.stream
         mutation = min(0.5, 1 / encoding.size) if self.mutation is None else self.mutation
         spread = self.crossover_index, self.mutation_index
-        parents, rank, crowding = survive(self._first_population(search), self.population)
+        parents, rank, crowding = survive(self._first_population(search), None, self.population)
         yield parents
         for _ in range(2, self.generations + 1):
             mates = parents.genes.take(_tournaments(rank, crowding, stream), 0)
             children = search.evaluate(
                 vary(encoding, mates, self.crossover, mutation, stream, spread)
             )
-            parents, rank, crowding = survive(parents.join(children), self.population)
+            parents, rank, crowding = survive(parents, children, self.population)
             yield parents
 
     def _first_population(self, search: Search) -> Population:

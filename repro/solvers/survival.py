@@ -6,124 +6,224 @@ from repro.core.dominance import ranks
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population
 
-
-def survive(population: Population, count: int) -> tuple[Population, Array, Array]:
-    """The best `count` plans, best first, with their ranks and crowding distances."""
-    rank = ranks(population.values, population.violation)
-    rows, rank, crowding = _best_rows(population.values, rank, count)
-    return population.take(rows), rank, crowding
+_FEW = 512  # up to this many plans, bit sets rank faster than a call to moocore
+_UNRANKED = np.empty(0, np.int32)
 
 
-@kernel
-def _best_rows(values: Array, rank: Array, count: int) -> tuple[Array, Array, Array]:
-    sizes = np.zeros(len(rank) + 1, np.int64)
-    for level in rank:
-        sizes[level + 1] += 1
-    starts = np.cumsum(sizes)
-    rows = np.flatnonzero(starts[rank] < count)  # the fronts that are needed
-    level = rank[rows]
-    crowding = crowding_distances(values[rows], level)
-    by_crowding = _argsort(-crowding)
-    order, place = np.empty(len(rows), np.int64), starts.copy()
-    for row in by_crowding:
-        order[place[level[row]]] = row
-        place[level[row]] += 1
-    order = order[:count]
-    return rows[order], level[order], crowding[order]
+def survive(
+    parents: Population, children: Population | None, count: int
+) -> tuple[Population, Array, Array]:
+    """The best `count` of both, best first, with their ranks and crowding distances."""
+    children = parents.take(_UNRANKED) if children is None else children
+    rank = _UNRANKED
+    if len(parents.genes) + len(children.genes) > _FEW or _any(
+        parents.violation, children.violation
+    ):
+        values = np.concatenate((parents.values, children.values))
+        rank = ranks(values, np.concatenate((parents.violation, children.violation)))
+    genes, values, violation, rank, crowding = _survivors(*parents, *children, rank, count)
+    return Population(genes, values, violation), rank, crowding
 
 
 @kernel
-def crowding_distances(values: Array, rank: Array) -> Array:
-    """Within each front, the summed gap between a point's neighbours; infinite at the ends.
+def _any(violation: Array, new_violation: Array) -> bool:
+    return np.count_nonzero(violation) + np.count_nonzero(new_violation) > 0
 
-    Repeats of a point get 0 and are no one's neighbour, so copies cannot crowd out a front.
-    """
-    count, width = values.shape
-    crowding, repeat = np.zeros(count), _repeats(values, rank)
-    fronts = rank.max() + 1
-    low, high = np.empty(fronts), np.empty(fronts)
-    last, before_last = np.empty(fronts, np.int64), np.empty(fronts, np.int64)
-    distinct = np.flatnonzero(~repeat)
+
+@kernel
+def _survivors(
+    genes: Array,
+    values: Array,
+    violation: Array,
+    new_genes: Array,
+    new_values: Array,
+    new_violation: Array,
+    rank: Array,
+    count: int,
+) -> tuple[Array, Array, Array, Array, Array]:
+    old, width = values.shape
+    columns = np.empty((width, old + len(new_values)))
+    orders = np.empty(columns.shape, np.uint32)
     for column in range(width):
-        keys = values[:, column][distinct]
-        order = _argsort(keys)
-        for place in order:
-            high[rank[distinct[place]]] = keys[place]
-        last[:] = -1
-        for place in order:
-            front = rank[distinct[place]]
-            if last[front] < 0:
-                low[front], before_last[front] = keys[place], -1
-            elif high[front] > low[front]:
-                gap = np.inf if before_last[front] < 0 else keys[place] - keys[before_last[front]]
-                crowding[distinct[last[front]]] += gap / (high[front] - low[front])
-                before_last[front] = last[front]
-            last[front] = place
-        for front in range(fronts):
-            if last[front] >= 0 and high[front] > low[front]:
-                crowding[distinct[last[front]]] = np.inf
-    return crowding
+        for row in range(old):
+            columns[column, row] = values[row, column] + 0.0  # no negative zero
+        for row in range(len(new_values)):
+            columns[column, old + row] = new_values[row, column] + 0.0
+        _argsort(columns[column], orders[column])
+    original = _originals(columns)
+    if not len(rank):
+        rank = _ranks_by_bits(columns, orders, original, count)
+    rows, crowding = _best_rows(columns, orders, original, rank, count)
+
+    kept_genes, kept_values = (
+        np.empty((count, genes.shape[1]), genes.dtype),
+        np.empty((count, width)),
+    )
+    kept_violation = np.empty(count)
+    for place in range(count):
+        row = np.uint64(rows[place])
+        if row < old:
+            kept_violation[place] = violation[row]
+            for gene in range(genes.shape[1]):
+                kept_genes[place, gene] = genes[row, gene]
+        else:
+            new = row - np.uint64(old)
+            kept_violation[place] = new_violation[new]
+            for gene in range(genes.shape[1]):
+                kept_genes[place, gene] = new_genes[new, gene]
+        for column in range(width):
+            kept_values[place, column] = columns[column, row]
+    return kept_genes, kept_values, kept_violation, rank[rows], crowding[rows]
 
 
 @kernel
-def _repeats(values: Array, rank: Array) -> Array:
-    """Whether each row equals an earlier one of its front, by a hash table."""
-    count, width = values.shape
-    words, size_bits = values.view(np.uint64), 2
-    while 1 << size_bits < 2 * count:
+def _ranks_by_bits(columns: Array, orders: Array, original: Array, count: int) -> Array:
+    """Ranks, as far as is needed to place `count` rows, from a set of dominators for each row."""
+    size, one = len(original), np.uint64(1)
+    words = (size + 63) // 64
+    no_worse = np.full((words, size), ~np.uint64(0))
+    for column in range(len(columns)):
+        keys, order = columns[column], orders[column]
+        for word in range(words):
+            left, tied, previous = ~np.uint64(0), np.uint64(0), np.inf
+            for place in range(size):  # from the worst down, dropping those that are passed
+                row = order[np.uint64(size - 1 - place)]
+                left &= ~(tied * np.uint64(keys[row] < previous))
+                no_worse[word, row] &= left
+                tied |= np.uint64(row >> 6 == word) << np.uint64(row & 63)
+                previous = keys[row]
+    waiting = np.zeros(words, np.uint64)
+    for row in range(size):
+        waiting[row >> 6] |= np.uint64(original[row] == row) << np.uint64(row & 63)
+        no_worse[original[row] >> 6, row] &= ~(one << np.uint64(original[row] & 63))
+
+    rank, blocked, placed = np.zeros(size, np.int32), np.empty(size, np.uint64), 0
+    while placed < count:
+        blocked[:] = 0
+        for word in range(words):
+            unplaced = waiting[word]
+            for row in range(size):
+                blocked[row] |= no_worse[word, row] & unplaced
+        placed = 0
+        for row in range(size):
+            rank[row] += blocked[row] != 0
+            placed += blocked[row] == 0
+            waiting[row >> 6] &= ~(np.uint64(blocked[row] == 0) << np.uint64(row & 63))
+    return rank
+
+
+@kernel
+def _best_rows(
+    columns: Array, orders: Array, original: Array, rank: Array, count: int
+) -> tuple[Array, Array]:
+    """The best rows in order, and every needed row's crowding distance: within its front, the
+    summed gap between its neighbours, infinite at the ends. Repeats of a point get 0 and are no
+    one's neighbour, so that copies cannot crowd out a front."""
+    size = len(rank)
+    starts = np.zeros(size + 2, np.uint32)
+    for level in rank:
+        starts[level + 1] += 1
+    fronts = 0
+    while starts[fronts] < count:
+        starts[fronts + 1] += starts[fronts]
+        fronts += 1
+    needed = starts[fronts]
+    # Each row's list: its front's, or a last one for the rows that take no part.
+    lists, heads = np.empty(size, np.uint32), np.empty(fronts + 1, np.uint32)
+    for row in range(size):
+        repeat = (original[row] != row) & (rank[original[row]] == rank[row])
+        lists[row] = fronts if repeat else min(rank[row], fronts)
+
+    crowding, by_front = np.zeros(size), np.empty(needed + size, np.uint32)
+    for column in range(len(columns)):
+        keys = columns[column]
+        for level in range(fronts + 1):
+            heads[level] = starts[level]
+        for row in orders[column]:
+            by_front[heads[lists[row]]] = row
+            heads[lists[row]] += 1
+        for level in range(fronts):
+            front = by_front[starts[level] : heads[level]]
+            if len(front) and keys[front[-1]] > keys[front[0]]:
+                stretch = 1 / (keys[front[-1]] - keys[front[0]])
+                for place in range(len(front) - 2):
+                    crowding[front[place + 1]] += (
+                        keys[front[place + 2]] - keys[front[place]]
+                    ) * stretch
+                crowding[front[0]] = crowding[front[-1]] = np.inf
+
+    candidates, keys, found = np.empty(size + 1, np.uint32), np.empty(size + 1), 0
+    for row in range(size):
+        candidates[found], keys[found] = row, -crowding[row]
+        found += rank[row] < fronts
+    rows = np.empty(needed, np.int64)
+    _argsort(keys[:needed], by_front[:needed])
+    for place in by_front[:needed]:
+        level = rank[candidates[place]]
+        rows[starts[level]] = candidates[place]
+        starts[level] += 1
+    return rows[:count], crowding
+
+
+@kernel
+def _originals(columns: Array) -> Array:
+    """For each row, the first row with the same values, by a hash table."""
+    width, size = columns.shape
+    words, size_bits = columns.view(np.uint64), 2
+    while 1 << size_bits < 8 * size:
         size_bits += 1
-    table, repeat = np.full(1 << size_bits, -1, np.int32), np.zeros(count, np.bool_)
-    for row in range(count):
+    table, original = np.full(1 << size_bits, -1, np.int32), np.arange(size)
+    for row in range(size):
         digest = np.uint64(0)
         for column in range(width):
-            digest = (digest ^ words[row, column]) * np.uint64(0x9E3779B97F4A7C15)
+            digest = (digest ^ words[column, row]) * np.uint64(0x9E3779B97F4A7C15)
             digest ^= digest >> np.uint64(32)
         slot = np.int64((digest * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - size_bits))
-        while table[slot] >= 0 and not repeat[row]:
-            same = rank[table[slot]] == rank[row]
+        while table[slot] >= 0:
+            same = True
             for column in range(width):
-                same &= words[table[slot], column] == words[row, column]
-            repeat[row] = same
+                same &= words[column, table[slot]] == words[column, row]
+            if same:
+                original[row] = table[slot]
+                break
             slot = (slot + 1) & (len(table) - 1)
-        if not repeat[row]:
-            table[slot] = row
-    return repeat
+        table[slot] = original[row]
+    return original
 
 
 @kernel
-def _argsort(keys: Array) -> Array:
+def _argsort(keys: Array, order: Array) -> None:
     """A stable sort. Most of a generation would go on mispredicted comparisons, so keys are first
     dealt into evenly spaced buckets, which leaves little for an insertion sort to do."""
-    count = len(keys)
-    low, high = np.inf, -np.inf
+    count, low, high = len(keys), 1e300, -1e300
     for key in keys:
-        if np.isfinite(key):
-            low, high = min(low, key), max(high, key)
-    buckets = 2 * count
-    stretch = (buckets - 1) / (high - low) if high - low > 1e-290 else 0.0
-    low = min(low, 1e308)
-    bucket, starts = np.empty(count, np.int32), np.zeros(buckets + 3, np.int32)
+        low, high = min(low, key if key > -1e300 else 1e300), max(high, key)
+    buckets = 3 * count
+    stretch = buckets / (high - low) if high - low > 1e-290 else 1.0
+    bucket, starts = np.empty(count, np.uint32), np.zeros(buckets + 4, np.uint32)
     for row in range(count):
-        if keys[row] < low or keys[row] > high:
-            bucket[row] = 0 if keys[row] < low else buckets + 1
-        else:
-            bucket[row] = 1 + int((keys[row] - low) * stretch)
-        starts[bucket[row] + 1] += 1
-    for place in range(buckets + 2):
-        starts[place + 1] += starts[place]
-    order = np.empty(count, np.int64)
+        bucket[row] = min(max((keys[row] - low) * stretch + 1, 0.0), buckets + 1.0)
+    for row in range(count):
+        starts[bucket[row] + np.uint32(1)] += 1
+    total = np.uint64(0)
+    for place in range(buckets + 3):
+        total += starts[place]
+        starts[place] = total
     for row in range(count):
         order[starts[bucket[row]]] = row
         starts[bucket[row]] += 1
 
-    moves_left = 40 * count
-    for place in range(1, count):
+    moves_left, largest = 40 * count, -np.inf
+    for place in range(count):
         row = order[place]
-        while place > 0 and keys[order[place - 1]] > keys[row]:
-            order[place] = order[place - 1]
-            place -= 1
-            moves_left -= 1
-        order[place] = row
-        if moves_left < 0:  # the keys are bunched
-            return np.argsort(keys, kind="mergesort")
-    return order
+        if keys[row] < largest:
+            hole = place
+            while hole > 0 and keys[order[hole - 1]] > keys[row]:
+                order[hole] = order[hole - 1]
+                hole -= 1
+            order[hole], moves_left = row, moves_left - (place - hole)
+            if moves_left < 0:  # the keys are bunched
+                for position, ranked in enumerate(np.argsort(keys, kind="mergesort")):
+                    order[position] = ranked
+                return
+        largest = max(largest, keys[row])

@@ -39,11 +39,16 @@ def _mutation_sites(genes: int, chance: float, stream: Array) -> Array:
     """Each of `genes` places with the given chance, found by skipping from one to the next."""
     if chance >= 1:
         return np.arange(genes)
-    sites, found = np.empty(genes, np.int64), 0
-    if chance > 1e-15:
-        mean_skip, site = -1 / log(1 - chance), -1
-        while True:
-            site += 1 + int(-log(1 - uniform(stream)) * mean_skip)
+    sites, found, site = np.empty(genes, np.int64), 0, -1
+    skips = np.empty(8 + int(genes * chance * 0.6))
+    while chance > 1e-15 and site < genes:
+        for draw in range(len(skips)):
+            skips[draw] = 1 - uniform(stream)
+        mean_skip = -1 / log(1 - chance)
+        for draw in range(len(skips)):  # on its own, this loop vectorises
+            skips[draw] = -log(skips[draw]) * mean_skip
+        for skip in skips:
+            site += 1 + int(skip)
             if site >= genes:
                 break
             sites[found] = site
@@ -60,11 +65,11 @@ def _vary_choices(
         if uniform(stream) < crossover:
             for first in range(0, size, 64):
                 word = np.int64(bits(stream))
-                one, other = children[row, first : first + 64], children[row + 1, first:]
-                for gene in range(len(one)):
-                    swap = (one[gene] ^ other[gene]) & -((word >> gene) & 1)
-                    one[gene] ^= swap
-                    other[gene] ^= swap
+                for bit in range(min(64, size - first)):
+                    one, other, gene = np.uint64(row), np.uint64(row + 1), np.uint64(first + bit)
+                    swap = (children[one, gene] ^ children[other, gene]) & -((word >> bit) & 1)
+                    children[one, gene] ^= swap
+                    children[other, gene] ^= swap
     for site in _mutation_sites(count * size, mutation, stream):
         row, gene = divmod(site, size)
         if upper[gene]:

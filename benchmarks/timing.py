@@ -1,0 +1,41 @@
+"""What the benchmarks share."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+import repro
+from repro.resources import DATA
+
+Result = TypeVar("Result")
+REPEATS = 5
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def median_time(work: Callable[[], Result], repeats: int = REPEATS) -> tuple[float, Result]:
+    """After one call that is not counted, which loads or compiles the kernels."""
+    result = work()
+    return statistics.median(timed(work)[0] for _ in range(repeats)), result
+
+
+def print_table(rows: Iterable[Mapping[str, object]]) -> None:
+    """In Markdown, each row as soon as it is measured."""
+    for n, row in enumerate(rows):
+        if not n:
+            print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
+        print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
+    print()
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def highway() -> repro.Problem:
+    return repro.read(DATA / "time_cost_carbon" / "highway_29.csv")
