@@ -10,14 +10,14 @@ from repro.core.draws import below
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
 from repro.solvers.survival import survive
-from repro.solvers.variation import vary
+from repro.solvers.variation import usual_mutation, vary
 
 
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(Solver):
     """Binary tournaments, the operators of `vary`, and survival by rank and crowding.
 
-    `crossover` is a chance for each pair; `mutation` one for each gene, by default 1 / genes.
+    `crossover` is a chance for each pair; `mutation` one for each gene, by default `usual_mutation`.
     `initial` rows of genes join the random first population.
     """
 
@@ -39,7 +39,7 @@ class NSGA2(Solver):
 
     def steps(self, search: Search) -> Iterator[Population]:
         encoding, stream = search.encoding, search.stream
-        mutation = min(0.5, 1 / encoding.size) if self.mutation is None else self.mutation
+        mutation = usual_mutation(encoding) if self.mutation is None else self.mutation
         spread = self.crossover_index, self.mutation_index
         parents, rank, crowding = survive(self._first_population(search), None, self.population)
         yield parents

@@ -26,7 +26,10 @@ from repro.exact.network.relaxation import Relaxation
 _NONE_WITHIN, _TOO_HARD = -1, -2
 _FAR = 2**40
 _MOST_MESSAGE_WORK = 400_000_000  # arcs times the square of the widest window
-_FEW_STATES, _MOST_STATES = 30_000, 4_000_000
+_WORTH_THINNING = 20  # states
+_MOST_STATES = 20_000_000  # 640 MB, touched only as needed
+# Ever more thorough: steps of searching for an order, rounds of messages, and states allowed.
+_ATTEMPTS = ((15_000, 3, 100_000), (1_500_000, 25, 2_000_000), (20_000_000, 200, _MOST_STATES))
 
 
 class Arcs(NamedTuple):
@@ -65,7 +68,7 @@ class Elimination:
         first_end = np.cumsum([0, *np.bincount(owners)])
         self._arcs = Arcs(piece.tails, piece.heads, first_end, np.argsort(owners, kind="stable"))
         self._states = np.empty((4, _MOST_STATES), np.int64)
-        self._margin = self._unit
+        self._margin, self._order = self._unit, np.arange(len(first_end) - 1)
 
     def cheapest(self, makespan: int, deadline: Deadline) -> list[int] | None:
         """Each arc's way in a cheapest plan within a feasible makespan; None if that is too hard."""
@@ -74,12 +77,12 @@ class Elimination:
         ways, margin = np.empty(len(self._arcs.tails), np.int64), self._margin
         while not deadline.expired():
             excess = _search(
-                self._arcs, *self._ways, self._relaxation.flow, makespan, margin, self._states, ways
+                self._arcs, *self._ways, self._relaxation.flow, makespan, margin, self._order, self._states, ways
             )
             if excess == _TOO_HARD:
                 break
             if excess != _NONE_WITHIN:
-                self._margin = excess + excess // 4 + self._unit
+                self._margin = excess + excess // 2 + self._unit
                 return ways.tolist()
             margin += margin // 2
         return None
@@ -94,6 +97,7 @@ def _search(
     flow: Array,
     makespan: int,
     margin: int,
+    order: Array,
     states: Array,
     ways: Array,
 ) -> int:
@@ -108,10 +112,9 @@ def _search(
     if count * float(width) * width > _MOST_MESSAGE_WORK:
         return _TOO_HARD
 
-    excess, stretch = np.empty((count, 2 * width + 1), np.int64), np.empty(count, np.int64)
+    excess = np.empty((count, 2 * width + 1), np.int64)
     for arc in range(count):
         shift, way = origin[arcs.heads[arc]] - origin[arcs.tails[arc]], first[arc] - 1
-        stretch[arc] = limits[arc, 1] - shift
         for place in range(2 * width + 1):
             gap = shift + place - width
             while way + 1 < first[arc + 1] and durations[way + 1] <= gap:
@@ -125,18 +128,18 @@ def _search(
 
     times, found = np.empty(events, np.int64), _TOO_HARD
     floor = _settle(arcs, tables, np.arange(events), 0, 2, margin)
-    for attempt in range(2):
+    for search, rounds, most in _ATTEMPTS:
         if floor <= margin:
-            order = _narrow_order(arcs, tables, 1 + (3_000_000 if attempt else 10_000) // events**2)
-            floor = _settle(arcs, tables, order, floor, 25 if attempt else 3, margin)
+            _improve_order(arcs, tables, order, 2 + search // events**2, makespan + search)
+            floor = _settle(arcs, tables, order, floor, rounds, margin)
         if floor > margin:
             return _NONE_WITHIN
-        most, slack = _MOST_STATES if attempt else _FEW_STATES, (margin - floor) // 16
+        slack = (margin - floor) // 16
         while True:
-            found = _eliminate(arcs, tables, order, stretch, slack, states, most, times)
+            found = _eliminate(arcs, tables, order, flow, slack, states, most, times)
             if found != _NONE_WITHIN or floor + slack == margin:
                 break
-            slack = min(margin - floor, slack + slack // 3 + 1)
+            slack = min(margin - floor, slack + slack // 4 + 1)
         if found != _TOO_HARD:
             break
     if found < 0:
@@ -311,13 +314,17 @@ def _retire_arcs(arcs: Arcs, tables: Tables) -> int:
 
 
 @kernel
-def _narrow_order(arcs: Arcs, tables: Tables, tries: int) -> Array:
-    """The best of several greedy orders, by the combinations of times that each keeps open."""
+def _improve_order(arcs: Arcs, tables: Tables, best: Array, tries: int, seed: int) -> None:
+    """Replace the last deadline's order by any greedy one that keeps fewer combinations open.
+
+    The first try only measures that order; every other one of the rest keeps a part of it.
+    """
     events = len(tables.low)
     weight = np.sqrt(tables.high - tables.low + 1.0)  # few of a window's times survive the bound
-    stream, best, least_work = np.ones(1, np.uint64), np.arange(events), np.inf
+    stream, least_work = np.full(1, abs(seed), np.uint64), np.inf
     order, links, noise = np.empty(events, np.int64), np.empty(events, np.int64), np.empty(events)
-    for _ in range(tries):
+    for attempt in range(tries):
+        kept = events if attempt == 0 else int(uniform(stream) * events) * (attempt % 2)
         done, open_, work = np.zeros(events, np.bool_), 1.0, 0.0
         links[:] = 0
         for arc in np.flatnonzero(tables.active):
@@ -327,7 +334,7 @@ def _narrow_order(arcs: Arcs, tables: Tables, tries: int) -> Array:
             noise[event] = 1 + 2 * uniform(stream)
         for place in range(events):
             chosen, least_score, chosen_growth = -1, np.inf, 1.0
-            for event in range(events):
+            for event in range(best[place], best[place] + 1) if place < kept else range(events):
                 if done[event]:
                     continue
                 growth, ties = 1.0, 0
@@ -349,8 +356,9 @@ def _narrow_order(arcs: Arcs, tables: Tables, tries: int) -> Array:
             if work >= least_work:
                 break
         if work < least_work:
-            best, least_work = order.copy(), work
-    return best
+            least_work = work
+            for place in range(events):
+                best[place] = order[place]
 
 
 @kernel
@@ -358,7 +366,7 @@ def _eliminate(
     arcs: Arcs,
     tables: Tables,
     order: Array,
-    stretch: Array,
+    flow: Array,
     slack: int,
     states: Array,
     most_states: int,
@@ -366,7 +374,7 @@ def _eliminate(
 ) -> int:
     """The least excess above the floor, if it is within `slack`; the events' times go in `times`.
 
-    A state's key packs the times of the fixed events that still have a free neighbour.
+    A state's key packs the times of the open events: those fixed that still have a free neighbour.
     """
     low, high, excess, message, belief, active = tables
     keys, totals, parents, chosen = states[0], states[1], states[2], states[3]
@@ -384,18 +392,16 @@ def _eliminate(
 
     keys[0] = totals[0] = 0
     first, count, open_count = 0, 1, 0
-    open_, shift, row = (
-        np.empty(events, np.int64),
-        np.zeros(events, np.int64),
-        np.empty(width, np.int64),
-    )
+    open_, shift = np.empty(events, np.int64), np.zeros(events, np.int64)
+    row, owed = np.empty(width, np.int64), np.empty(width, np.int64)
     for place in range(events):
         event, last, used_bits = order[place], count, 0
         for other in open_[:open_count]:
             used_bits += bits[other] if last_use[other] > place else 0
         if used_bits + bits[event] > 62:
             return _TOO_HARD
-        stays = last_use[event] > place
+        start, length, stays = low[event], high[event] - low[event] + 1, last_use[event] > place
+        better = _outlook(arcs, tables, flow, position, place, event, owed)
         table = _hash_table(keys, count, count, 4 * (last - first))
         for state in range(first, last):
             key, offset = 0, 0
@@ -406,21 +412,13 @@ def _eliminate(
                     key |= times[other] - low[other] << offset
                     offset += bits[other]
 
-            # No event need be later than its longest incoming way asks for.
-            latest = -_FAR if 0 < event < events - 1 else _FAR
-            start, length = low[event], high[event] - low[event] + 1
             own, total = belief[event, start:], totals[state]
             for time in range(length):
                 row[time] = total + own[time]
             for index in range(arcs.first_end[event], arcs.first_end[event + 1]):
                 end = arcs.ends[index]
                 other = _other(arcs, end)
-                known = position[other] < place <= last_use[other]
-                if end & 1:
-                    latest = max(
-                        latest, (times[other] if known else high[other]) + stretch[end >> 1]
-                    )
-                if known and active[end >> 1]:
+                if position[other] < place and active[end >> 1]:
                     sent, taken = message[end, start:], message[end ^ 1, times[other]]
                     if end & 1:
                         gaps = excess[end >> 1, width + start - times[other] :]
@@ -435,31 +433,89 @@ def _eliminate(
                 return _TOO_HARD
             if 2 * (count + length - last) > len(table):
                 table = _hash_table(keys, last, count, 4 * (count + length - last))
-            for time in range(min(length, latest - start + 1)):
-                if row[time] <= slack:
-                    new_key = key | time << offset if stays else key
+            record = 2**62
+            for step in range(length):
+                time = np.uint64(length - 1 - step if better > 0 else step)
+                if row[time] <= slack and (better == 0 or row[time] + owed[time] < record):
+                    record = row[time] + owed[time]
+                    new_key = key | np.int64(time) << offset if stays else key
                     slot = _slot(table, keys, new_key)
                     if table[slot] < 0:
                         table[slot], keys[count], totals[count] = count, new_key, slack + 1
                         count += 1
                     kept = table[slot]
                     if row[time] < totals[kept]:
-                        totals[kept], parents[kept], chosen[kept] = row[time], state, start + time
+                        totals[kept], parents[kept] = row[time], state
+                        chosen[kept] = start + np.int64(time)
         if count == last:
             return _NONE_WITHIN
 
         open_[open_count], first = event, last
         candidates, open_count, offset = open_count + 1, 0, 0
+        beaten = np.zeros(count - first, np.bool_)
         for index in range(candidates):
             other = open_[index]
             if last_use[other] > place:
                 open_[open_count], shift[other] = other, offset
+                if count - first > _WORTH_THINNING:
+                    better = _outlook(arcs, tables, flow, position, place, other, owed)
+                    span = offset, bits[other], high[other] - low[other]
+                    _mark_beaten(keys, totals, table, first, span, better, owed, beaten)
                 open_count, offset = open_count + 1, offset + bits[other]
+        count = first
+        for state in first + np.flatnonzero(~beaten):
+            for field in range(4):
+                states[field, count] = states[field, state]
+            count += 1
 
     state = first
     for place in range(events - 1, -1, -1):
         times[order[place]], state = chosen[state], parents[state]
     return totals[first]
+
+
+@kernel
+def _outlook(
+    arcs: Arcs, tables: Tables, flow: Array, position: Array, place: int, event: int, owed: Array
+) -> int:
+    """Which way a fixed event's time is better for the arcs still to come: -1 earlier, 1 later, or
+    0 neither. Add `owed` to a total, and those arcs' plain costs are all that is left to depend on
+    that time."""
+    low, length = tables.low[event], tables.high[event] - tables.low[event] + 1
+    owed[:length] = 0
+    leaves = enters = False
+    for end in arcs.ends[arcs.first_end[event] : arcs.first_end[event + 1]]:
+        if tables.active[end >> 1] and position[_other(arcs, end)] > place:
+            leaves, enters = leaves or not end & 1, enters or end & 1 == 1
+            price = flow[end >> 1] if end & 1 else -flow[end >> 1]
+            for time in range(length):
+                owed[time] += price * time - tables.message[end, low + time]
+    return 0 if leaves and enters else 1 if enters else -1
+
+
+@kernel
+def _mark_beaten(
+    keys: Array,
+    totals: Array,
+    table: Array,
+    first: int,
+    span: tuple[int, int, int],
+    better: int,
+    owed: Array,
+    beaten: Array,
+) -> None:
+    """A state loses to one that differs only by a slightly better time, and costs no more."""
+    shift, bits, latest = span
+    for state in range(first, first + len(beaten) * abs(better)):
+        time = keys[state] >> shift & (1 << bits) - 1
+        for distance in range(1, 4):
+            other = time + better * distance
+            if beaten[state - first] or not 0 <= other <= latest:
+                break
+            rival = table[_slot(table, keys, keys[state] + (better * distance << shift))]
+            if rival >= 0:
+                beaten[state - first] = totals[rival] + owed[other] <= totals[state] + owed[time]
+                break
 
 
 @kernel
