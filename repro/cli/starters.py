@@ -3,6 +3,7 @@
 import csv
 import shutil
 from pathlib import Path
+from typing import Any
 
 from repro.core.checks import check_choice
 from repro.core.errors import InputError
@@ -23,7 +24,7 @@ def write_example(model: str, out: Path) -> None:
         for row in body
     ]
     values = {row[0]: _typed(row[1]) for row in rows if row[0] in settings}
-    sheets = {
+    sheets: dict[str, Any] = {
         model: [header, *table],
         "settings": [["setting", "value"], *([name, values.get(name)] for name in settings)],
         "help": [["name", "meaning"], *(row[1:] for row in _rows("help.csv") if row[0] == model)],

@@ -44,7 +44,7 @@ class Encoding:
         inside = (self.lower <= genes) & (genes <= self.upper)
         if self.dtype is np.int64:
             inside &= genes == np.floor(genes)
-        return inside.all(axis=1)
+        return np.asarray(inside.all(axis=1))
 
     def checked(self, given: ArrayLike, source: str) -> Array:
         """Someone's rows as genes that are safe for kernels, which check no bounds."""

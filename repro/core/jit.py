@@ -23,7 +23,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use, without fastmath, and cache on disk wherever that is writable."""
     function.__qualname__ += f"_{_SHARED_DIGEST}"
     # A loop vectorises only if the small functions that it calls are inlined.
-    options = {"error_model": "numpy", "forceinline": function.__module__.endswith(_SHARED)}
+    options: Any = {"error_model": "numpy", "forceinline": function.__module__.endswith(_SHARED)}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the home folder is writable

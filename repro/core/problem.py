@@ -35,7 +35,8 @@ class Objective:
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        name = "CO2" if self.name == "co2" else self.name
+        return f"{name} ({self.unit})" if self.unit else name
 
 
 class Problem(ABC):

@@ -1,5 +1,7 @@
 """The front of a multi-objective linear programme: a polyhedron, found facet by facet."""
 
+import itertools
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -32,6 +34,13 @@ class Polyhedron:
         """The corners on each facet, by row."""
         gaps = (self.values - self.ideal) / self.span @ self.normals.T - self.offsets
         return [np.flatnonzero(on) for on in (gaps < _TOLERANCE).T]
+
+    def edges(self) -> list[tuple[int, int]]:
+        """The pairs of corners that lie together on enough facets to be joined by an edge."""
+        shared = Counter(
+            pair for on in self.facets() for pair in itertools.combinations(on.tolist(), 2)
+        )
+        return sorted(pair for pair, count in shared.items() if count >= len(self.span) - 1)
 
 
 def polyhedron(objectives: Array, optimum: Callable[[Array], Array]) -> Polyhedron:

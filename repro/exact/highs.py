@@ -15,7 +15,6 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 from repro.core.deadline import Deadline
 from repro.core.jit import Array
 
-
 _OPTIMAL, _LIMIT_REACHED, _INFEASIBLE = 0, 1, 2
 
 

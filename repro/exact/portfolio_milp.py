@@ -28,7 +28,7 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
         points.append(
             [-whole[list(co2)] @ list(co2.values()), whole[list(cost)] @ list(cost.values())]
         )
-        programme.require(cost, most=points[-1][1] - 0.5)
+        programme.require(cost, most=float(points[-1][1]) - 0.5)
     values = np.array(points).reshape(-1, 2)
     return problem.to_objectives(values[nondominated(values)])
 

@@ -21,4 +21,6 @@ def modes_front(problem: Modes, deadline: Deadline) -> Front:
 @milp_front.register
 def risk_sweep(problem: RiskSchedule, deadline: Deadline) -> Front:
     """The thesis's TPFA, in steps of one tick and at gap 0, which makes it exact."""
-    return network_sweep(problem, problem.modes.network, deadline, problem.modes.states)
+    overhead, penalty, due_date = problem.charges
+    charges = (overhead, 0), (overhead + penalty, -penalty * due_date)
+    return network_sweep(problem, problem.modes.network, deadline, problem.modes.states, charges)

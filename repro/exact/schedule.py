@@ -1,6 +1,7 @@
 """The exact front of a schedule."""
 
 from collections.abc import Callable
+from functools import partial
 
 from repro.core.deadline import Deadline
 from repro.core.front import Front
@@ -10,6 +11,7 @@ from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
 from repro.exact.network.efficient import by_activity, efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
+from repro.exact.network.milp import Charges
 from repro.exact.network.starting_plans import starting_choices
 from repro.exact.network.sweep import sweep
 from repro.models.network import Network
@@ -35,9 +37,10 @@ def network_sweep(
     network: Network,
     deadline: Deadline,
     to_genes: Callable[[Array], Array] = lambda choices: choices,
+    charges: Charges = (),
 ) -> Front:
     try:
-        choices, note = by_activity(network, Effort(deadline), sweep), ""
+        choices, note = by_activity(network, Effort(deadline), partial(sweep, charges=charges)), ""
     except OutOfReach as stop:
         assert stop.found is not None
         choices, note = stop.found, str(stop)

@@ -173,7 +173,7 @@ class Portfolio(Problem):
         }
         return [message for kind, message in messages.items() if faults[0, kind] > 0]
 
-    def _money(self, amount: int) -> str:
+    def _money(self, amount: int | Array) -> str:
         return f"{amount / self.money_scale:,.12g}"
 
     def _check_projects(self) -> list[tuple[int, int]]:

@@ -134,7 +134,7 @@ class RiskSchedule(Problem):
             first_state=np.cumsum([0, *self.encoding.upper + 1]),
             added=rows[len(activities) :],
         )
-        self._charges = round(overhead * money), round(penalty * money), round(due_date * ticks)
+        self.charges = round(overhead * money), round(penalty * money), round(due_date * ticks)
         units = {"duration": "days", **(units or {})}
         self.objectives = (
             Objective("duration", units["duration"], scale=ticks),
@@ -143,11 +143,11 @@ class RiskSchedule(Problem):
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         links = self.links.order, self.links.first_link, self.links.predecessor
-        return _evaluate(genes, *self.terms, *links, *self._charges), np.zeros(len(genes))
+        return _evaluate(genes, *self.terms, *links, *self.charges), np.zeros(len(genes))
 
     def time_cost(self, makespan: Array) -> Array:
         """Overhead and penalty, in internal units."""
-        overhead, penalty, due_date = self._charges
+        overhead, penalty, due_date = self.charges
         return overhead * makespan + penalty * np.maximum(0, makespan - due_date)
 
     @property
@@ -208,7 +208,7 @@ class RiskSchedule(Problem):
 
     def worst(self) -> Array:
         """The largest duration and the largest cost of any plan, in internal units."""
-        terms, (overhead, penalty, due_date) = self.terms, self._charges
+        terms, (overhead, penalty, due_date) = self.terms, self.charges
 
         def most(days: int, money: int) -> Array:
             by_risk = np.maximum.reduceat(terms.added @ [days, money], terms.first_state[:-1])

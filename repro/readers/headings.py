@@ -84,5 +84,8 @@ class Vocabulary:
 
 
 _BARE_UNITS = frozenset(
-    "d day days h hr hrs hours wk weeks months tage jours dias usd eur gbp kg t tonnes tons m2 %".split()
+    re.findall(
+        r"\S+",
+        "d day days h hr hrs hours wk weeks months tage jours dias usd eur gbp kg t tons m2 %",
+    )
 )

@@ -60,7 +60,7 @@ def _value(digits: str, decimal: str) -> float | None:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some of the texts can only be read with."""
-    marks = set()
+    marks: set[str] = set()
     for text in set(texts):
         if "," in text or "." in text:
             number = re.fullmatch(r"(.*\d)\D{0,12}", _digits(text[:100]))

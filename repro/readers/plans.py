@@ -74,9 +74,10 @@ def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) 
         )
         if packed is None:
             absent = [name for name in problem.plan_columns if not plan.get(name)]
+            listed = ", ".join(absent[:10]) + " ..." * (len(absent) > 10)
             table.fault(
-                f"row {table.header_row} has no column for {', '.join(absent[:10])}{' ...' * (len(absent) > 10)}, "
-                "and no column 'plan' with whole plans such as [2 1 3]"
+                f"row {table.header_row} has no column for {listed}, and no column 'plan' with "
+                "whole plans such as [2 1 3]"
             )
         plan = {"plan": packed}
     table.check()

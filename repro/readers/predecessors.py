@@ -21,7 +21,8 @@ _KINDS = {
 }
 _KIND = r"(?:finish|start)[ -]to[ -](?:finish|start)|pr_[fs]{2}|[^\W\d_]{2}"
 _REST = re.compile(
-    rf"[ :(]*(?:-?(?P<kind>{_KIND}))? ?(?:[=>](?P<period>-?P-?\d+)D|(?P<sign>[+-])? ?(?P<lag>[\d.,].*?))? ?\)?",
+    rf"[ :(]*(?:-?(?P<kind>{_KIND}))? ?(?:[=>](?P<period>-?P-?\d+)D"
+    r"|(?P<sign>[+-])? ?(?P<lag>[\d.,].*?))? ?\)?",
     re.IGNORECASE,
 )
 _LONGEST_ITEM = 300
@@ -79,7 +80,8 @@ class LinkParser:
         if text.endswith("..."):
             raise InputError("the list was cut short by the program that exported it")
         text = text[1:-1] if text[0] + text[-1] in ("[]", "{}") else text
-        links, faults = [], []
+        links: list[Link] = []
+        faults: list[str] = []
         for part in filter(None, map(str.strip, text.split(";"))):
             try:
                 links += self._list(part, ";" in text)
@@ -92,13 +94,15 @@ class LinkParser:
     def _list(self, text: str, among_semicolons: bool) -> list[Link]:
         if whole := self._id(text):
             return [Link(whole)]
-        pieces, links, faults = text.split(","), [], []
+        pieces, links = text.split(",")[::-1], []
+        faults: list[str] = []
         while pieces:
-            item = pieces.pop(0)
-            if pieces and self._id(f"{item},{pieces[0]}".strip()):
-                item += "," + pieces.pop(0)
-            elif pieces and self._is_fraction(item.strip(), pieces[0], among_semicolons):
-                item += "," + pieces.pop(0)
+            item = pieces.pop()
+            if pieces and (
+                self._id(f"{item},{pieces[-1]}".strip())
+                or self._is_fraction(item.strip(), pieces[-1], among_semicolons)
+            ):
+                item += "," + pieces.pop()
             try:
                 links += self._item(item.strip()) if item.strip() else []
             except InputError as error:
@@ -132,9 +136,9 @@ class LinkParser:
     def _item(self, item: str) -> list[Link]:
         for end in range(min(len(item), _LONGEST_ITEM), 0, -1):
             name, rest = self._id(item[:end].strip()), item[end:]
-            if name and (found := _REST.fullmatch(rest[:_LONGEST_ITEM])):
-                if link := self._link(name, found, item):
-                    return [link]
+            found = _REST.fullmatch(rest[:_LONGEST_ITEM]) if name else None
+            if name and found and (link := self._link(name, found, item)):
+                return [link]
         words = re.split(r" ?[&/+] ?| and | ", item)
         if len(words) > 1 and all(map(self._id, words)) and "+" not in item:
             return [Link(self._id(word) or "") for word in words]

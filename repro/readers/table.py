@@ -14,8 +14,9 @@ from repro.readers.text import HEADER_SEARCH
 Result = TypeVar("Result")
 _MOST_FAULTS = 100
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого"}
-_FLAGS = dict.fromkeys("yes y true 1 x ja j oui si sim wahr vrai verdadero да".split(), True)
-_FLAGS |= dict.fromkeys("no n false 0 nein non nao nee nej falsch faux falso нет".split(), False)
+_YES = "yes y true 1 x ja j oui si sim wahr vrai verdadero да"
+_NO = "no n false 0 nein non nao nee nej falsch faux falso нет"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
 @dataclass(frozen=True)

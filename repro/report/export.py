@@ -78,7 +78,8 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[Any]]], path: Path) ->
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for title, rows in sheets.items():
-            sheet, widths = book.add_worksheet(title), {}
+            sheet = book.add_worksheet(title)
+            widths: dict[int, int] = {}
             sheet.freeze_panes(1, 0)
             for row, cells in enumerate(rows):
                 for column, cell in enumerate(cells):

@@ -82,10 +82,7 @@ class Paper:
     def finish(self) -> None:
         """Write the claims and the provenance, and show the ledger."""
         claims = self.ledger.table()
-        stems = claims["item"].str.lower().str.replace(" ", "_")
-        files = {Path(name).stem: name for name in self._written}
-        claims["note"] += [f" See {files[stem]}." if stem in files else "" for stem in stems]
-        claims["note"] = claims["note"].str.strip()
+        claims["note"] = [self._with_file(row) for row in claims.itertuples()]
         export(claims, self.folder / "claims.csv")
         with staged(self.folder) as scratch:
             record = json.dumps(provenance(self._portable_parameters(), self._inputs), indent=2)
@@ -98,6 +95,16 @@ class Paper:
         print(", ".join(f"{counts[v]} {v}" for v in (*VERDICTS, WITHHELD) if v in counts))
         left = "<style>.claims td, .claims th {text-align: left !important; vertical-align: top}</style>"
         display(HTML(left + claims.to_html(index=False, classes="claims", border=0)))
+
+    def _with_file(self, claim: Any) -> str:
+        """A note that names its item's file. Arithmetic never points at the table of our runs."""
+        stem = claim.item.lower().replace(" ", "_")
+        if claim.note.startswith(self.ledger.printed.basis):
+            stem += "_from_appendix"
+        files = [name for name in self._written if Path(name).stem == stem]
+        if files and claim.verdict != "not checkable":
+            return f"{claim.note} See {files[0]}.".strip()
+        return claim.note
 
     def _portable_parameters(self) -> dict[str, Any]:
         """Without the folders, which say where results went and not what they are."""

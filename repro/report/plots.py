@@ -36,7 +36,7 @@ def plot_front(
     """Two objectives of a front; by default the first two. `style` goes to `Axes.scatter`."""
     ax, columns = _axes_for(front.problem, x, y, ax)
     label = "exact front" if front.exact else plain(front.method)
-    defaults = {"s": 14, "color": EXACT if front.exact else BLUE, "label": label}
+    defaults: dict[str, Any] = {"s": 14, "color": EXACT if front.exact else BLUE, "label": label}
     ax.scatter(*front.objectives.to_numpy()[:, columns].T, **(defaults | style))
     return ax
 
@@ -46,11 +46,11 @@ def plot_plan(problem: Problem, genes: Array, *, ax: Axes | None = None) -> Axes
     if (times := plans.timetable(problem, genes)) is not None:
         return _gantt(times, ax)
     if (grid := plans.yearly_grid(problem, genes)) is not None:
-        return plot_grid(*grid, ax=ax)
+        return _grid(*grid, ax=ax)
     raise InputError(f"{problem.name} has no picture of a plan; see Front.plans")
 
 
-def plot_grid(table: pd.DataFrame, meaning: str, *, ax: Axes | None = None) -> Axes:
+def _grid(table: pd.DataFrame, meaning: str, *, ax: Axes | None = None) -> Axes:
     ax = ax or plt.subplots(figsize=(6.5, 1.4 + 0.32 * len(table)), layout="constrained")[1]
     sns.heatmap(
         table.rename(index=lambda name: plain(str(name))),
@@ -117,7 +117,7 @@ def _axes_for(
     ax, columns = ax or plt.subplots(layout="constrained")[1], [names.index(x), names.index(y)]
     ax.set_xlabel(plain(problem.objectives[columns[0]].label))
     ax.set_ylabel(plain(problem.objectives[columns[1]].label))
-    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     return ax, columns
 
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.pyplot as plt
 import pandas as pd
 
 # Okabe and Ito's colours, with Tol's wine, indigo and olive.
@@ -56,7 +56,7 @@ def use_style() -> None:
     """For a notebook's figures and tables."""
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     settings: Any = {
-        "axes.prop_cycle": mpl.cycler(color=PALETTE),
+        "axes.prop_cycle": plt.cycler(color=PALETTE),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
@@ -67,6 +67,6 @@ def use_style() -> None:
         "font.size": 10,
         "legend.frameon": False,
     }
-    mpl.rcParams.update(settings)
+    plt.rcParams.update(settings)
     pd.set_option("display.float_format", "{:,.12g}".format, "display.width", 200)
     pd.set_option("display.max_rows", 200, "display.max_columns", 40, "display.max_colwidth", None)

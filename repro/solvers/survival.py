@@ -27,7 +27,7 @@ def survive(
 
 @kernel
 def _any(violation: Array, new_violation: Array) -> bool:
-    return np.count_nonzero(violation) + np.count_nonzero(new_violation) > 0
+    return bool(np.count_nonzero(violation) + np.count_nonzero(new_violation))
 
 
 @kernel
@@ -61,18 +61,18 @@ def _survivors(
     )
     kept_violation = np.empty(count)
     for place in range(count):
-        row = np.uint64(rows[place])
-        if row < old:
-            kept_violation[place] = violation[row]
+        source = np.uint64(rows[place])
+        if source < old:
+            kept_violation[place] = violation[source]
             for gene in range(genes.shape[1]):
-                kept_genes[place, gene] = genes[row, gene]
+                kept_genes[place, gene] = genes[source, gene]
         else:
-            new = row - np.uint64(old)
+            new = source - np.uint64(old)
             kept_violation[place] = new_violation[new]
             for gene in range(genes.shape[1]):
                 kept_genes[place, gene] = new_genes[new, gene]
         for column in range(width):
-            kept_values[place, column] = columns[column, row]
+            kept_values[place, column] = columns[column, source]
     return kept_genes, kept_values, kept_violation, rank[rows], crowding[rows]
 
 

@@ -10,7 +10,11 @@ from repro.core.jit import Array, kernel
 
 def usual_mutation(encoding: Encoding) -> float:
     """One gene a plan is drawn anew. A choice may then come out the same, which is no mutation."""
-    changes = (encoding.upper / (encoding.upper + 1)).sum() / encoding.size if isinstance(encoding, Choice) else 1
+    changes = (
+        (encoding.upper / (encoding.upper + 1)).sum() / encoding.size
+        if isinstance(encoding, Choice)
+        else 1
+    )
     return min(0.5, changes / encoding.size)
 
 

@@ -44,7 +44,7 @@ class Audit:
             f"{n} {status}" for status, n in self.table["status"].value_counts().items()
         )
         claims = self.table["claim"]
-        lines = [f"{len(self.table)} plans: {counts}."]
+        lines = [f"Of {len(self.table)} audited: {counts}."]
         if claims.ne("").any():
             lines.append(
                 f"Claimed objectives: {claims.eq('right').sum()} right, {claims.eq('wrong').sum()} wrong."
@@ -95,7 +95,7 @@ def audit(
                 better[row] = rival
         statuses.append(status)
 
-    rivals = np.array(list(better.values()), problem.encoding.dtype).reshape(
+    rivals: Array = np.array(list(better.values()), problem.encoding.dtype).reshape(
         -1, problem.encoding.size
     )
     rival_values = np.full_like(values, np.nan)

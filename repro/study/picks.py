@@ -67,8 +67,8 @@ def pick(
 ) -> Picks:
     """With `settle`, a model that can compute a pick exactly adds its plan to `Picks.front`."""
     goals, caps = front.problem.objectives, caps_of(front.problem, at_most or {}, at_least or {})
-    limited = np.flatnonzero(np.isfinite(caps))
-    asked = np.flatnonzero(np.isinf(caps)) if len(limited) < len(goals) else limited
+    limited = np.flatnonzero(np.isfinite(caps)).tolist()
+    asked = np.flatnonzero(np.isinf(caps)).tolist() or limited
     if settle and not front.exact:
         front = _settled(front, caps, Deadline(_SECONDS))
     everything = np.arange(len(front))
@@ -78,18 +78,17 @@ def pick(
     if len(goals) > 1:
         rows["knee"] = front.knee()
 
-    within, met, unmet = everything, [], []
+    within, unmet = everything, []
+    met: list[str] = []
     for n in limited:
-        wish = f"{goals[n].name} at {'least' if goals[n].maximise else 'most'} {_value(front, n, caps[n])}"
+        bound = "least" if goals[n].maximise else "most"
+        wish = f"{goals[n].name} at {bound} {_value(front, n, caps[n])}"
         nearest = _best(front, within, n)
         if front.values[nearest, n] > caps[n]:
-            none, context = (
-                "No plan" if front.exact else "No plan found",
-                f" with {' and '.join(met)}" * bool(met),
-            )
-            unmet.append(
-                f"{none}{context} has {wish}; the nearest is {_value(front, n, front.values[nearest, n])} (plan {nearest + 1})."
-            )
+            none = "No plan" if front.exact else "No plan found"
+            context = f" with {' and '.join(met)}" if met else ""
+            reached = f"{_value(front, n, front.values[nearest, n])} (plan {nearest + 1})"
+            unmet.append(f"{none}{context} has {wish}; the nearest is {reached}.")
         else:
             within = within[front.values[within, n] <= caps[n]]
             met.append(wish)
@@ -123,7 +122,7 @@ def _best(front: Front, rows: Array, objective: int) -> int:
 
 
 def _title(problem: Problem, goal: Objective) -> str:
-    if goal.name == "cost" and getattr(problem, "indirect_cost", 0):
+    if goal.name == "cost" and vars(problem).get("indirect_cost"):
         return "least total cost"
     name = "CO2" if goal.name == "co2" else goal.name
     if goal.maximise:

@@ -1,16 +1,22 @@
 """The cheapest plan within one deadline, as a mixed-integer programme."""
 
 import math
+from collections.abc import Sequence
 
 from repro.core.deadline import Deadline
 from repro.exact.network.steps import BEGIN, END, Step
 from repro.exact.programme import Programme, Sum
 
+Charges = Sequence[tuple[float, float]]
+
 
 class Milp:
-    """A binary for each way, and a real variable for each step's start and each clock."""
+    """A binary for each way, and a real variable for each step's start and each clock.
 
-    def __init__(self, steps: list[Step]) -> None:
+    The cost includes the largest of the `charges` on the makespan, each a rate and a constant.
+    """
+
+    def __init__(self, steps: list[Step], charges: Charges = ()) -> None:
         self._programme = programme = Programme()
         self._ways = [[programme.variable(1) for _ in step.amounts] for step in steps]
         self._costs: Sum = {}
@@ -29,6 +35,11 @@ class Milp:
                 chosen = dict(zip(ways, offsets.tolist(), strict=True))
                 programme.require({earlier: 1, later: -1, **chosen}, most=0)
         self._end = clocks[END]
+        if charges:
+            charged = programme.variable(whole=False)
+            self._costs[charged] = 1
+            for rate, constant in charges:
+                programme.require({charged: 1, self._end: -rate}, least=constant)
 
     def cheapest(self, makespan: float, deadline: Deadline) -> list[int] | None:
         """Each step's way, or None if no plan is that short. `TimeoutError` at the deadline."""

@@ -48,7 +48,8 @@ def starting_choices(network: Network, deadline: Deadline, found: Array | None =
 
 def _weights(count: int) -> Iterator[Array]:
     """An even mix first, then ever finer lattices, so that stopping early still covers the range."""
-    seen, mixes = set(), [np.ones(count)]
+    seen: set[tuple[float, ...]] = set()
+    mixes: list[Array] = [np.ones(count)]
     for parts in (1, 2, 4, 8, 16):
         lattice = itertools.combinations_with_replacement(range(count), parts)
         mixes += [np.bincount(c, minlength=count) for c in itertools.islice(lattice, _MOST_WEIGHTS)]

@@ -9,18 +9,19 @@ from repro.core.dominance import nondominated
 from repro.core.jit import Array
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.elimination import Elimination
-from repro.exact.network.milp import Milp
+from repro.exact.network.milp import Charges, Milp
 from repro.exact.network.steps import END, Step, clocks_after, totals
 
 _PATIENCE = 3.0  # seconds before the pace so far is trusted
 
 
 def sweep(
-    steps: list[Step], effort: Effort, elimination: Elimination | None = None
+    steps: list[Step], effort: Effort, elimination: Elimination | None = None, charges: Charges = ()
 ) -> tuple[Array, Array]:
     """The efficient points of steps with one amount, and for each the way of every step.
 
     Each deadline goes to `elimination`, if given, and to HiGHS where that finds it too hard.
+    With `charges` on the makespan, HiGHS passes over the points that they make inefficient.
     """
     picks = [[int(step.amounts[:, 0].argmin()) for step in steps]]
     points, shortest = [totals(steps, picks[0])], clocks_after(steps)[END]
@@ -34,7 +35,7 @@ def sweep(
             ways = elimination.cheapest(makespan, effort.deadline) if elimination else None
             effort.used("MILP" if ways is None else "elimination")
             if ways is None:
-                milp = milp or Milp(steps)
+                milp = milp or Milp(steps, charges)
                 ways = milp.cheapest(makespan, effort.deadline)
             if ways is None:
                 break

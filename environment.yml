@@ -1,0 +1,31 @@
+# conda env create -f environment.yml && conda activate pareto-repro && repro run
+name: pareto-repro
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - charset-normalizer>=3.3
+      - cloudpickle>=3.0
+      - ipykernel>=6.29
+      - joblib>=1.4
+      - jupyterlab>=4.2
+      - matplotlib>=3.9
+      - moocore>=0.2
+      - nbconvert>=7.16
+      - nbformat>=5.10
+      - nbval>=0.11
+      - numba>=0.61
+      - numpy>=2.1
+      - pandas>=2.2
+      - papermill>=2.6
+      - plotly>=6.0
+      - pytest>=8.2
+      - python-calamine>=0.3
+      - scipy>=1.15
+      - seaborn>=0.13
+      - tqdm>=4.66
+      - typer>=0.15
+      - xlsxwriter>=3.2
+      - --editable .
