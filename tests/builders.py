@@ -1,8 +1,10 @@
 """Random problems, and slow, plain answers to hold the package against."""
 
 import itertools
+import time
 
 import numpy as np
+import pandas as pd
 
 from repro import Activity, Link, Option, Schedule
 
@@ -61,3 +63,25 @@ def brute_force(schedule):
 
 def rows(table):
     return [tuple(row) for row in np.asarray(table).tolist()]
+
+
+def wait_until(condition, seconds=120):
+    give_up = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < give_up, "the condition never held"
+        time.sleep(0.02)
+
+
+def as_table(schedule):
+    """A schedule in the long form."""
+    return pd.DataFrame(
+        {
+            "activity": activity.id,
+            "predecessors": ",".join(f"{k.predecessor}{k.kind}{k.lag:+g}" for k in activity.links),
+            "option": option.name,
+            "duration": option.duration,
+            **dict(zip(schedule.amounts, option.amounts, strict=True)),
+        }
+        for activity in schedule.activities
+        for option in activity.options
+    )

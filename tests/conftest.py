@@ -1,6 +1,10 @@
 import os
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import matplotlib
 import pandas as pd
 import pytest
 from hypothesis import settings
@@ -8,6 +12,7 @@ from hypothesis import settings
 import repro
 from repro.resources import DATA
 
+matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -34,3 +39,18 @@ def public():
         return found[0]
 
     return find
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the `repro` command in an empty folder."""
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "repro", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    return run
+
+
+def pytest_configure(config):
+    config.began = time.time()

@@ -1,0 +1,95 @@
+import itertools
+
+import numpy as np
+import pytest
+from builders import plain_front, rows
+
+import repro
+from repro import Risk, RiskActivity, RiskSchedule, State
+from repro.core.seeds import generator
+from repro.exact.enumeration import all_plans, plan_count
+from repro.models.risk_generator import generate
+from repro.solving.slack_heuristics import improve
+
+
+def plain_objectives(problem, genes):
+    """Eqs. (4.1)-(4.8), from the activities as given."""
+    finish, cost, picks = {}, 0, iter(genes)
+    for activity in problem.activities:
+        states = [risk.states[next(picks)] for risk in activity.risks]
+        days = activity.duration * (1 + sum(s.probability * s.impact for s in states))
+        finish[activity.id] = days + max((finish[p] for p in activity.predecessors), default=0)
+        cost += activity.labour * days + sum(s.price for s in states)
+    end = max(finish.values())
+    return end, cost + problem.overhead * end + problem.penalty * max(0, end - problem.due_date)
+
+
+@pytest.mark.parametrize("network", ["blocks", "unrestricted"])
+def test_evaluation_follows_the_equations(network):
+    problem = generate(25, 1, network)
+    genes = problem.encoding.sample(generator(1), 50)
+    found = problem.to_objectives(problem.evaluate(genes)[0]).to_numpy()
+    assert found == pytest.approx(np.array([plain_objectives(problem, row) for row in genes]))
+
+
+def test_the_front_and_the_worst_values_equal_brute_force():
+    drawn = (
+        generate(size, seed, kind)
+        for seed in range(150)
+        for size, kind in [(7, "blocks"), (6, "unrestricted")]
+    )
+    small = list(itertools.islice((p for p in drawn if plan_count(p.encoding) < 150_000), 40))
+    assert len(small) == 40
+    for problem in small:
+        values = np.vstack([problem.evaluate(block)[0] for block in all_plans(problem.encoding)])
+        cheapest = values[np.lexsort(values.T[::-1])]
+        cheapest = cheapest[np.unique(cheapest[:, 0], return_index=True)[1]]
+        front = repro.solve(problem)
+        assert front.exact and rows(front.values) == plain_front(cheapest.tolist())
+        assert problem.worst().tolist() == values.max(axis=0).tolist()
+
+
+@pytest.mark.parametrize("network", ["blocks", "unrestricted"])
+def test_the_front_equals_the_sweep(network):
+    problem = generate(11, 3, network)
+    swept, front = repro.solve(problem, "milp"), repro.solve(problem)
+    assert swept.exact and len(front) > 10 and rows(swept.values) == rows(front.values)
+    assert rows(repro.solve(problem.modes).values) == rows(front.values)
+
+
+@pytest.mark.parametrize(
+    "heuristic, curve", [("GAB", "hull"), ("FS", "hull"), ("CCDM", "hull"), ("CCDM", "tangents")]
+)
+def test_the_heuristics_keep_the_makespan_and_gab_never_costs_more(heuristic, curve):
+    for seed in range(12):
+        problem = generate(20, seed, ["blocks", "unrestricted"][seed % 2])
+        genes = problem.encoding.sample(generator(seed), 25)
+        before, after = (
+            problem.evaluate(g)[0] for g in (genes, improve(problem, genes, heuristic, curve))
+        )
+        assert (after[:, 0] == before[:, 0]).all() and (after[:, 1] < before[:, 1]).any()
+        assert heuristic != "GAB" or (after[:, 1] <= before[:, 1]).all()
+
+
+def test_two_parallel_risks_end_later_than_the_model_says():
+    coin = (Risk("delay", (State(0.5, 1),)),)
+    problem = RiskSchedule([RiskActivity(name, 10, 1, coin) for name in "ab"])
+    assert repro.solve(problem).objectives["duration"][0] == 15
+    assert problem.simulate(np.zeros(2, int), 40_000, generator(1)).mean() == pytest.approx(
+        17.5, abs=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    "states, message",
+    [
+        (
+            (State(1.2, 0.5),),
+            "activity dig, risk rain, state 1: probability must be a number from 0 to 1",
+        ),
+        ((), "activity dig, risk rain has no states"),
+    ],
+)
+def test_a_bad_risk_is_named(states, message):
+    with pytest.raises(repro.InputError, match=message):
+        RiskSchedule([RiskActivity("dig", 5, 10, (Risk("rain", states),))])

@@ -1,0 +1,139 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from builders import wait_until
+
+from repro.cli import runner
+from repro.resources import DATA, NOTEBOOKS
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["port_planing"], "did you mean port_planning?"),
+        (["port_planning", "-p", "anual_budget", "1"], "did you mean annual_budget?"),
+        (["-p", "seed", "1.5"], "seed must be a whole number"),
+        (["-p", "quick", "maybe"], "quick must be True or False"),
+        (["--workers", "-2"], "workers must not be negative"),
+    ],
+)
+def test_a_bad_parameter_is_refused_before_anything_runs(cli, tmp_path, arguments, message):
+    done = cli("run", *arguments)
+    assert done.returncode == 2 and message in done.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "paper, name, value, table",
+    [
+        ("port_planning", "annual_budget", 65000, "exact_fronts"),
+        ("campus_energy", "annual_budget", 8e6, "corners_1"),
+        ("time_cost_carbon", "indirect_cost", 300, "exact_front"),
+    ],
+)
+def test_a_changed_input_changes_the_results_and_voids_the_verdicts(
+    cli, tmp_path, request, paper, name, value, table
+):
+    assert cli("run", paper, "--quick", "-p", name, value).returncode == 0
+    folder, usual = tmp_path / "results" / paper, request.config.rootpath / "figures" / paper
+    assert (folder / f"{table}.csv").read_text() != (usual / f"{table}.csv").read_text()
+    assert json.loads((folder / "provenance.json").read_text())["parameters"][name] == value
+    claims = pd.read_csv(folder / "claims.csv")
+    judged = claims[~claims["verdict"].isin(["no verdict", "illustration", "not checkable"])]
+    assert (
+        judged["note"].str.startswith("Arithmetic").all()
+        and claims["note"].str.contains(name).any()
+    )
+
+
+def test_an_infeasible_input_is_named_and_the_other_papers_still_run(cli, tmp_path):
+    earlier = tmp_path / "results" / "port_planning" / "claims.csv"
+    earlier.parent.mkdir(parents=True)
+    earlier.write_text("verdict\nreproduced\n")
+    done = cli("run", "port_planning", "risk_scheduling", "--quick", "-p", "annual_budget", 100)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert (
+        "annual budget cannot be met" in done.stderr and "port_planning.failed.ipynb" in done.stderr
+    )
+    assert (tmp_path / "results" / "port_planning.failed.ipynb").exists()
+    assert earlier.read_text() == "verdict\nreproduced\n"
+    assert (tmp_path / "results" / "risk_scheduling" / "risk_scheduling.html").exists()
+
+
+def test_any_other_failure_exits_1(tmp_path, monkeypatch, capsys):
+    notebook = nbformat.read(NOTEBOOKS / "port_planning.ipynb", 4)
+    notebook.cells[2].source = "1 / 0"
+    nbformat.write(notebook, tmp_path / "port_planning.ipynb")
+    monkeypatch.setattr(runner, "NOTEBOOKS", tmp_path)
+    assert runner.run_papers(["port_planning"], {}, tmp_path / "out") == 1
+    assert "ZeroDivisionError" in capsys.readouterr().err
+
+
+def test_a_killed_run_resumes_with_the_same_tables(cli, tmp_path):
+    arguments = ["run", "time_cost_carbon", "--quick", "--workers", "1", "--out"]
+    command, saved = (
+        [sys.executable, "-m", "repro", *arguments, "cut"],
+        tmp_path / "cut" / ".saved-runs",
+    )
+
+    def kill_after(runs):
+        with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
+            wait_until(lambda: len(list(saved.glob("*.run"))) >= runs)
+            os.killpg(process.pid, signal.SIGKILL)
+        return {path: path.stat().st_mtime_ns for path in saved.glob("*.run")}
+
+    first = kill_after(30)
+    assert first.items() <= kill_after(len(first) + 30).items()  # none was computed again
+    assert cli(*arguments, "cut").returncode == cli(*arguments, "whole").returncode == 0
+    tables = list((tmp_path / "whole").rglob("*.csv"))
+    assert len(tables) > 10 and sorted(os.listdir(tmp_path / "cut")) == sorted(
+        os.listdir(tmp_path / "whole")
+    )
+    for path in tables:
+        assert (
+            path.read_text()
+            == (tmp_path / "cut" / path.relative_to(tmp_path / "whole")).read_text()
+        )
+
+
+@pytest.mark.parametrize("model", ["risk", "portfolio", "allocation"])
+def test_plain_papermill_works_from_any_folder(tmp_path, model):
+    parameters = [
+        "-p",
+        "model",
+        model,
+        "-p",
+        "file",
+        DATA / "examples" / f"{model}.csv",
+        "-p",
+        "quick",
+        "True",
+    ]
+    command = [sys.executable, "-m", "papermill", NOTEBOOKS / "your_project.ipynb", "out.ipynb"]
+    subprocess.run([*command, *parameters], cwd=tmp_path, capture_output=True, check=True)
+    assert (
+        json.loads((tmp_path / "results" / "your_project" / "result.json").read_text())["problem"]
+        == model
+    )
+
+
+@pytest.mark.parametrize(
+    "old, new", [(None, None), ("157,600", "157,700"), ("checksum ", "checksum 0")]
+)
+def test_nbval_fails_when_a_stored_number_is_changed(tmp_path, old, new):
+    path = shutil.copy(NOTEBOOKS / "your_project.ipynb", tmp_path)
+    if old:
+        text = (tmp_path / "your_project.ipynb").read_text()
+        assert old in text
+        (tmp_path / "your_project.ipynb").write_text(text.replace(old, new))
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "Cell outputs differ" in done.stdout) == (
+        (1, True) if old else (0, False)
+    )
