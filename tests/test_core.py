@@ -151,11 +151,9 @@ def test_the_cec_reference_fronts_have_the_suites_sizes_and_shapes():
     }
     for name, both in products.items():
         assert np.unique(fronts[name].prod(axis=1).round(7)).tolist() == both
-    for name in NAMES[:7]:
-        run = repro.solve(repro.MMF(name), repro.MODE(generations=200))
-        assert (
-            stats.median_abs_deviation(
-                np.interp(run.values[:, 0], *np.unique(fronts[name], axis=0).T) - run.values[:, 1]
-            )
-            < 0.005
-        )
+    for name in NAMES[:7]:  # the best of many random points lie just above the front
+        problem = repro.MMF(name)
+        values = problem.evaluate(problem.encoding.sample(generator(1), 400_000))[0]
+        f1, f2 = values[nondominated(values)].T
+        above = f2 - np.interp(f1, *np.unique(fronts[name], axis=0).T)
+        assert 0 <= np.median(above) < 0.01 and np.quantile(above, 0.05) > -0.001, name

@@ -19,15 +19,77 @@ LONG = """activity,predecessors,option,duration,cost
 3,"1,2",2,2,15000
 """
 SAME = {
-    "filled down": 'ID,Predecessor,Duration,Cost\n1,-,5,1500\n,,3,2400.5\n2,1SS+2,4,900\n3,"1,2",6,12000\n,,2,15000',
-    "wide": "Task\tPredec\tD1\tC1\tD2\tC2\n1\t-\t5\t1500\t3\t2400.5\n2\t1SS+2\t4\t900\n3\t1, 2\t6\t12000\t2\t15000",
-    "wide by quantity": 'No,I.P.,Duration 1,Duration 2,Cost 1,Cost 2\n1,,5,3,1500,2400.5\n2,1SS+2,4,,900,\n3,"1,2",6,2,12000,15000',
-    "two header rows": ',,Option 1,,Option 2,\nTask,Predecessors,Dur,Cost,Dur,Cost\n1,,5,1500,3,2400.5\n2,1SS+2,4,900,-,-\n3,"1,2",6,12000,2,15000',
-    "options below": 'Task,Predecessors,Duration,,Cost,\n,,Option 1,Option 2,Option 1,Option 2\n1,,5,3,1500,2400.5\n2,1SS+2,4,,900,\n3,"1,2",6,2,12000,15000',
-    "markdown": "| No | Logical | Option 1 | Option 2 | ||\n|---|---|---|---|---|---|\n| T | C | T | C | ||\n| 1 | – | 5 | 1500 | 3 | 2400.5 |\n| 2 | 1SS + 2 days | 4 | 900 | – | – |\n| 3 | 1, 2 | 6 | 12000 | 2 | 15000 |",
-    "packed": "Act. ID;Predecessor(s);Options (time, cost)\n1;;(5, $1,500),(3, $2,400.50)\n2;1SS+2;(4, $900)\n3;1,2;(6, $12,000), (2, $15,000)",
-    "german": 'sep=;\nProjekt "Brücke;;\n\nNr.;Vorgänger;Dauer;Kosten\n1;;1 Woche;1.500 €\n1;;3t;2.400,50 €\n\n2;1AA+2t;4 Tage;900 €\n3;"1;2";6t;12.000 €\n3;"1;2";16h;15.000 €\nSumme;;;31.800,50 €',
-    "successors": 'activity,successors,duration,cost\n1,"2SS+2,3",5,1500\n1,,3,2400.5\n2,3,4,900\n3,,6,12000\n3,,2,15000',
+    "units row": LONG.replace("cost\n", "cost\n-,,,(days),EUR\n"),
+    "thousands": LONG.replace("1500", "1.500", 1).replace("2400.5", '"2.400,5"'),
+    "filled down": (
+        "ID,Predecessor,Duration,Cost\n"
+        "1,-,5,1500\n"
+        ",,3,2400.5\n"
+        "2,1SS+2,4,900\n"
+        '3,"1,2",6,12000\n'
+        ",,2,15000"
+    ),
+    "wide": (
+        "Task\tPredec\tD1\tC1\tD2\tC2\n"
+        "1\t-\t5\t1500\t3\t2400.5\n"
+        "2\t1SS+2\t4\t900\n"
+        "3\t1, 2\t6\t12000\t2\t15000"
+    ),
+    "wide by quantity": (
+        "No,I.P.,Duration 1,Duration 2,Cost 1,Cost 2\n"
+        "1,,5,3,1500,2400.5\n"
+        "2,1SS+2,4,,900,\n"
+        '3,"1,2",6,2,12000,15000'
+    ),
+    "two header rows": (
+        ",,Option 1,,Option 2,\n"
+        "Task,Predecessors,Dur,Cost,Dur,Cost\n"
+        "1,,5,1500,3,2400.5\n"
+        "2,1SS+2,4,900,-,-\n"
+        '3,"1,2",6,12000,2,15000'
+    ),
+    "options below": (
+        "Task,Predecessors,Duration,,Cost,\n"
+        ",,Option 1,Option 2,Option 1,Option 2\n"
+        "1,,5,3,1500,2400.5\n"
+        "2,1SS+2,4,,900,\n"
+        '3,"1,2",6,2,12000,15000'
+    ),
+    "markdown": (
+        "| No | Logical | Option 1 | Option 2 | ||\n"
+        "|---|---|---|---|---|---|\n"
+        "| T | C | T | C | ||\n"
+        "| 1 | – | 5 | 1500 | 3 | 2400.5 |\n"
+        "| 2 | 1SS + 2 days | 4 | 900 | – | – |\n"
+        "| 3 | 1, 2 | 6 | 12000 | 2 | 15000 |"
+    ),
+    "packed": (
+        "Act. ID;Predecessor(s);Options (time, cost)\n"
+        "1;;(5, $1,500),(3, $2,400.50)\n"
+        "2;1SS+2;(4, $900)\n"
+        "3;1,2;(6, $12,000), (2, $15,000)"
+    ),
+    "german": (
+        "sep=;\n"
+        'Projekt "Brücke;;\n'
+        "\n"
+        "Nr.;Vorgänger;Dauer;Kosten\n"
+        "1;;1 Woche;1.500 €\n"
+        "1;;3t;2.400,50 €\n"
+        "\n"
+        "2;1AA+2t;4 Tage;900 €\n"
+        '3;"1;2";6t;12.000 €\n'
+        '3;"1;2";16h;15.000 €\n'
+        "Summe;;;31.800,50 €"
+    ),
+    "successors": (
+        "activity,successors,duration,cost\n"
+        '1,"2SS+2,3",5,1500\n'
+        "1,,3,2400.5\n"
+        "2,3,4,900\n"
+        "3,,6,12000\n"
+        "3,,2,15000"
+    ),
 }
 
 
@@ -124,7 +186,11 @@ def test_summaries_without_an_outline_level(read, text):
 
 
 def test_primavera_exports(read, tmp_path):
-    text = 'Activity ID,Predecessors,At Completion Duration(d),Predecessor Details\nA1,,5,\nA2,A1,3,"A1: SS 1, A1: FF 2"'
+    text = (
+        "Activity ID,Predecessors,At Completion Duration(d),Predecessor Details\n"
+        "A1,,5,\n"
+        'A2,A1,3,"A1: SS 1, A1: FF 2"'
+    )
     links = (Link("A1", "SS", 1), Link("A1", "FF", 2))
     assert read(text).activities[1].links == links
     sheets = {
@@ -165,6 +231,11 @@ def test_an_ambiguous_number_needs_the_decimal_mark(read):
         1500,
         1.5,
     ]
+
+
+def test_a_plain_number_beside_padded_ones_shows_the_thousands_mark(read):
+    problem = read("activity\tpredecessors\tduration\tcost\na\t\t2\t4,200\nb\ta\t1\t900")
+    assert [activity.options[0].amounts for activity in problem.activities] == [(4200,), (900,)]
 
 
 def test_all_faults_are_reported_at_once_with_their_places(read):

@@ -84,17 +84,16 @@ def test_a_killed_run_resumes_with_the_same_tables(cli, tmp_path):
 
     def kill_after(runs):
         with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
-            wait_until(lambda: len(list(saved.glob("*.run"))) >= runs)
+            wait_until(lambda: len(list(saved.rglob("*.run"))) >= runs)
             os.killpg(process.pid, signal.SIGKILL)
-        return {path: path.stat().st_mtime_ns for path in saved.glob("*.run")}
+        return {path: path.stat().st_mtime_ns for path in saved.rglob("*.run")}
 
     first = kill_after(30)
     assert first.items() <= kill_after(len(first) + 30).items()  # none was computed again
     assert cli(*arguments, "cut").returncode == cli(*arguments, "whole").returncode == 0
     tables = list((tmp_path / "whole").rglob("*.csv"))
-    assert len(tables) > 10 and sorted(os.listdir(tmp_path / "cut")) == sorted(
-        os.listdir(tmp_path / "whole")
-    )
+    left = sorted(path.name for path in (tmp_path / "cut").iterdir())
+    assert len(tables) > 10 and left == ["index.html", "time_cost_carbon"]
     for path in tables:
         assert (
             path.read_text()

@@ -40,7 +40,7 @@ def test_every_solver_returns_valid_counted_repeatable_plans(name, encoding):
 
     def function(x):
         seen.append(x)
-        return np.c_[x @ [1, 2, 3, 4], ((x - 2) ** 2) @ [4, 3, 2, 1]]
+        return np.c_[(x * [1, 2, 3, 4]).sum(axis=1), ((x - 2) ** 2 * [4, 3, 2, 1]).sum(axis=1)]
 
     problem = repro.FunctionProblem(
         function, ENCODINGS[encoding], ["a", "b"], constraints=lambda x: 1 - x[:, 3]

@@ -7,8 +7,8 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,9 @@ def run_papers(names: Sequence[str], given: Mapping[str, str], out: Path) -> int
     for paper, values in plans.items():
         began, kept = time.monotonic(), out / f"{paper}.failed.ipynb"
         try:
-            _run(paper, {"saved_runs": str(out.resolve() / _SAVED_RUNS)} | values, out, kept)
+            _run(
+                paper, {"saved_runs": str(out.resolve() / _SAVED_RUNS / paper)} | values, out, kept
+            )
         except InputError:
             raise
         except Exception as error:  # a dead kernel, too, must not stop the other papers
@@ -53,10 +55,19 @@ def run_papers(names: Sequence[str], given: Mapping[str, str], out: Path) -> int
             print(f"{paper} ({time.monotonic() - began:.0f} s): {verdicts}", flush=True)
         write_index(out, failed)
     if not failed:
-        shutil.rmtree(out / _SAVED_RUNS, ignore_errors=True)
+        _tidy(out, plans)
     if len(failed) < len(plans):
         print(f"Open {out / 'index.html'}")
     return min(statuses, default=0)
+
+
+def _tidy(out: Path, names: Iterable[str]) -> None:
+    """Remove these papers' saved runs, and what killed runs of them left; others may be running."""
+    for paper in names:
+        for folder in (out / _SAVED_RUNS / paper, *out.glob(f".partial-{paper}*")):
+            shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        (out / _SAVED_RUNS).rmdir()
 
 
 def _plan(names: Sequence[str], given: Mapping[str, str]) -> dict[str, dict[str, Any]]:
@@ -94,7 +105,7 @@ def _hint(word: str, choices: Sequence[str]) -> str:
 
 
 def _run(paper: str, values: Mapping[str, Any], out: Path, kept: Path) -> None:
-    with staged(out) as scratch:
+    with staged(out, paper) as scratch:
         (scratch / paper).mkdir()
         executed = scratch / paper / f"{paper}.ipynb"
         try:
@@ -142,7 +153,7 @@ def _own_kernel() -> Iterator[None]:
             "ipykernel_launcher",
             "-f",
             "{connection_file}",
-            "--log-level=ERROR",
+            "--log-level=CRITICAL",
         ]
         spec.write_text(
             json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})

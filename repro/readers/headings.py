@@ -47,6 +47,7 @@ class Vocabulary:
         """Also finds a unit, as in "Cost (USD)", and an option, as in "D2" or "Option 2 cost"."""
         if not isinstance(cell, str) or len(cell) > 200:
             return Heading()
+        cell = unicodedata.normalize("NFKC", cell)
         units = [unit.strip() for unit in _BRACKETS.findall(cell) if unit.strip() not in ("*", "s")]
         unit, stem = ", ".join(units), normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
         if known := self._known.get(stem.replace(" ", "")):

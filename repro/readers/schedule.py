@@ -181,6 +181,8 @@ def _remarks(
         )
     if any(column.heading.stem in ("start", "finish") for column in table.columns):
         yield "Dates, calendars and progress are not used, so the exported dates may differ."
+    if len(activities) > 1 and not any(activity.links for activity in activities):
+        yield "Warning: no activity has a predecessor, so they all start at once."
     warnings = [warning for activity in activities if (warning := _dominated(activity))]
     yield from warnings[:_MOST_WARNINGS]
     if len(warnings) > _MOST_WARNINGS:

@@ -1,5 +1,7 @@
 """A sheet's header and rows, with the place of every fault and a note of every decision."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -48,7 +50,15 @@ class Row:
         return self.cells[column.index] if column and column.index < len(self.cells) else ""
 
     def text(self, column: Column | None) -> str:
-        return cell_text(self[column]).strip("\u200b\u200e\u200f\u2060")
+        """A name, in which accents and spaces have one spelling."""
+        text = cell_text(self[column])
+        if text.isascii():
+            return text
+        return (
+            unicodedata.normalize("NFC", text)
+            .replace("\xa0", " ")
+            .strip(" \u200b\u200e\u200f\u2060")
+        )
 
 
 def open_table(source: Source, vocabulary: Vocabulary, layout: Layout) -> "Table":
@@ -95,7 +105,23 @@ class Table:
         self.columns = [Column(n, title, vocabulary.read(title)) for n, title in enumerate(titles)]
         repeated = [cells for _, cells in sheet.rows[first : last + 1]]
         self.rows = [Row(*row) for row in sheet.rows[last + 1 :] if row[1] not in repeated]
+        self._take_units_row()
         self._apply_overrides()
+
+    def _take_units_row(self) -> None:
+        """A row of units, such as "days" and "EUR", may stand under the header."""
+        if len(self.rows) < 2:
+            return
+        first, second = self.rows[:2]
+        numeric = [c for c in self.columns if numbers.looks_like_number(second[c])]
+        units = [first.text(column).strip("()[] ") for column in numeric]
+        is_units = all(len(unit) < 12 and not re.search(r"(?<![^\W\d_])\d", unit) for unit in units)
+        is_unnamed = numbers.is_blank(first.cells[0]) or self.columns[0] in numeric
+        if is_units and is_unnamed and not all(map(numbers.is_blank, units)):
+            for column, unit in zip(numeric, units, strict=True):
+                if not numbers.is_blank(unit) and not column.heading.unit:
+                    column.heading = column.heading._replace(unit=unit)
+            self.notes.append(f"Row {self.rows.pop(0).number} was taken as the columns' units.")
 
     def _apply_overrides(self) -> None:
         ignored = [("ignored", title) for title in self.layout.ignore]
@@ -182,6 +208,10 @@ class Table:
         doubtful = [text for text in texts if not text.isdigit() and numbers.is_ambiguous(text)]
         if not doubtful or self.decimal(None):
             return self.decimal(None)
+        # Beside a plain 900, the last 0 of 4.200 can be neither padding nor a significant decimal.
+        padded = [mark for text in doubtful for mark in re.findall(r"([.,])\d\d0", text)]
+        if padded and any(re.fullmatch(r"\D*[1-9]\d{0,2}\D*", row.text(column)) for row in self.rows):
+            return "," if padded[0] == "." else "."
         # Commas between cells rule out the decimal comma, unless 15.500 looks like thousands.
         if self.sheet.separator != "," or any("." in t and t.strip()[-1] == "0" for t in doubtful):
             return None
@@ -216,7 +246,7 @@ class Table:
         if column is None or numbers.is_blank(row[column]):
             return self.number(row, column, default)
         text = row.text(column)
-        share = 100 if text.endswith("%") or "%" in column.title else 1
+        share = 100 if text.endswith("%") or "%" in column.title + column.heading.unit else 1
         bare = text.removesuffix("%") if isinstance(row[column], str) else row[column]
         return self.parse(
             row, column, lambda _: numbers.parse_number(bare, self.decimal(column)) / share

@@ -15,7 +15,17 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp850", "mac_roman", "gb18030", "cp932"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1254",
+    "cp850",
+    "mac_roman",
+    "gb18030",
+    "cp932",
+    "cp949",
+]
 _SEPARATORS = ",;\t|"
 HEADER_SEARCH = 200
 """Rows among which the header is looked for."""
@@ -35,13 +45,24 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{name}: the file is not valid {encoding}: {error}") from None
-        encoding = _code_page(data)
-        notes.append(f"The file is not UTF-8; it was read as {encoding} (see --encoding).")
-        text = data.decode(encoding, "replace")
+        text, encoding = _guess(data)
+        notes.append(f"The file is not plain UTF-8; it was read as {encoding} (see --encoding).")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{name}: this is neither a text table (CSV, TSV) nor a workbook")
     return re.sub(r"\r+\n?", "\n", text)
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 3 * len(stray.findall(text)) <= len(re.findall("[^\0-\x7f]", text)):
+        mended = stray.sub(
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
+        )
+        return mended, "UTF-8 with a few bytes of cp1252"
+    encoding = _code_page(data)
+    return data.decode(encoding, "replace"), encoding
 
 
 def _code_page(data: bytes) -> str:
@@ -60,7 +81,7 @@ def split(text: str, name: str, score: Callable[[list[str]], int]) -> tuple[Numb
 
     Lines above the header are read one by one, so that a stray quote in a title harms nothing.
     """
-    lines = text.split("\n")
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     top = [line[:100_000] for line in lines[:HEADER_SEARCH]]
 

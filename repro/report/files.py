@@ -9,11 +9,11 @@ from repro.core.errors import InputError
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
+def staged(folder: Path, owner: str = "") -> Iterator[Path]:
     """A scratch folder whose files and subfolders move into `folder` only if the block succeeds."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=".partial-", dir=folder)
+        scratch = tempfile.TemporaryDirectory(prefix=f".partial-{owner}", dir=folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
     with scratch as name:
