@@ -23,5 +23,10 @@ class Deadline:
     def expired(self) -> bool:
         return self.remaining() == 0
 
+    def share(self, fraction: float) -> "Deadline":
+        """One that ends after a fraction of the time left, or when this one is stopped."""
+        left = self.remaining()
+        return Deadline(None if left == math.inf else fraction * left, within=self)
+
     def stop(self) -> None:
         self._end = -math.inf

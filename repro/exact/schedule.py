@@ -18,6 +18,7 @@ from repro.models.network import Network
 from repro.models.schedule import Schedule
 
 _FEW_PLANS = 64
+_PROOF_SHARE = 0.75  # of the time; the rest is for starting plans, should the proof fail
 _MOST_ENUMERATED_WORK = 1e9  # plans times (activities and links)
 
 
@@ -57,7 +58,7 @@ def network_front(
     plans = plan_count(problem.encoding)
     if plans <= _FEW_PLANS:
         return enumerate_front(problem, deadline)
-    effort = Effort(deadline)
+    effort = Effort(deadline.share(_PROOF_SHARE))
     try:
         choices = efficient_choices(network, effort)
     except OutOfReach as stop:

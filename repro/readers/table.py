@@ -210,7 +210,9 @@ class Table:
             return self.decimal(None)
         # Beside a plain 900, the last 0 of 4.200 can be neither padding nor a significant decimal.
         padded = [mark for text in doubtful for mark in re.findall(r"([.,])\d\d0", text)]
-        if padded and any(re.fullmatch(r"\D*[1-9]\d{0,2}\D*", row.text(column)) for row in self.rows):
+        if padded and any(
+            re.fullmatch(r"\D*[1-9]\d{0,2}\D*", row.text(column)) for row in self.rows
+        ):
             return "," if padded[0] == "." else "."
         # Commas between cells rule out the decimal comma, unless 15.500 looks like thousands.
         if self.sheet.separator != "," or any("." in t and t.strip()[-1] == "0" for t in doubtful):

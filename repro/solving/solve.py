@@ -17,8 +17,8 @@ from repro.solvers.catalogue import SOLVERS, as_solver
 from repro.solvers.nsga2 import NSGA2
 
 METHODS = ("auto", "exact", "milp", *SOLVERS)
-_PROOF_SECONDS = 120  # what "affordable" means without a time limit
-_PROOF_SHARE = 0.8  # of a time limit
+_PROOF_SECONDS = 160  # what "affordable" means without a time limit
+_PROOF_SHARE = 0.9  # of a time limit
 _SEARCH_WORK = 3e8  # genes evaluated by the search that follows, without a time limit
 
 
@@ -60,9 +60,9 @@ def solve(
 def attempt_proof(problem: Problem, deadline: Deadline) -> Front | None:
     """`exact_front`, for as long as is affordable."""
     load_methods(problem)
-    left = deadline.remaining()
-    seconds = _PROOF_SECONDS if left == math.inf else left * _PROOF_SHARE
-    return exact_front(problem, Deadline(seconds, within=deadline))
+    if deadline.remaining() == math.inf:
+        return exact_front(problem, Deadline(_PROOF_SECONDS, within=deadline))
+    return exact_front(problem, deadline.share(_PROOF_SHARE))
 
 
 def _automatic(problem: Problem, seed: Seed, deadline: Deadline) -> Front:

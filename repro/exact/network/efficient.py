@@ -17,6 +17,7 @@ from repro.models.network import Network
 
 # Numbers that labelling may handle: as a quick first try, before a sweep, and as the only hope.
 _QUICK, _BEFORE_SWEEP, _LAST_RESORT = 1e5, 1e8, 4e8
+_MOST_STEPS = 5_000
 _COARSE_GRID = 1_000  # ticks between an arc's shortest and longest way
 
 
@@ -56,6 +57,8 @@ def by_activity(
 
 
 def _solve(steps: list[Step], effort: Effort, piece: Piece | None = None) -> tuple[Array, Array]:
+    if len(steps) > _MOST_STEPS:
+        raise OutOfReach("the network is too large and too tangled for a proof")
     can_sweep = steps[0].amounts.shape[1] == 1
     budget = _BEFORE_SWEEP if can_sweep else _LAST_RESORT
     if can_sweep and piece and max(np.ptp(arc.points[:, 0]) for arc in piece.arcs) < _COARSE_GRID:

@@ -25,6 +25,7 @@ from repro.exact.network.states import NONE_WITHIN, TOO_HARD, eliminate
 from repro.exact.network.windows import Arcs, Tables, arc_limits, excess_table, windows
 
 _MOST_MESSAGE_WORK = 400_000_000  # arcs times the square of the widest window
+_STATES_A_SECOND = 1e6
 _MOST_STATES = 20_000_000  # 640 MB, touched only as needed
 # Ever more thorough: steps of searching for an order, rounds of messages, and states allowed.
 _ATTEMPTS = ((15_000, 3, 100_000), (1_500_000, 25, 2_000_000), (20_000_000, 200, _MOST_STATES))
@@ -89,9 +90,9 @@ class Elimination:
                 return NONE_WITHIN
             slack = (margin - floor) // 16  # the work grows steeply with it, so start low
             while not deadline.expired():
-                found = eliminate(
-                    arcs, tables, order, flow, slack, self._states, most_states, times
-                )
+                # A kernel cannot be interrupted, so its size must fit the time left.
+                most = int(min(most_states, _STATES_A_SECOND * deadline.remaining()))
+                found = eliminate(arcs, tables, order, flow, slack, self._states, most, times)
                 if found >= 0:
                     times += origin
                     return floor + found

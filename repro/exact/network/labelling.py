@@ -12,7 +12,7 @@ from repro.core.jit import Array
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.steps import BEGIN, END, Step, clocks_after
 
-_MOST_STEPS = 5_000
+_NUMBERS_A_SECOND = 2e7
 
 
 def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Array]:
@@ -20,8 +20,7 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
 
     It gives up as soon as the steps left, at the present size, would pass `budget` numbers.
     """
-    if len(steps) > _MOST_STEPS:
-        raise OutOfReach("the network is too large and too tangled for a proof")
+    budget = min(budget, _NUMBERS_A_SECOND * effort.deadline.remaining())
     order = _narrow_order(steps)
     steps = [steps[n] for n in order]
     earliest, tails = clocks_after(steps), _tails(steps)

@@ -47,9 +47,11 @@ class Graph:
         order = TopologicalSorter(self._before).static_order()
         place = {event: position for position, event in enumerate(order)}
         best = set(self._after) - {0, self._sink}, 0, self._sink
+        tried: set[int] = set()
         for event in list(best[0]):
             self._effort.check()
-            best = self._enclose(event, place, len(best[0])) or best
+            best = self._enclose(event, place, len(best[0]), tried) or best
+            tried.add(event)
         inside, entry, exit_ = best
         number = {
             e: n for n, e in enumerate([entry, *sorted(inside, key=place.__getitem__), exit_])
@@ -69,14 +71,14 @@ class Graph:
         return len(self._after) == 2 and not self._after[0]
 
     def _enclose(
-        self, event: int, place: dict[int, int], fewer_than: int
+        self, event: int, place: dict[int, int], fewer_than: int, tried: set[int]
     ) -> tuple[set[int], int, int] | None:
         """Of a set's neighbours, all but the earliest and the latest must belong to the piece."""
         inside: set[int] = set()
         border, joining = {event}, {event}
         while joining:
             inside |= joining
-            if len(inside) >= fewer_than:
+            if len(inside) >= fewer_than or joining & tried:  # it holds that event's piece
                 return None
             for member in joining:
                 border.update(self._before[member], self._after[member])
