@@ -34,7 +34,13 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def seconds(value: float) -> str:
-    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+    return (
+        f"{value * 1000:.3g} ms"
+        if value < 0.9995
+        else f"{value:.3g} s"
+        if value < 100
+        else f"{value:,.0f} s"
+    )
 
 
 def highway() -> repro.Problem:

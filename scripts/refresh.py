@@ -12,7 +12,7 @@ from pathlib import Path
 import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
-from repro.cli.runner import execute
+from repro.cli.notebooks import execute
 from repro.report.ledger import VERDICTS
 from repro.report.scoreboard import describe, tally
 from repro.resources import NOTEBOOKS, papers

@@ -75,6 +75,16 @@ def test_any_other_failure_exits_1(tmp_path, monkeypatch, capsys):
     assert "ZeroDivisionError" in capsys.readouterr().err
 
 
+def test_ctrl_c_ends_the_whole_run_quietly(tmp_path):
+    command = [sys.executable, "-m", "repro", "run", "time_cost_carbon", "port_planning"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: any(tmp_path.glob("results/.saved-runs/*/*.run")))
+        process.send_signal(signal.SIGINT)
+        printed = process.communicate(timeout=100)[1]
+    assert process.returncode == 1 and "Interrupted" in printed and "Traceback" not in printed
+    assert [path.name for path in (tmp_path / "results").iterdir()] == [".saved-runs"]
+
+
 def test_a_killed_run_resumes_with_the_same_tables(cli, tmp_path):
     arguments = ["run", "time_cost_carbon", "--quick", "--workers", "1", "--out"]
     command, saved = (

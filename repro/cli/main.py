@@ -245,7 +245,10 @@ def main() -> None:
         print(f"error: {error}", file=sys.stderr)
         status = 1
     except SystemExit as stop:
-        status = 1 if stop.code == 130 else stop.code
+        status = stop.code
+        if status == 130:  # typer's answer to Ctrl-C
+            print("Interrupted. `repro run` resumes from its finished runs.", file=sys.stderr)
+            status = 1
     if any(thread.name == "HiGHS" for thread in threading.enumerate()):
         # An abandoned solve would crash an orderly shutdown.
         sys.stdout.flush()

@@ -94,8 +94,7 @@ def _read(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
 
 
 def _print_plan(picks: Picks) -> None:
-    """The last pick: the best within the limits if there are any, and otherwise the knee."""
-    problem, (name, row) = picks.front.problem, list(picks.rows.items())[-1]
+    problem, name, row = picks.front.problem, picks.main, picks.rows[picks.main]
     genes = picks.front.genes[row]
     if (times := plans.timetable(problem, genes)) is not None:
         critical = times[times["critical"]].sort_values("start", kind="stable")["activity"].tolist()

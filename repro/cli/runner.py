@@ -1,18 +1,15 @@
 """`repro run`: the papers' notebooks through papermill, each into its own folder."""
 
-import json
-import logging
-import os
 import shutil
 import sys
-import tempfile
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from repro.cli.notebooks import convert, execute
 from repro.core.errors import InputError
 from repro.report import parameters
 from repro.report.files import staged
@@ -118,58 +115,5 @@ def _run(paper: str, values: Mapping[str, Any], out: Path, kept: Path) -> None:
             if executed.exists():
                 executed.replace(kept)
             raise
-        _convert(executed)
+        convert(executed)
     kept.unlink(missing_ok=True)
-
-
-def execute(notebook: Path, executed: Path, values: Mapping[str, Any]) -> None:
-    import papermill
-
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    with _own_kernel():
-        result = papermill.execute_notebook(
-            notebook,
-            executed,
-            dict(values),
-            kernel_name="python3",
-            progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
-            request_save_on_cell_execute=False,
-        )
-    # papermill catches Ctrl-C and returns the notebook as far as it got.
-    if any(cell.metadata.papermill.status != "completed" for cell in result.cells):
-        raise KeyboardInterrupt
-
-
-@contextmanager
-def _own_kernel() -> Iterator[None]:
-    """Make "python3" mean this interpreter, whatever kernels the user has or lacks."""
-    previous = os.environ.get("JUPYTER_PATH", "")
-    with tempfile.TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        command = [
-            sys.executable,
-            "-m",
-            "ipykernel_launcher",
-            "-f",
-            "{connection_file}",
-            "--log-level=CRITICAL",
-        ]
-        spec.write_text(
-            json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})
-        )
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, (folder, previous)))
-        try:
-            yield
-        finally:
-            os.environ["JUPYTER_PATH"] = previous
-
-
-def _convert(executed: Path) -> None:
-    from nbconvert import HTMLExporter
-
-    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
-    exporter.mathjax_url = exporter.require_js_url = ""  # so that the page asks for nothing online
-    exporter.log.setLevel(logging.ERROR)
-    page, _ = exporter.from_filename(str(executed))
-    executed.with_suffix(".html").write_text(page, encoding="utf-8")

@@ -15,7 +15,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 from repro.core.deadline import Deadline
 from repro.core.jit import Array
 
-_OPTIMAL, _LIMIT_REACHED, _INFEASIBLE = 0, 1, 2
+_OPTIMAL, _LIMIT_REACHED = 0, 1
 
 
 def minimise(
@@ -47,7 +47,9 @@ def minimise(
         result = call() if deadline is None else _watched(call, deadline)
     if result.status == _OPTIMAL:
         return result.x
-    if result.status == _INFEASIBLE:
+    # SciPy gives a faulty model the status of an infeasible one, and "unbounded or infeasible" that
+    # of a failure; only the message tells. None of our programmes is unbounded.
+    if "infeasible" in result.message.partition("(")[0]:
         return None
     if result.status == _LIMIT_REACHED:
         raise TimeoutError

@@ -84,7 +84,7 @@ def _data(picks: Picks, audit: Audit | None) -> dict[str, Any]:
         "objectives": [objective.label for objective in problem.objectives],
         "points": front.objectives.to_numpy().tolist(),
         "picks": list(picks.rows.items()),
-        "start": list(picks.rows.values())[-1],
+        "start": picks.rows[picks.main],
         "baseline": baseline,
         "gantt": "slack" in sample,
         "longest": float(front.objectives.iloc[:, 0].max()) or 1,
@@ -95,7 +95,8 @@ def _data(picks: Picks, audit: Audit | None) -> dict[str, Any]:
         },
     }
     if audit:
-        header, *cells = as_rows(audit.table.astype(object).where(audit.table.notna(), ""))
+        shown = audit.table.drop(columns=[f"claimed {name}" for name in names], errors="ignore")
+        header, *cells = as_rows(shown.astype(object).where(shown.notna(), ""))
         valid = audit.table[names].dropna()
         data["audit"] = {"header": header, "rows": cells, "points": valid.to_numpy().tolist()}
     return data

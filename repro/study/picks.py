@@ -25,6 +25,8 @@ class Picks:
     front: Front
     rows: dict[str, int]
     unmet: list[str]
+    main: str
+    """The pick to show first: one within the limits, the least total cost, or the knee."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -78,7 +80,7 @@ def pick(
     if len(goals) > 1:
         rows["knee"] = front.knee()
 
-    within, unmet = everything, []
+    unlimited, within, unmet = len(rows), everything, []
     met: list[str] = []
     for n in limited:
         bound = "least" if goals[n].maximise else "most"
@@ -97,7 +99,8 @@ def pick(
             f"{_title(front.problem, goals[n])} with {' and '.join(met)}": _best(front, within, n)
             for n in asked
         }
-    return Picks(front, rows, unmet)
+    preferred = [*list(rows)[unlimited:], "least total cost", "knee", *rows]
+    return Picks(front, rows, unmet, next(name for name in preferred if name in rows))
 
 
 def _settled(front: Front, caps: Array, deadline: Deadline) -> Front:

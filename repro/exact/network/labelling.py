@@ -13,6 +13,7 @@ from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.steps import BEGIN, END, Step, clocks_after
 
 _NUMBERS_A_SECOND = 2e7
+_MOST_COLUMNS = 255  # moocore's limit
 
 
 def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Array]:
@@ -49,7 +50,10 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
         amounts = (amounts[:, None] + step.amounts).reshape(start.size, -1)
         _level(clocks, to_go)
 
-        kept = nondominated(_telling_columns([*clocks.values(), *amounts.T]))
+        telling = _telling_columns([*clocks.values(), *amounts.T])
+        if telling.shape[1] > _MOST_COLUMNS:
+            raise OutOfReach("too many activities run side by side for a proof")
+        kept = nondominated(telling)
         clocks, amounts = {clock: times[kept] for clock, times in clocks.items()}, amounts[kept]
         trail.append(kept.astype(np.int32))
 

@@ -1,0 +1,48 @@
+"""Executing one notebook through papermill, and making a page of it."""
+
+import logging
+import sys
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+
+def execute(notebook: Path, executed: Path, values: Mapping[str, Any]) -> None:
+    import papermill
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import KernelManager
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # With no folders to look in, "python3" is this interpreter, whatever the user has registered.
+    kernel = KernelManager(
+        kernel_name="python3",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+        client_class="jupyter_client.asynchronous.AsyncKernelClient",
+    )
+    kernel.start_kernel(extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"])
+    # In the main thread, nbclient would take Ctrl-C for itself and end in a page of traceback.
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(
+                papermill.execute_notebook,
+                notebook,
+                executed,
+                dict(values),
+                kernel_name="python3",
+                km=kernel,
+                progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
+                request_save_on_cell_execute=False,
+            ).result()
+        finally:
+            kernel.shutdown_kernel()
+
+
+def convert(executed: Path) -> None:
+    from nbconvert import HTMLExporter
+
+    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
+    exporter.mathjax_url = exporter.require_js_url = ""  # so that the page asks for nothing online
+    exporter.log.setLevel(logging.ERROR)
+    page, _ = exporter.from_filename(str(executed))
+    executed.with_suffix(".html").write_text(page, encoding="utf-8")
