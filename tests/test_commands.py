@@ -159,6 +159,17 @@ def test_names_stay_text_in_csv_xlsx_latex_and_plots(tmp_path):
     assert ax.get_yticklabels()[1].get_text() == names[1].replace("$", r"\$")
 
 
+def test_a_front_too_large_for_a_workbook_keeps_the_picks_there(tmp_path, highway, monkeypatch):
+    monkeypatch.setattr(results, "_MOST_SHEET_CELLS", 100)
+    picks = repro.pick(repro.solve(highway, "nsga2"))
+    results.write_solution(picks, tmp_path)
+    sheet = CalamineWorkbook.from_path(tmp_path / "front.xlsx").get_sheet_by_name("picked plans")
+    header, *body = sheet.to_python()
+    assert header[1:] == list(picks.rows)
+    assert [row[-1] for row in body] == picks.front.plans.iloc[picks.rows["knee"]].tolist()
+    assert pd.read_csv(tmp_path / "front.csv").shape == picks.front.table.shape
+
+
 def test_help_imports_nothing_heavy():
     code = "import sys, repro.cli.main; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert (

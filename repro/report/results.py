@@ -13,6 +13,7 @@ from repro.study.audit import Audit
 from repro.study.picks import Picks
 
 FORMAT = 1
+_MOST_SHEET_CELLS = 1_000_000
 
 
 def write_solution(picks: Picks, folder: str | Path) -> None:
@@ -26,13 +27,15 @@ def write_solution(picks: Picks, folder: str | Path) -> None:
         },
         "unmet_limits": picks.unmet,
     }
-    sheets = {"front": as_rows(table), "picks": as_rows(picks.table)}
-    if table.shape[1] > MOST_SHEET_COLUMNS:
-        sheets |= {"front": as_rows(front.objectives), "plans": _turned(as_rows(front.plans))}
-    sheets["notes"] = [
-        ["notes"],
-        *([line] for line in (page.status(front), *picks.unmet, *front.problem.notes)),
-    ]
+    sheets = {"front": as_rows(front.objectives), "picks": as_rows(picks.table)}
+    notes = [page.status(front), *picks.unmet, *front.problem.notes]
+    if table.size <= _MOST_SHEET_CELLS and table.shape[1] <= MOST_SHEET_COLUMNS:
+        sheets["front"] = as_rows(table)
+    else:
+        picked = table.iloc[list(picks.rows.values()), len(names) :]
+        sheets["picked plans"] = _turned(as_rows(picked.set_axis(list(picks.rows))))
+        notes.append("The plans are too many for a workbook; front.csv has them all.")
+    sheets["notes"] = [["notes"], *([line] for line in notes)]
     with staged(Path(folder)) as scratch:
         write_csv(table, scratch / "front.csv")
         write_workbook(sheets, scratch / "front.xlsx")
@@ -63,7 +66,7 @@ def write_audit(audit: Audit, picks: Picks, folder: str | Path) -> None:
 
 def _turned(rows: list[list[Any]]) -> list[list[Any]]:
     """A column for each plan, where a sheet is too narrow for a column for each activity."""
-    return [["plan", *range(1, len(rows))], *map(list, zip(*rows, strict=True))]
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def _write_json(front: Front, details: dict[str, Any], path: Path) -> None:
