@@ -29,21 +29,19 @@ def run(*arguments: str) -> tuple[float, float]:
 
 def main() -> None:
     run("--quick")  # compiles what is not yet compiled
-    rows, totals = [], [0.0, 0.0, 0.0]
-    for paper in papers():
-        (two, memory), (one, _), (quick, _) = (
-            run(paper, *more) for more in (["--workers", "2"], ["--workers", "1"], ["--quick"])
-        )
-        totals = [total + part for total, part in zip(totals, (two, one, quick), strict=True)]
-        rows.append((f"`{paper}`", two, one, quick, f"{memory:.0f}"))
-    print_table(
-        {
-            "paper": name,
-            "two workers": f"{two:.0f} s",
-            "one worker": f"{one:.0f} s",
-            "ratio": f"{one / two:.2f}x",
+
+    def row(paper: str) -> dict[str, object]:
+        (time, memory), (quick, _) = run(paper, "--workers", "2"), run(paper, "--quick")
+        return {
+            "paper": f"`{paper}`",
+            "two workers": f"{time:.0f} s",
+            "peak memory (MB)": f"{memory:.0f}",
             "`--quick`": f"{quick:.0f} s",
-            "peak memory (MB)": memory,
         }
-        for name, two, one, quick, memory in [*rows, ("all four", *totals, "")]
+
+    (two, memory), (one, _) = run("--workers", "2"), run("--workers", "1")
+    print(f"All four, two workers: {two:.0f} s and {memory:.0f} MB.")
+    print(
+        f"All four, one worker: {one:.0f} s, which is {one / two:.2f} times as long.\n", flush=True
     )
+    print_table(map(row, papers()))

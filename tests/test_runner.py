@@ -76,7 +76,15 @@ def test_any_other_failure_exits_1(tmp_path, monkeypatch, capsys):
 
 
 def test_ctrl_c_ends_the_whole_run_quietly(tmp_path):
-    command = [sys.executable, "-m", "repro", "run", "time_cost_carbon", "port_planning"]
+    command = [
+        sys.executable,
+        "-m",
+        "repro",
+        "run",
+        "time_cost_carbon",
+        "campus_energy",
+        "port_planning",
+    ]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         wait_until(lambda: any(tmp_path.glob("results/.saved-runs/*/*.run")))
         process.send_signal(signal.SIGINT)

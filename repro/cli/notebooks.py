@@ -3,16 +3,21 @@
 import logging
 import sys
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from threading import Event
 from typing import Any
 
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
+from nbconvert import HTMLExporter
 
-def execute(notebook: Path, executed: Path, values: Mapping[str, Any]) -> None:
-    import papermill
-    from jupyter_client.kernelspec import KernelSpecManager
-    from jupyter_client.manager import KernelManager
 
+def execute(
+    notebook: Path, executed: Path, values: Mapping[str, Any], stop: Event | None = None
+) -> None:
+    """Setting `stop` ends it as Ctrl-C does, which reaches only the main thread."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # With no folders to look in, "python3" is this interpreter, whatever the user has registered.
     kernel = KernelManager(
@@ -24,7 +29,7 @@ def execute(notebook: Path, executed: Path, values: Mapping[str, Any]) -> None:
     # In the main thread, nbclient would take Ctrl-C for itself and end in a page of traceback.
     with ThreadPoolExecutor(1) as thread:
         try:
-            thread.submit(
+            running = thread.submit(
                 papermill.execute_notebook,
                 notebook,
                 executed,
@@ -33,14 +38,16 @@ def execute(notebook: Path, executed: Path, values: Mapping[str, Any]) -> None:
                 km=kernel,
                 progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
                 request_save_on_cell_execute=False,
-            ).result()
+            )
+            while not wait([running], timeout=0.2).done:
+                if stop and stop.is_set():
+                    raise KeyboardInterrupt
+            running.result()
         finally:
             kernel.shutdown_kernel()
 
 
 def convert(executed: Path) -> None:
-    from nbconvert import HTMLExporter
-
     exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
     exporter.mathjax_url = exporter.require_js_url = ""  # so that the page asks for nothing online
     exporter.log.setLevel(logging.ERROR)

@@ -4,15 +4,22 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
+from threading import Event
 from typing import Any
+
+from joblib import cpu_count
+from papermill import PapermillExecutionError
+from tqdm import tqdm
 
 from repro.cli.notebooks import convert, execute
 from repro.core.errors import InputError
 from repro.report import parameters
 from repro.report.files import staged
+from repro.report.scoreboard import tally, write_index
 from repro.resources import NOTEBOOKS, papers
 
 _SAVED_RUNS = ".saved-runs"
@@ -21,41 +28,63 @@ _SAVED_RUNS = ".saved-runs"
 def run_papers(names: Sequence[str], given: Mapping[str, str], out: Path) -> int:
     """The exit status: 2 if every failure was one of input, 1 for any other."""
     plans = _plan(list(dict.fromkeys(names)) or papers(), given)
-    from papermill import PapermillExecutionError
-
-    from repro.report.scoreboard import tally, write_index
-
     if given.get("scheduler"):
         from repro.study.parallel import connect
 
         connect(given["scheduler"]).close()
-    failed, statuses = {}, []
-    for paper, values in plans.items():
-        began, kept = time.monotonic(), out / f"{paper}.failed.ipynb"
+    failed: dict[str, Path] = {}
+    statuses, stop = [], Event()
+    with ThreadPoolExecutor(
+        _side_by_side(max(values.get("workers", 0) for values in plans.values()))
+    ) as threads:
+        running = {
+            threads.submit(_run, paper, values, out, stop): paper for paper, values in plans.items()
+        }
         try:
-            _run(
-                paper, {"saved_runs": str(out.resolve() / _SAVED_RUNS / paper)} | values, out, kept
-            )
-        except InputError:
-            raise
-        except Exception as error:  # a dead kernel, too, must not stop the other papers
-            in_cell = isinstance(error, PapermillExecutionError)
-            kind, cause = (error.ename, error.evalue) if in_cell else (type(error).__name__, error)  # type: ignore[attr-defined]
-            statuses.append(2 if kind in ("InputError", "InfeasibleError") else 1)
-            cause = cause if statuses[-1] == 2 else f"{kind}: {cause}"
-            print(
-                f"error: {paper}: {cause}\n       The notebook is kept as {kept}", file=sys.stderr
-            )
-            failed[paper] = kept
-        else:
-            verdicts = ", ".join(f"{n} {verdict}" for verdict, n in tally(out)[paper].most_common())
-            print(f"{paper} ({time.monotonic() - began:.0f} s): {verdicts}", flush=True)
-        write_index(out, failed)
+            for future in as_completed(running):
+                paper = running[future]
+                if status := _report(paper, future, out):
+                    statuses.append(status)
+                    failed[paper] = _kept(paper, out)
+                write_index(out, failed)
+        finally:
+            stop.set()
+            threads.shutdown(cancel_futures=True)
     if not failed:
         _tidy(out, plans)
     if len(failed) < len(plans):
         print(f"Open {out / 'index.html'}")
     return min(statuses, default=0)
+
+
+def _side_by_side(workers: int) -> int:
+    """Where the workers may take every core, a second paper uses those that the first leaves idle."""
+    cores = cpu_count()
+    return 2 if cores > 1 and not 0 < workers < cores else 1
+
+
+def _report(paper: str, run: Future[float], out: Path) -> int:
+    """Say how a paper's run ended, and return its exit status."""
+    try:
+        seconds = run.result()
+    except InputError:
+        raise
+    except PapermillExecutionError as error:
+        status = 2 if error.ename in ("InputError", "InfeasibleError") else 1
+        cause = error.evalue if status == 2 else f"{error.ename}: {error.evalue}"
+    except Exception as error:  # a dead kernel, too, must not stop the other papers
+        status, cause = 1, f"{type(error).__name__}: {error}"
+    else:
+        verdicts = ", ".join(f"{n} {verdict}" for verdict, n in tally(out)[paper].most_common())
+        tqdm.write(f"{paper} ({seconds:.0f} s): {verdicts}")
+        return 0
+    message = f"error: {paper}: {cause}\nThe notebook is kept as {_kept(paper, out)}"
+    tqdm.write(message.replace("\n", "\n       "), sys.stderr)
+    return status
+
+
+def _kept(paper: str, out: Path) -> Path:
+    return out / f"{paper}.failed.ipynb"
 
 
 def _tidy(out: Path, names: Iterable[str]) -> None:
@@ -101,19 +130,22 @@ def _hint(word: str, choices: Sequence[str]) -> str:
     return f"; did you mean {close[0]}?" if close else f"; choose from {', '.join(choices)}"
 
 
-def _run(paper: str, values: Mapping[str, Any], out: Path, kept: Path) -> None:
+def _run(paper: str, values: Mapping[str, Any], out: Path, stop: Event) -> float:
+    """The seconds that it took."""
+    began = time.monotonic()
     with staged(out, paper) as scratch:
         (scratch / paper).mkdir()
         executed = scratch / paper / f"{paper}.ipynb"
+        folders = {
+            "saved_runs": str(out.resolve() / _SAVED_RUNS / paper),
+            "out_dir": str(scratch.resolve()),
+        }
         try:
-            execute(
-                NOTEBOOKS / f"{paper}.ipynb",
-                executed,
-                {**values, "out_dir": str(scratch.resolve())},
-            )
+            execute(NOTEBOOKS / f"{paper}.ipynb", executed, {**folders, **values}, stop)
         except Exception:
             if executed.exists():
-                executed.replace(kept)
+                executed.replace(_kept(paper, out))
             raise
         convert(executed)
-    kept.unlink(missing_ok=True)
+    _kept(paper, out).unlink(missing_ok=True)
+    return time.monotonic() - began
