@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import nbformat
 import pandas as pd
@@ -85,7 +86,11 @@ def test_ctrl_c_ends_the_whole_run_quietly(tmp_path):
         "campus_energy",
         "port_planning",
     ]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    # A shell starts background jobs with Ctrl-C ignored, and their children inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed
+    ) as process:
         wait_until(lambda: any(tmp_path.glob("results/.saved-runs/*/*.run")))
         process.send_signal(signal.SIGINT)
         printed = process.communicate(timeout=100)[1]
