@@ -5,6 +5,7 @@ import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from subprocess import DEVNULL
 from threading import Event
 from typing import Any
 
@@ -25,7 +26,9 @@ def execute(
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
         client_class="jupyter_client.asynchronous.AsyncKernelClient",
     )
-    kernel.start_kernel(extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"])
+    # A cell's error reaches us through papermill. The kernel's own stream would only add the
+    # tracebacks of workers that are stopped along with it.
+    kernel.start_kernel(extra_arguments=["--HistoryManager.enabled=False"], stderr=DEVNULL)
     # In the main thread, nbclient would take Ctrl-C for itself and end in a page of traceback.
     with ThreadPoolExecutor(1) as thread:
         try:
