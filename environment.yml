@@ -11,6 +11,8 @@ dependencies:
       - ipykernel>=6.29
       - joblib>=1.4
       - jupyterlab>=4.2
+      - latex2mathml>=3.77
+      - lazy-loader>=0.4
       - matplotlib>=3.9
       - moocore>=0.2
       - nbconvert>=7.16
@@ -18,6 +20,7 @@ dependencies:
       - nbval>=0.11
       - numba>=0.61
       - numpy>=2.1
+      - ortools>=9.15
       - pandas>=2.2
       - papermill>=2.6
       - plotly>=6.0

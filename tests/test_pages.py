@@ -1,50 +1,11 @@
 """The pages, in headless Chromium with the network off."""
 
-import os
-import shutil
-
 import pandas as pd
 import pytest
 
 import repro
 from repro.report.results import write_audit, write_solution
 from repro.resources import DATA
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    if not program:
-        assert not os.environ.get("CI"), "CI must test the pages"
-        pytest.skip("install Chromium to test the pages")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        quiet = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
-
-
-@pytest.fixture
-def visit(browser):
-    context, faults = (
-        browser.new_context(offline=True, viewport={"width": 1200, "height": 1100}),
-        [],
-    )
-    page = context.new_page()
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "request", lambda request: request.url.startswith("http") and faults.append(request.url)
-    )
-
-    def open_file(path):
-        page.goto(path.as_uri())
-        return page
-
-    yield open_file
-    context.close()
-    assert not faults
 
 
 def test_clicking_a_point_shows_its_gantt_chart_and_changes(visit, tmp_path):

@@ -25,6 +25,12 @@ app = typer.Typer(
 Model = Annotated[str, Argument(metavar="MODEL", help="schedule, risk, portfolio or allocation.")]
 File = Annotated[Path, Argument(metavar="FILE", help="The project: CSV, TSV or XLSX.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Where the results go.")]
+Papers = Annotated[
+    list[str] | None, Argument(metavar="[PAPER | NOTEBOOK.ipynb]...", help="All four by default.")
+]
+Quick = Annotated[bool, Option("--quick", help="Small budgets; no verdict on runs.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Processes; one a core by default.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A running Dask scheduler.")]
 RESULTS = Path("results")
 
 
@@ -92,29 +98,48 @@ def _options(
 
 @app.command()
 def run(
-    papers: Annotated[
-        list[str] | None, Argument(metavar="[PAPER]...", help="All four by default.")
-    ] = None,
-    quick: Annotated[bool, Option("--quick", help="Small budgets; no verdict on runs.")] = False,
+    papers: Papers = None,
+    quick: Quick = False,
     out: Out = RESULTS,
     parameter: Annotated[
         list[str] | None,
         Option("-p", "--parameter", metavar="NAME VALUE", help="Set a notebook parameter."),
     ] = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Processes; one a core by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A running Dask scheduler.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run the papers' notebooks and give every claim a verdict."""
     from repro.cli.runner import run_papers
 
-    given = _pairs(parameter, "-p NAME VALUE")
-    flags = {"quick": quick or None, "workers": workers, "scheduler": scheduler}
-    given |= {name: str(value) for name, value in flags.items() if value is not None}
+    given = _pairs(parameter, "-p NAME VALUE") | _as_parameters(quick, workers, scheduler)
     raise typer.Exit(run_papers(papers or [], given, out))
+
+
+@app.command()
+def robustness(
+    papers: Papers = None,
+    seeds: Annotated[int, Option(metavar="N", help="How many, from the notebook's own.")] = 5,
+    quick: Quick = False,
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rerun notebooks with other seeds and open choices, and see which verdicts hold."""
+    from repro.cli.sweep import sweep_papers
+
+    given = _as_parameters(quick, workers, scheduler)
+    raise typer.Exit(sweep_papers(papers or [], seeds, given, out))
+
+
+@app.command()
+def new(
+    name: Annotated[str, Argument(metavar="NAME", help="Of the new folder and its notebook.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where the folder goes.")] = Path(),
+) -> None:
+    """Start a reproduction of your own, which runs as it stands."""
+    from repro.cli.new_paper import write_paper
+
+    write_paper(name, out)
 
 
 @app.command()
@@ -195,6 +220,11 @@ def notebooks(out: Out = RESULTS / "notebooks") -> None:
     copy_notebooks(out)
 
 
+def _as_parameters(quick: bool, workers: int | None, scheduler: str | None) -> dict[str, str]:
+    flags = {"quick": quick or None, "workers": workers, "scheduler": scheduler}
+    return {name: str(value) for name, value in flags.items() if value is not None}
+
+
 def _pairs(given: list[str] | None, form: str) -> dict[str, str]:
     for text in given or ():
         if "=" not in text:
@@ -247,7 +277,7 @@ def main() -> None:
     except SystemExit as stop:
         status = stop.code
         if status == 130:  # typer's answer to Ctrl-C
-            print("Interrupted. `repro run` resumes from its finished runs.", file=sys.stderr)
+            print("Interrupted. `run` and `robustness` resume when repeated.", file=sys.stderr)
             status = 1
     if any(thread.name == "HiGHS" for thread in threading.enumerate()):
         # An abandoned solve would crash an orderly shutdown.

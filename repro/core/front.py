@@ -28,6 +28,7 @@ class Front:
     note: str = ""
     evaluations: int = 0
     history: pd.DataFrame | None = None
+    proven_gap: float | None = None
 
     @classmethod
     def of(cls, problem: Problem, genes: Array, method: str, **details: Any) -> "Front":
@@ -37,6 +38,11 @@ class Front:
         feasible = np.flatnonzero(violation == 0)
         kept = feasible[nondominated(values[feasible])]
         return cls(problem, genes[kept], values[kept], method, **details)
+
+    @property
+    def gap(self) -> float | None:
+        """A proven limit on how much any plan can beat this front, as a share; None if unknown."""
+        return 0.0 if self.exact else self.proven_gap
 
     @property
     def objectives(self) -> pd.DataFrame:

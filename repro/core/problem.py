@@ -49,6 +49,8 @@ class Problem(ABC):
     """Whether a plan can be infeasible."""
     notes: tuple[str, ...] = ()
     """What the reader of a file has to tell: columns taken and ignored, and warnings."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that could change the answer, and so stand beside every result."""
 
     @abstractmethod
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
