@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_number
+from repro.core.checks import check_choice, check_number
 from repro.core.encodings import Choice
 from repro.core.errors import InputError
 from repro.core.jit import Array
 from repro.core.problem import Objective, Problem, cell_text
-from repro.core.scaling import check_exact, decimal_scale, scaled
+from repro.core.scaling import check_exact, decimal_scale, fraction_scale, scaled
 from repro.models.network import Network
 from repro.models.precedence import topological_order
 
 LINK_KINDS = ("FS", "SS", "FF", "SF")
+_LENGTHS = ("hour", "hours", "day", "days", "week", "weeks", "month", "months")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Activity:
 
 
 class Schedule(Problem):
-    """Minimise the duration and the sum of each of `amounts`.
+    """Minimise the duration and the sum of each of `amounts`, but raise those in `maximise`.
 
     `indirect_cost` a day is added to the amount called "cost". `units` label the objectives.
     """
@@ -63,6 +64,7 @@ class Schedule(Problem):
         amounts: Sequence[str] = ("cost",),
         *,
         indirect_cost: float = 0,
+        maximise: Sequence[str] = (),
         units: Mapping[str, str] | None = None,
         name: str = "schedule",
     ) -> None:
@@ -71,14 +73,16 @@ class Schedule(Problem):
         check_number("indirect_cost", indirect_cost)
         if indirect_cost and "cost" not in self.amounts:
             raise InputError("an indirect cost needs a cost column to be added to")
+        for goal in maximise:
+            check_choice("maximise", goal, [a for a in self.amounts if a != "cost"])
         if faults := list(_faults(self.activities, self.amounts)):
             raise InputError(*faults)
 
-        self.network, scales = _network(self.activities, self.amounts, indirect_cost)
+        self.network, scales = _network(self.activities, self.amounts, indirect_cost, maximise)
         self.encoding = Choice(np.diff(self.network.first_option))
         units = {"duration": "days", **(units or {})}
         self.objectives = tuple(
-            Objective(goal, units.get(goal, ""), scale=scale)
+            Objective(goal, units.get(goal, ""), goal in maximise, scale)
             for goal, scale in zip(("duration", *self.amounts), scales, strict=True)
         )
 
@@ -105,12 +109,13 @@ class Schedule(Problem):
         for activity, column in zip(self.activities, self.plan_columns, strict=True):
             names = [option.name for option in activity.options]
             name = cell_text(plan[column])
-            if name in names:
-                genes.append(names.index(name))
+            # Options that are named by their length may be given by the number alone.
+            spellings = (name, *(f"{name} {unit}" for unit in _LENGTHS))
+            if known := [spelling for spelling in spellings if spelling in names]:
+                genes.append(names.index(known[0]))
             else:
-                faults.append(
-                    f"activity {activity.id} has no option {name!r} (it has {', '.join(names)})"
-                )
+                listed = ", ".join(names if len(names) <= 15 else [*names[:3], "...", names[-1]])
+                faults.append(f"activity {activity.id} has no option {name!r} (it has {listed})")
         if faults:
             raise InputError(*faults)
         return np.array(genes)
@@ -168,9 +173,12 @@ def _faults(activities: Sequence[Activity], amounts: Sequence[str]) -> Iterator[
 
 
 def _network(
-    activities: Sequence[Activity], amounts: Sequence[str], indirect_cost: float
+    activities: Sequence[Activity],
+    amounts: Sequence[str],
+    indirect_cost: float,
+    maximise: Sequence[str],
 ) -> tuple[Network, list[int]]:
-    """The arrays, and the scale of each objective in them."""
+    """The arrays, in which maximised amounts are negated, and each objective's scale."""
     index = {activity.id: position for position, activity in enumerate(activities)}
     before = [[index[link.predecessor] for link in activity.links] for activity in activities]
     order = topological_order(before, list(index))
@@ -188,14 +196,22 @@ def _network(
         ]
     )
     table = np.array([option.amounts for option in options], float)
+    table *= [-1 if goal in maximise else 1 for goal in amounts]
     times = np.concatenate([durations, offsets])
-    scales = [decimal_scale(times), *map(decimal_scale, table.T)]
     first_option = _starts([len(activity.options) for activity in activities])
-    largest = [np.abs(times).sum(), *np.maximum.reduceat(np.abs(table), first_option[:-1]).sum(0)]
-    if indirect_cost:
-        cost = 1 + amounts.index("cost")
-        scales[cost] = max(scales[cost], decimal_scale(indirect_cost) * scales[0])
-        largest[cost] += indirect_cost * largest[0]
+    # No path is longer than all activities and links in a row, each at its longest.
+    first_offset = _starts([len(among) for among in choices])
+    longest = np.maximum.reduceat(
+        np.abs(times), [*first_option[:-1], *(first_offset[:-1] + len(options))]
+    )
+    largest = [longest.sum(), *np.maximum.reduceat(np.abs(table), first_option[:-1]).sum(0)]
+    scales = [fraction_scale(times, largest[0])]
+    for n, goal in enumerate(amounts, 1):
+        least = 1
+        if goal == "cost" and indirect_cost:
+            least = decimal_scale(indirect_cost) * scales[0]
+            largest[n] += indirect_cost * largest[0]
+        scales.append(fraction_scale(table[:, n - 1], largest[n], least))
     for goal, total, scale in zip(("duration", *amounts), largest, scales, strict=True):
         check_exact(goal, total, scale)
 
@@ -207,7 +223,7 @@ def _network(
         first_link=_starts([len(activity.links) for activity in activities]),
         predecessor=np.array([i for group in before for i in group], np.int64),
         to_finish=np.array([link.kind[1] == "F" for link in links], np.int64),
-        first_offset=_starts([len(among) for among in choices]),
+        first_offset=first_offset,
         offsets=scaled(offsets, scales[0]),
     )
     return network, scales
