@@ -1,7 +1,7 @@
 """The result of solving: feasible plans of which none dominates another."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,19 @@ import pandas as pd
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
 from repro.core.problem import Problem
+
+
+class Trace(NamedTuple):
+    """Each feasible plan of a run that no earlier one equals or dominates, in order."""
+
+    evaluations: Array
+    """The number of its evaluation, from 1."""
+    values: Array
+
+    def until(self, evaluations: int) -> Array:
+        """The non-dominated values among the run's first `evaluations` plans."""
+        values = self.values[: np.searchsorted(self.evaluations, evaluations, side="right")]
+        return values[nondominated(values)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +42,7 @@ class Front:
     evaluations: int = 0
     history: pd.DataFrame | None = None
     proven_gap: float | None = None
+    trace: Trace | None = None
 
     @classmethod
     def of(cls, problem: Problem, genes: Array, method: str, **details: Any) -> "Front":

@@ -17,21 +17,34 @@ from repro.solvers.base import Population, Search, Solver
 
 @dataclass(frozen=True, kw_only=True)
 class FunctionSolver(Solver):
-    """`function(problem, rng)` returns rows of genes, or a table like `Front.plans`."""
+    """`function(problem, rng)` returns rows of genes, or a table like `Front.plans`.
+
+    It finds its budget, or None, in `problem.evaluation_budget`, and is stopped if it asks for more.
+    """
 
     function: Callable[[Problem, np.random.Generator], Any]
 
+    def for_budget(self, problem: Problem, evaluations: int) -> Solver:
+        return self
+
     def steps(self, search: Search) -> Iterator[Population]:
         problem, counted = search.problem, copy.copy(search.problem)
+        level, seen = search.record is not None, set[bytes]()
 
         def evaluate(genes: Array) -> tuple[Array, Array]:
-            return search.evaluate(search.encoding.checked(genes, self.name))[1:]
+            genes = search.encoding.checked(genes, self.name)
+            if level:
+                seen.update(map(bytes, genes))
+            return search.evaluate(genes)[1:]
 
-        vars(counted)["evaluate"] = evaluate
+        vars(counted).update(evaluate=evaluate, evaluation_budget=search.budget)
         found = self.function(counted, search.rng)
         if isinstance(found, pd.DataFrame):
             found = [problem.genes(plan) for plan in found.to_dict("records")]
         genes = search.encoding.checked(found, self.name)
+        # On a level footing, plans that it returns untried are paid for like any others.
+        if level and (untried := [plan for plan in genes if bytes(plan) not in seen]):
+            search.evaluate(np.array(untried))
         yield Population(genes, *problem.evaluate(genes))
 
 
@@ -49,6 +62,9 @@ class Pymoo(Solver):
     def name(self) -> str:
         return self.label or f"pymoo {type(self.algorithm).__name__}"
 
+    def for_budget(self, problem: Problem, evaluations: int) -> Solver:
+        return self  # `steps` hands the budget to pymoo
+
     def steps(self, search: Search) -> Iterator[Population]:
         from pymoo.core.problem import Problem as PymooProblem
 
@@ -65,7 +81,8 @@ class Pymoo(Solver):
         constraints = int(search.problem.constrained)
         wrapped = Wrapped(encoding.size, width, constraints, xl=encoding.lower, xu=encoding.upper)
         seed = int(search.rng.integers(2**31))
-        algorithm.setup(wrapped, termination=("n_gen", self.generations), seed=seed, verbose=False)
+        end = ("n_eval", search.budget) if search.budget else ("n_gen", self.generations)
+        algorithm.setup(wrapped, termination=end, seed=seed, verbose=False)
         while algorithm.has_next():
             algorithm.next()
             if algorithm.opt is None:

@@ -1,21 +1,27 @@
 """What every heuristic shares: counted evaluations, its own random numbers, history, stopping."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_count
+from repro.core.checks import check_choice, check_count
 from repro.core.deadline import Deadline
 from repro.core.dominance import nondominated
 from repro.core.draws import new_stream
+from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.core.seeds import Seed, generator
+from repro.solvers.record import Record
+
+_PROBED_GENERATIONS = 4
 
 
 class Population(NamedTuple):
@@ -43,21 +49,55 @@ class Population(NamedTuple):
         return self.take(feasible[nondominated(self.values[feasible])])
 
 
-class Search:
-    """One run's problem, random numbers (`rng` for NumPy, `stream` for kernels) and counter."""
+class BudgetSpent(BaseException):
+    """Ends a search. Like `KeyboardInterrupt`, it gets past a solver's `except Exception`."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+
+class Search:
+    """One run's problem, random numbers (`rng` for NumPy, `stream` for kernels) and counter.
+
+    No plan is evaluated past the `budget`. A `record` is told of all that are.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        budget: int | None = None,
+        record: Record | None = None,
+    ) -> None:
         self.problem, self.encoding = problem, problem.encoding
         self.rng, self.stream = rng, new_stream(rng)
-        self.evaluations = 0
+        self.evaluations, self.budget, self.record = 0, budget, record
 
     def evaluate(self, genes: Array) -> Population:
+        if self.budget is not None and len(genes) > (left := self.budget - self.evaluations):
+            if left:
+                self.evaluate(genes[:left])
+            raise BudgetSpent
+        values, violation = self._outcome(genes)
+        if self.record is not None:
+            self.record.add(genes, values, violation, self.evaluations)
         self.evaluations += len(genes)
-        return Population(genes, *self.problem.evaluate(genes))
+        return Population(genes, values, violation)
+
+    def _outcome(self, genes: Array) -> tuple[Array, Array]:
+        return self.problem.evaluate(genes)
 
     def sample(self, count: int) -> Population:
         """`count` random plans, evaluated."""
         return self.evaluate(self.encoding.sample(self.rng, count))
+
+
+class _DryRun(Search):
+    """Counts a solver's evaluations without troubling the problem, which may be slow.
+
+    No made-up plan dominates another, so a solver that spares its elites is seen at its cheapest.
+    """
+
+    def _outcome(self, genes: Array) -> tuple[Array, Array]:
+        signs = np.resize([1, -1], len(self.problem.objectives))
+        return 2 + self.rng.random((len(genes), 1)) * signs, np.zeros(len(genes))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +130,19 @@ class Solver(ABC):
         """Genes from the rows that `steps` yields, for a solver that works in another space."""
         return held
 
+    def for_budget(self, problem: Problem, evaluations: int) -> "Solver":
+        """With the `generations` that spend the budget, so that a schedule ends when it does."""
+        search, counts = _DryRun(problem, generator(0), evaluations), []
+        try:
+            for _ in replace(self, generations=_PROBED_GENERATIONS).steps(search):
+                counts.append(search.evaluations)
+        except BudgetSpent:
+            return replace(self, generations=len(counts) + (evaluations not in counts))
+        costs = [cost for cost in np.diff(counts).tolist() if cost]
+        if not costs:
+            return self
+        return replace(self, generations=1 + math.ceil((evaluations - counts[0]) / min(costs)))
+
     def run(
         self,
         problem: Problem,
@@ -97,34 +150,61 @@ class Solver(ABC):
         *,
         deadline: Deadline | None = None,
         history: bool = False,
+        evaluations: int | None = None,
+        keep: str = "result",
     ) -> Front:
-        """Search once. The front is empty if no feasible plan was found."""
-        search = Search(problem, generator(seed))
-        counts, bests, note = [], [], ""
-        for generation, held in enumerate(self.steps(search), start=1):
-            if history:
-                counts.append(search.evaluations)
-                bests.append(held.values[held.violation == 0].min(axis=0, initial=np.inf))
-            if deadline is not None and deadline.expired():
-                note = f"stopped after generation {generation:,}"
-                break
-        best = held.front()
-        if not len(best.genes):
-            nearest = self.to_genes(search, held.genes)[held.violation.argmin()]
-            broken = "; ".join(problem.broken_constraints(nearest))
-            note = f"{self.name} found no feasible plan; in the nearest one, {broken}"
+        """Search once. The front is empty if no feasible plan was found.
+
+        `evaluations` and `keep` are those of `compare`. With either, the front has a `trace`.
+        """
+        check_level(evaluations, keep)
+        solver = self if evaluations is None else self.for_budget(problem, evaluations)
+        record = Record(problem) if evaluations or keep == "all" else None
+        search = Search(problem, generator(seed), evaluations, record)
+        held, counts, bests, note = None, [], [], ""
+        with suppress(BudgetSpent):
+            for generation, held in enumerate(solver.steps(search), start=1):
+                if history:
+                    counts.append(search.evaluations)
+                    bests.append(held.values[held.violation == 0].min(axis=0, initial=np.inf))
+                if deadline is not None and deadline.expired():
+                    note = f"stopped after generation {generation:,}"
+                    break
+        genes, values, nearest = self._kept(search, None if keep == "all" else held)
+        if not len(genes):
+            broken = "; ".join(problem.broken_constraints(nearest)) if len(nearest) else ""
+            note = f"{self.name} found no feasible plan"
+            note += f"; in the nearest one, {broken}" if broken else ""
         return Front(
             problem,
-            self.to_genes(search, best.genes),
-            best.values,
+            genes,
+            values,
             self.name,
             note=note,
             evaluations=search.evaluations,
             history=_history(problem, counts, bests) if history else None,
+            trace=record.trace() if record else None,
         )
+
+    def _kept(self, search: Search, held: Population | None) -> tuple[Array, Array, Array]:
+        """A front's genes and values, and the plan nearest to feasible: of `held`, or else of all."""
+        if held is None:
+            if search.record is None:
+                raise InputError(f"{self.name}: `steps` yielded no plans")
+            return *search.record.front(), search.record.nearest
+        best, genes = held.front(), self.to_genes(search, held.genes)
+        nearest = genes[held.violation.argmin()] if len(genes) else genes
+        return self.to_genes(search, best.genes), best.values, nearest
+
+
+def check_level(evaluations: int | None, keep: str) -> None:
+    if evaluations is not None:
+        check_count("evaluations", evaluations)
+    check_choice("keep", keep, ("result", "all"))
 
 
 def _history(problem: Problem, counts: list[int], bests: list[Array]) -> pd.DataFrame:
-    table = problem.to_objectives(np.where(np.isinf(bests), np.nan, bests))
+    values = np.reshape(bests, (len(counts), len(problem.objectives)))
+    table = problem.to_objectives(np.where(np.isinf(values), np.nan, values))
     table.insert(0, "evaluations", counts, allow_duplicates=True)
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="generation"))

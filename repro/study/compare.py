@@ -1,11 +1,12 @@
 """`repro.compare`: many seeded runs of several solvers, scored against one reference."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from repro.core.checks import check_choice, check_count
@@ -14,14 +15,15 @@ from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.problem import Problem
 from repro.core.seeds import Seed, extend, generator
-from repro.solvers.base import Solver
+from repro.solvers.base import Solver, check_level
 from repro.solvers.catalogue import as_solver
 from repro.solving.solve import attempt_proof
-from repro.study import indicators, statistics
+from repro.study import convergence, indicators, statistics
 from repro.study.parallel import run_all
 from repro.study.reference import Reference
 
 _USUAL = ("evaluations", "points", "hv_share", "igd", "error_ratio")
+_UNEVEN_EVALUATIONS, _UNEVEN_POINTS = 1.1, 1.5  # the most over the least
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,21 +33,86 @@ class Study:
     problem: Problem
     fronts: dict[str, list[Front]]
     reference: Reference
+    keep: str = "result"
+    _columns: dict[str, pd.Series] = field(default_factory=dict, init=False)
 
     @cached_property
     def indicators(self) -> pd.DataFrame:
         """A row for each solver and run."""
-        rows = {
-            (name, run): {"evaluations": front.evaluations, **self.reference.score(front.values)}
-            for name, fronts in self.fronts.items()
-            for run, front in enumerate(fronts, start=1)
-        }
-        return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["solver", "run"]))
+        return pd.DataFrame(
+            {name: self._column(name) for name in ("evaluations", *indicators.NAMES)}
+        )
 
     def by_run(self, indicator: str = "hv_share") -> pd.DataFrame:
         """One indicator, with a row for each run and a column for each solver."""
-        check_choice("indicator", indicator, list(self.indicators))
-        return self.indicators[indicator].unstack("solver")[list(self.fronts)]
+        check_choice("indicator", indicator, ("evaluations", *indicators.NAMES))
+        return self._column(indicator).unstack("solver")[list(self.fronts)]
+
+    def _column(self, name: str) -> pd.Series:
+        def score(front: Front) -> float:
+            if name == "evaluations":
+                return front.evaluations
+            return self.reference.score(front.values, [name]).get(name, np.nan)
+
+        if name not in self._columns:
+            self._columns[name] = self._of_each_run(score)
+        return self._columns[name]
+
+    def _of_each_run(self, measure: Callable[[Front], Any]) -> pd.Series:
+        results = {
+            (name, run): measure(front)
+            for name, fronts in self.fronts.items()
+            for run, front in enumerate(fronts, start=1)
+        }
+        return pd.Series(results).rename_axis(["solver", "run"])
+
+    def convergence(
+        self, indicator: str = "hv_share", at: Sequence[int] | None = None
+    ) -> pd.DataFrame:
+        """An indicator, or an objective's best value, of all that each run had evaluated so far.
+
+        A row for each number of evaluations `at` (by default up to 40, evenly spaced), and a column
+        for each solver and run. A run that has ended keeps its last value.
+        """
+        if at is None:
+            most = self._column("evaluations").max()
+            at = np.unique(np.ceil(np.arange(1, 41) * most / 40).astype(int)).tolist()
+        curves = self._of_each_run(
+            lambda front: convergence.best_so_far(front, self.reference, indicator, at)
+        )
+        return pd.DataFrame(curves.tolist(), curves.index, pd.Index(at, name="evaluations")).T
+
+    def evaluations_to_reach(self, target: Mapping[str, float]) -> pd.DataFrame:
+        """For each run and solver, the evaluation that first met the target; NaN if none did.
+
+        The target is `{"hv_share": 0.9}`, or values of objectives that one plan must all reach.
+        """
+        counts = self._of_each_run(
+            lambda front: convergence.first_reached(front, self.reference, target)
+        )
+        return counts.unstack("solver")[list(self.fronts)]
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What makes this comparison less than level."""
+        found = []
+        if uneven := self._uneven("evaluations", _UNEVEN_EVALUATIONS):
+            found.append(
+                f"The solvers differ much in evaluations a run: {uneven}. "
+                "`evaluations=` gives them one budget."
+            )
+        if self.keep == "result" and (uneven := self._uneven("points", _UNEVEN_POINTS)):
+            found.append(
+                f"The solvers differ much in points kept: {uneven}. More points score better; "
+                '`keep="all"` scores all that each run evaluated.'
+            )
+        return tuple(found)
+
+    def _uneven(self, indicator: str, ratio: float) -> str:
+        means = self.by_run(indicator).mean()
+        if means.max() <= ratio * means.min():
+            return ""
+        return f"{means.max():,.0f} for {means.idxmax()}, {means.min():,.0f} for {means.idxmin()}"
 
     def summary(self, names: Sequence[str] = _USUAL) -> pd.DataFrame:
         """Means, each with half its 95% confidence interval."""
@@ -77,7 +144,7 @@ class Study:
         return pd.Series(shares, pd.RangeIndex(1, len(shares) + 1, name="run"))
 
     def __repr__(self) -> str:
-        return f"{self.summary().round(4).to_string()}\n{self.reference}"
+        return "\n".join([self.summary().round(4).to_string(), str(self.reference), *self.warnings])
 
 
 def compare(
@@ -86,6 +153,8 @@ def compare(
     *,
     runs: int = 30,
     seed: Seed = 1,
+    evaluations: int | None = None,
+    keep: str = "result",
     reference: Front | pd.DataFrame | None = None,
     history: bool = False,
     workers: int = 1,
@@ -97,15 +166,22 @@ def compare(
     A solver is one of ours or its name, a pymoo algorithm, or a function `(problem, rng)` that
     returns rows of genes; a mapping names them. `reference` defaults to the exact front, or, where
     there is none, the best of all points found. The last three arguments are those of `run_all`.
+
+    `evaluations` is one budget for every solver, in place of its `generations`. A run is scored on
+    what it returns (`keep="result"`), or on the non-dominated plans of all that it evaluated ("all").
     """
     check_count("runs", runs)
     generator(seed)
     named = _named(solvers)
-    calls = [(problem, s, extend(seed, s.name, run), history) for s in named for run in range(runs)]
+    check_level(evaluations, keep)
+    options = {"history": history, "evaluations": evaluations, "keep": keep}
+    if evaluations is None and keep == "result":
+        options = {"history": history}  # a subclass's own `run` may take no more
+    calls = [(problem, s, extend(seed, s.name, run), options) for s in named for run in range(runs)]
     results = run_all(_run, calls, workers=workers, scheduler=scheduler, saved_runs=saved_runs)
     found = [Front(problem, **fields) for fields in results]
     fronts = {s.name: found[n * runs : (n + 1) * runs] for n, s in enumerate(named)}
-    return Study(problem, fronts, _reference(problem, reference, found))
+    return Study(problem, fronts, _reference(problem, reference, found), keep)
 
 
 def _named(solvers: Sequence[object] | Mapping[str, object]) -> list[Solver]:
@@ -118,9 +194,9 @@ def _named(solvers: Sequence[object] | Mapping[str, object]) -> list[Solver]:
     return named
 
 
-def _run(problem: Problem, solver: Solver, seed: Seed, history: bool) -> dict[str, Any]:
+def _run(problem: Problem, solver: Solver, seed: Seed, options: dict[str, Any]) -> dict[str, Any]:
     """A front's fields without its problem, which need not travel back."""
-    fields = dict(vars(solver.run(problem, seed, history=history)))
+    fields = dict(vars(solver.run(problem, seed, **options)))
     del fields["problem"]
     return fields
 

@@ -1,6 +1,8 @@
 """Quality indicators for rows of minimised values. docs/indicators.md defines them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import moocore
 import numpy as np
@@ -10,6 +12,10 @@ from repro.core.dominance import covered
 from repro.core.jit import Array
 
 REFERENCE_POINT = 1.1
+NAMES = (
+    *("points", "hv_share", "hv", "igd", "igd_rss", "gd", "max_error", "error_ratio"),
+    *("onvgr", "dm", "mid", "spread", "spacing"),
+)
 LOWER_IS_BETTER = frozenset(
     ("igd", "igd_rss", "gd", "max_error", "error_ratio", "mid", "spread", "spacing")
 )
@@ -87,36 +93,42 @@ def spacing(values: Array) -> float:
 
 
 class Scorer:
-    """Every indicator of one set after another, against one reference front and on its scale."""
+    """The indicators of one set after another, against one reference front and on its scale."""
 
     def __init__(self, reference: Array) -> None:
         self.scale, self._values = Scale.of(reference), reference
         self._reference = self.scale(reference)
-        self._volume = hypervolume(self._reference, REFERENCE_POINT)
 
-    def __call__(self, values: Array) -> dict[str, float]:
+    def __call__(self, values: Array, names: Iterable[str] | None = None) -> dict[str, float]:
+        """The named indicators, or all. Of an empty set, only those that it has."""
         points, reference = self.scale(values), self._reference
-        volume, count = hypervolume(points, REFERENCE_POINT), len(points)
-        scores = {
-            "points": count,
-            "hv_share": volume / self._volume,
-            "hv": volume / REFERENCE_POINT ** points.shape[1],
+        volume = cache(lambda: hypervolume(points, REFERENCE_POINT))
+        formulas: dict[str, Callable[[], float]] = {
+            "points": lambda: len(points),
+            "hv_share": lambda: volume() / self._volume,
+            "hv": lambda: volume() / REFERENCE_POINT ** points.shape[1],
+            "igd": lambda: igd(points, reference),
+            "igd_rss": lambda: igd(points, reference, "rss"),
+            "gd": lambda: _root_of_squares(self._tree.query(points)[0]),
+            "max_error": lambda: self._tree.query(points)[0].max(),
+            "error_ratio": lambda: coverage(self._values, values, strictly=True),
+            "onvgr": lambda: len(points) / len(reference),
+            "dm": lambda: diversification(points),
+            "mid": lambda: mean_ideal_distance(points),
+            "spread": lambda: spread(points, reference),
+            "spacing": lambda: spacing(points),
         }
-        if not count:
-            return scores
-        errors = distances(points, reference)
-        return scores | {
-            "igd": igd(points, reference),
-            "igd_rss": igd(points, reference, "rss"),
-            "gd": _root_of_squares(errors),
-            "max_error": errors.max(),
-            "error_ratio": coverage(self._values, values, strictly=True),
-            "onvgr": count / len(reference),
-            "dm": diversification(points),
-            "mid": mean_ideal_distance(points),
-            "spread": spread(points, reference),
-            "spacing": spacing(points),
+        return {
+            name: formulas[name]() for name in names or NAMES if len(points) or name in NAMES[:3]
         }
+
+    @cached_property
+    def _volume(self) -> float:
+        return hypervolume(self._reference, REFERENCE_POINT)
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._reference)
 
 
 def _root_of_squares(gaps: Array) -> float:
