@@ -1,3 +1,6 @@
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 from builders import brute_force, plain_front, plain_objectives, random_schedule, rows
@@ -6,13 +9,14 @@ import repro
 from benchmarks import networks
 from repro.core.deadline import Deadline
 from repro.core.front import Front
+from repro.exact.enumeration import enumerate_front
 from repro.exact.network import effort as limits
+from repro.exact.network.cp_sat import CpSat
 from repro.exact.network.efficient import efficient_choices
 from repro.exact.network.effort import Effort
 from repro.exact.network.elimination import Elimination
 from repro.exact.network.events import event_piece
 from repro.exact.network.labelling import label
-from repro.exact.network.milp import Milp
 from repro.exact.network.steps import network_steps, piece_steps, totals
 from repro.exact.network.sweep import sweep
 
@@ -36,11 +40,42 @@ def test_the_front_equals_brute_force(family):
         assert found == brute_force(schedule), seed
 
 
-def test_the_milp_sweep_equals_brute_force():
-    for seed in range(12):
-        schedule = random_schedule(seed)
-        points, _ = sweep(network_steps(schedule.network), Effort(Deadline()))
-        assert rows(points) == brute_force(schedule), seed
+def with_decimals(schedule, seed):
+    """The same links, with durations to six decimals and costs of millions, to the cent."""
+    rng = np.random.default_rng(seed)
+
+    def blurred(option):
+        amounts = [round(1e5 * (amount + rng.random()), 2) for amount in option.amounts]
+        return repro.Option(option.name, round(option.duration + rng.random(), 6), tuple(amounts))
+
+    activities = [replace(a, options=tuple(map(blurred, a.options))) for a in schedule.activities]
+    return repro.Schedule(activities, schedule.amounts)
+
+
+def every_plan(schedule):
+    return rows(enumerate_front(schedule, Deadline()).values)
+
+
+def test_the_sweep_on_cp_sat_equals_brute_force():
+    for seed in range(20):
+        schedule = random_schedule(seed, percent=seed % 2)
+        front = repro.solve(schedule, "milp")
+        assert front.exact and rows(front.objectives) == brute_force(schedule), seed
+
+
+@pytest.mark.parametrize("method", ["milp", "exact"])
+def test_six_decimals_and_money_lose_no_point(method):
+    for seed in range(20):
+        schedule = with_decimals(random_schedule(seed, size=9), seed)
+        front = repro.solve(schedule, method)
+        assert front.exact and rows(front.values) == every_plan(schedule), seed
+
+
+def test_the_sweep_keeps_a_point_that_floating_point_loses():
+    schedule = repro.read(Path(__file__).with_name("expected") / "six_decimals.csv")
+    front = repro.solve(schedule, "milp")
+    assert front.exact and rows(front.values) == every_plan(schedule)
+    assert (131.521975, 104672) in rows(front.objectives)
 
 
 def test_elimination_equals_labelling_without_reduction():
@@ -48,20 +83,21 @@ def test_elimination_equals_labelling_without_reduction():
         piece = event_piece(random_schedule(seed, size=18, kinds=("FS", "FS", "SS")).network)
         effort = Effort(Deadline())
         points, _ = sweep(piece_steps(piece), effort, Elimination(piece))
-        assert "MILP" not in effort.methods
+        assert "CP-SAT" not in effort.methods
         assert rows(points) == rows(label(piece_steps(piece), effort, 1e9)[0]), seed
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_cross_linked_chains_agree_with_highs(seed):
+def test_cross_linked_chains_agree_with_cp_sat(seed):
     schedule = networks.chains(60, 4, 14, seed)
     front, steps = repro.solve(schedule), network_steps(schedule.network)
     assert front.exact and "elimination" in front.method
+    solver = CpSat(steps, Effort(Deadline()))
     shortest, longest = front.values[[0, -1], 0]
     for makespan in np.linspace(shortest, longest, 5).round():
-        cheapest = totals(steps, Milp(steps).cheapest(makespan, Deadline()))[1]
+        cheapest = totals(steps, solver.cheapest(int(makespan)))[1]
         assert cheapest == front.values[front.values[:, 0] <= makespan, 1].min()
-    assert Milp(steps).cheapest(shortest - 1, Deadline()) is None
+    assert solver.cheapest(int(shortest) - 1) is None
 
 
 def test_an_indirect_cost_keeps_only_the_days_worth_buying():

@@ -27,7 +27,7 @@ def exact_front(problem: Problem, deadline: Deadline) -> Front | None:
 
 @singledispatch
 def milp_front(problem: Problem, deadline: Deadline) -> Front | None:
-    """As `exact_front`, by an epsilon-constraint sweep on HiGHS and nothing else."""
+    """As `exact_front`, by an epsilon-constraint sweep on CP-SAT and nothing else."""
     return None
 
 

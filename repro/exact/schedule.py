@@ -9,9 +9,9 @@ from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
+from repro.exact.network.cp_sat import Charges
 from repro.exact.network.efficient import by_activity, efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.milp import Charges
 from repro.exact.network.starting_plans import starting_choices
 from repro.exact.network.sweep import sweep
 from repro.models.network import Network
@@ -45,7 +45,7 @@ def network_sweep(
     except OutOfReach as stop:
         assert stop.found is not None
         choices, note = stop.found, str(stop)
-    return Front.of(problem, to_genes(choices), "MILP sweep", exact=not note, note=note)
+    return Front.of(problem, to_genes(choices), "CP-SAT sweep", exact=not note, note=note)
 
 
 def network_front(

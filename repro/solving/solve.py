@@ -34,7 +34,7 @@ def solve(
 
     `solver` is anything that `compare` takes, or a name. "auto" is exact where that is affordable,
     and otherwise searches on from the plans that the model's structure gave. "exact" and "milp"
-    (the sweep on HiGHS alone) try for a proof until `time_limit`, and never search.
+    (the sweep on CP-SAT alone) try for a proof until `time_limit`, and never search.
     """
     generator(seed)
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)

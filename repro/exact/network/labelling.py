@@ -10,7 +10,7 @@ import numpy as np
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
 from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.steps import BEGIN, END, Step, clocks_after
+from repro.exact.network.steps import BEGIN, END, Step, clock_bounds
 
 _NUMBERS_A_SECOND = 2e7
 _MOST_COLUMNS = 255  # moocore's limit
@@ -24,7 +24,7 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
     budget = min(budget, _NUMBERS_A_SECOND * effort.deadline.remaining())
     order = _narrow_order(steps)
     steps = [steps[n] for n in order]
-    earliest, tails = clocks_after(steps), _tails(steps)
+    earliest, tails = clock_bounds(steps, min), _tails(steps)
     clocks = {END: np.array([earliest[END]])}
     amounts = np.zeros((1, steps[0].amounts.shape[1]), np.int64)
     to_go: dict[int, tuple[int, int] | None] = dict(tails[0])

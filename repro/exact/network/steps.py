@@ -1,5 +1,6 @@
-"""One form for an activity and for an arc, so that labelling and the MILP serve both."""
+"""One form for an activity and for an arc, so that labelling and CP-SAT serve both."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -57,22 +58,24 @@ def network_steps(network: Network) -> list[Step]:
     return [steps[activity] for activity in network.order]
 
 
-def clocks_after(steps: list[Step], ways: list[int] | None = None) -> dict[int, int]:
-    """Every clock's final time under the given ways; without them, a lower bound for any ways."""
+def clock_bounds(steps: list[Step], extreme: Callable[[list[int]], int]) -> dict[int, int]:
+    """With `min`, a lower bound on every clock's final time in any plan; with `max`, an upper."""
     clocks = {BEGIN: 0}
-    for n, step in enumerate(steps):
-        if ways is None:
-            start = np.max([clocks[c] + offset for c, offset in step.reads.items()], axis=0)
-            times = {c: (start + offset).min() for c, offset in step.writes.items()}
-        else:
-            start = max(clocks[c] + offset[ways[n]] for c, offset in step.reads.items())
-            times = {c: start + offset[ways[n]] for c, offset in step.writes.items()}
-        for clock, time in times.items():
-            clocks[clock] = max(int(time), clocks.get(clock, int(time)))
+    for step in steps:
+        start = np.max([clocks[c] + offset for c, offset in step.reads.items()], axis=0)
+        for clock, offset in step.writes.items():
+            time = extreme((start + offset).tolist())
+            clocks[clock] = max(time, clocks.get(clock, time))
     return clocks
 
 
 def totals(steps: list[Step], ways: list[int]) -> list[int]:
     """The makespan, then the sum of each amount."""
+    clocks = {BEGIN: 0}
+    for step, way in zip(steps, ways, strict=True):
+        start = max(clocks[c] + offset[way] for c, offset in step.reads.items())
+        for clock, offset in step.writes.items():
+            time = int(start + offset[way])
+            clocks[clock] = max(time, clocks.get(clock, time))
     amounts = np.sum([step.amounts[way] for step, way in zip(steps, ways, strict=True)], axis=0)
-    return [clocks_after(steps, ways)[END], *amounts.tolist()]
+    return [clocks[END], *amounts.tolist()]

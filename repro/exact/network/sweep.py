@@ -7,10 +7,10 @@ import numpy as np
 
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
+from repro.exact.network.cp_sat import Charges, CpSat
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.elimination import Elimination
-from repro.exact.network.milp import Charges, Milp
-from repro.exact.network.steps import END, Step, clocks_after, totals
+from repro.exact.network.steps import END, Step, clock_bounds, totals
 
 _PATIENCE = 3.0  # seconds before the pace so far is trusted
 
@@ -20,12 +20,12 @@ def sweep(
 ) -> tuple[Array, Array]:
     """The efficient points of steps with one amount, and for each the way of every step.
 
-    Each deadline goes to `elimination`, if given, and to HiGHS where that finds it too hard.
-    With `charges` on the makespan, HiGHS passes over the points that they make inefficient.
+    Each deadline goes to `elimination`, if given, and to CP-SAT where that finds it too hard.
+    With `charges` on the makespan, CP-SAT passes over the points that they make inefficient.
     """
     picks = [[int(step.amounts[:, 0].argmin()) for step in steps]]
-    points, shortest = [totals(steps, picks[0])], clocks_after(steps)[END]
-    milp, began = None, time.monotonic()
+    points, shortest = [totals(steps, picks[0])], clock_bounds(steps, min)[END]
+    solver, began = None, time.monotonic()
     try:
         while (makespan := points[-1][0] - 1) >= shortest:
             effort.check(len(picks) * len(steps))
@@ -33,20 +33,16 @@ def sweep(
             if spent > _PATIENCE and spent / share > 3 * (spent + effort.deadline.remaining()):
                 raise OutOfReach(f"a proof would take about {math.ceil(spent / share / 60)} min")
             ways = elimination.cheapest(makespan, effort.deadline) if elimination else None
-            effort.used("MILP" if ways is None else "elimination")
+            effort.used("CP-SAT" if ways is None else "elimination")
             if ways is None:
-                milp = milp or Milp(steps, charges)
-                ways = milp.cheapest(makespan, effort.deadline)
+                solver = solver or CpSat(steps, effort, charges)
+                ways = solver.cheapest(makespan)
             if ways is None:
                 break
-            if (point := totals(steps, ways))[0] > makespan:
-                raise OutOfReach("the durations have more digits than HiGHS can tell apart")
             picks.append(ways)
-            points.append(point)
+            points.append(totals(steps, ways))
             if len(points) == 2:  # the first solve may have had to compile
                 began = time.monotonic()
-    except TimeoutError:
-        raise OutOfReach("the proof was stopped before it finished", np.array(picks)) from None
     except OutOfReach as stop:
         raise OutOfReach(str(stop), np.array(picks)) from None
     kept = nondominated(np.array(points))
