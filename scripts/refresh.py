@@ -13,8 +13,8 @@ import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from repro.cli.notebooks import execute
-from repro.report.ledger import VERDICTS
-from repro.report.scoreboard import describe, tally
+from repro.papers.claims import VERDICTS
+from repro.papers.scoreboard import describe, tally
 from repro.resources import NOTEBOOKS, papers
 
 ROOT = Path(__file__).parents[1]

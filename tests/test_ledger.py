@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from repro.report.ledger import VERDICTS, Ledger
-from repro.report.parameters import defaults
+from repro.papers.ledger import VERDICTS, Ledger
+from repro.papers.parameters import defaults
 from repro.resources import DATA, NOTEBOOKS, papers
 from scripts.refresh import scoreboard
 

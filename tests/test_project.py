@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import repro
-from repro.report.parameters import defaults
+from repro.papers.parameters import defaults
 from repro.resources import DATA, NOTEBOOKS
 
 ROOT = Path(__file__).parents[1]

@@ -17,9 +17,9 @@ from tqdm import tqdm
 
 from repro.cli.notebooks import convert, execute
 from repro.core.errors import InputError
-from repro.report import parameters
+from repro.papers import parameters
+from repro.papers.scoreboard import tally, write_index
 from repro.report.files import staged
-from repro.report.scoreboard import tally, write_index
 from repro.resources import NOTEBOOKS, papers
 
 _SAVED_RUNS = ".saved-runs"

@@ -1,6 +1,6 @@
 """Plots of fronts, plans and studies. Each draws on the axes given, or on new ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -38,6 +38,28 @@ def plot_front(
     label = "exact front" if front.exact else plain(front.method)
     defaults: dict[str, Any] = {"s": 14, "color": EXACT if front.exact else BLUE, "label": label}
     ax.scatter(*front.objectives.to_numpy()[:, columns].T, **(defaults | style))
+    return ax
+
+
+def plot_fronts(
+    fronts: Mapping[str, Front | pd.DataFrame],
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    exact: Front,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Fronts or tables of objectives, each in the look of its name, over the `exact` front in grey."""
+    ax, columns = _axes_for(exact.problem, x, y, ax)
+    names = [exact.problem.objective_names[column] for column in columns]
+    plot_front(exact, *names, ax=ax, color=EXACT)
+    for name, look in looks(fronts).items():
+        front = fronts[name]
+        points = front.objectives if isinstance(front, Front) else front
+        defaults: dict[str, Any] = {"s": 24, "label": plain(name), **look}
+        ax.scatter(*points[names].to_numpy(float).T, **(defaults | style))
+    ax.legend()
     return ax
 
 

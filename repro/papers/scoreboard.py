@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 
+from repro.papers.claims import VERDICTS, WITHHELD
 from repro.report.files import staged
-from repro.report.ledger import VERDICTS, WITHHELD
 from repro.resources import DATA, papers
 
 _STYLE = Path(__file__).with_name("page.css")

@@ -1,0 +1,102 @@
+"""A notebook's parameters: their names, types and defaults, from its tagged cell."""
+
+import ast
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from repro.core.errors import InputError
+from repro.resources import NOTEBOOKS
+
+COMMON = {
+    "seed": 1,
+    "quick": False,
+    "out_dir": "results",
+    "workers": 0,
+    "scheduler": "",
+    "saved_runs": "",
+}
+_KINDS = {
+    bool: "True or False",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    list: "a list",
+}
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    try:
+        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+        tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+    except OSError as error:
+        raise InputError(f"{notebook}: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{notebook}: this is not a Jupyter notebook") from None
+    if len(tagged) != 1:
+        raise InputError(f"{notebook}: one cell must be tagged parameters, not {len(tagged)}")
+    try:
+        lines = ast.parse("".join(tagged[0]["source"])).body
+    except SyntaxError as error:
+        raise InputError(f"{notebook}: parameters, line {error.lineno}: {error.msg}") from None
+    return dict(_assigned(line, notebook) for line in lines)
+
+
+def _assigned(line: ast.stmt, notebook: Path) -> tuple[str, Any]:
+    with suppress(ValueError):
+        match line:
+            case ast.Assign([ast.Name(name)], value):
+                return name, ast.literal_eval(value)
+            case ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                return name, ast.literal_eval(value)
+    raise InputError(
+        f"{notebook}: parameters, line {line.lineno}: "
+        f"expected a name and a plain value, not {ast.unparse(line)!r}"
+    )
+
+
+def checked(usual: Mapping[str, Any], namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters in a namespace, once their types are right; papermill does not check them."""
+    if missing := [name for name in usual if name not in namespace]:
+        raise InputError(f"the notebook's parameters cell lacks {', '.join(missing)}")
+    for name, default in usual.items():
+        check(name, namespace[name], default)
+    return {name: namespace[name] for name in usual}
+
+
+def checked_parameters(notebook: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters of one of our notebooks, or of an earlier copy that lacks some, checked."""
+    usual = defaults(NOTEBOOKS / f"{notebook}.ipynb")
+    return checked({name: value for name, value in usual.items() if name in namespace}, namespace)
+
+
+def fits(value: Any, default: Any) -> bool:
+    """A parameter has its default's type; a whole number will do for a real one."""
+    if isinstance(default, list) and isinstance(value, list):
+        return all(fits(item, default[0]) for item in value) if default else True
+    if default is None or type(value) is type(default):
+        return True
+    return type(default) is float and type(value) is int
+
+
+def check(name: str, value: Any, default: Any) -> None:
+    if not fits(value, default):
+        kind = _KINDS.get(type(default), f"a {type(default).__name__}")
+        raise InputError(f"{name} must be {kind}, like {default!r}, not {value!r}")
+
+
+def parse(name: str, text: str, default: Any) -> Any:
+    """A value from the command line, as its default's type."""
+    value: Any = text
+    if isinstance(default, bool):
+        value = {"true": True, "false": False}.get(text.lower(), text)
+    elif not isinstance(default, str):
+        listed = isinstance(default, list) and not text.startswith("[")
+        try:
+            value = ast.literal_eval(f"[{text}]" if listed else text)
+        except (ValueError, SyntaxError):
+            value = text
+    check(name, value, default)
+    return value
