@@ -28,6 +28,7 @@ from .papers.parameters import checked_parameters as checked_parameters
 from .readers.plans import read_plans as read_plans
 from .readers.read import read as read
 from .report import style as style
+from .report.convergence import plot_convergence as plot_convergence
 from .report.export import export as export
 from .report.figures import show as show
 from .report.plots import plot_attainment as plot_attainment
