@@ -1,7 +1,8 @@
 """Writing results so that a failure leaves the earlier ones whole."""
 
+import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from repro.core.errors import InputError
 
 @contextmanager
 def staged(folder: Path, owner: str = "") -> Iterator[Path]:
-    """A scratch folder whose files and subfolders move into `folder` only if the block succeeds."""
+    """A scratch folder whose files and subfolders move into `folder`: all of them, or none."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=f".partial-{owner}", dir=folder)
@@ -20,12 +21,39 @@ def staged(folder: Path, owner: str = "") -> Iterator[Path]:
         yield Path(name)
         moves = {
             path: folder / path.relative_to(name)
-            for path in Path(name).rglob("*")
+            for path in sorted(Path(name).rglob("*"))
             if path.is_file()
         }
         for target in moves.values():
             if target.is_dir() or target.parent.is_file():
                 raise InputError(f"{target}: something else is in the way of this result")
-        for path, target in moves.items():
+        _move_all(moves, folder)
+
+
+def _move_all(moves: Mapping[Path, Path], folder: Path) -> None:
+    # Apart from the scratch folder, so that no clean-up takes what could not be put back.
+    aside = Path(tempfile.mkdtemp(prefix=".earlier-", dir=folder))
+    earlier: dict[Path, Path] = {}
+    placed: list[Path] = []
+    try:
+        for number, (path, target) in enumerate(moves.items()):
             target.parent.mkdir(parents=True, exist_ok=True)
+            if target.exists():
+                earlier[target] = aside / f"{number}-{target.name}"
+                shutil.copy2(target, earlier[target], follow_symlinks=False)
             path.replace(target)
+            placed.append(target)
+    except BaseException as error:
+        for result in placed:
+            if result in earlier:
+                earlier[result].replace(result)
+            else:
+                result.unlink()
+        shutil.rmtree(aside, ignore_errors=True)
+        if isinstance(error, PermissionError):
+            raise PermissionError(
+                f"{target} cannot be replaced. Close it if it is open, as in Excel, or choose "
+                "another folder. The earlier results are as they were."
+            ) from None
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
