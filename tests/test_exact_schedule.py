@@ -11,7 +11,6 @@ from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.exact.enumeration import enumerate_front
 from repro.exact.network import effort as limits
-from repro.exact.network.cp_sat import CpSat
 from repro.exact.network.efficient import efficient_choices
 from repro.exact.network.effort import Effort
 from repro.exact.network.elimination import Elimination
@@ -19,6 +18,7 @@ from repro.exact.network.events import event_piece
 from repro.exact.network.labelling import label
 from repro.exact.network.steps import network_steps, piece_steps, totals
 from repro.exact.network.sweep import sweep
+from repro.exact.network.textbook import Textbook
 
 FAMILIES = {
     "all links": {},
@@ -92,7 +92,7 @@ def test_cross_linked_chains_agree_with_cp_sat(seed):
     schedule = networks.chains(60, 4, 14, seed)
     front, steps = repro.solve(schedule), network_steps(schedule.network)
     assert front.exact and "elimination" in front.method
-    solver = CpSat(steps, Effort(Deadline()))
+    solver = Textbook(steps, Effort(Deadline()))
     shortest, longest = front.values[[0, -1], 0]
     for makespan in np.linspace(shortest, longest, 5).round():
         cheapest = totals(steps, solver.cheapest(int(makespan)))[1]

@@ -9,11 +9,11 @@ from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
-from repro.exact.network.cp_sat import Charges
 from repro.exact.network.efficient import by_activity, efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.starting_plans import starting_choices
 from repro.exact.network.sweep import sweep
+from repro.exact.network.textbook import Charges
 from repro.models.network import Network
 from repro.models.schedule import Schedule
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
-from repro.exact.network.cp_sat import Charges, CpSat
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.elimination import Elimination
 from repro.exact.network.steps import END, Step, clock_bounds, totals
+from repro.exact.network.textbook import Charges, Textbook
 
 _PATIENCE = 3.0  # seconds before the pace so far is trusted
 
@@ -35,7 +35,7 @@ def sweep(
             ways = elimination.cheapest(makespan, effort.deadline) if elimination else None
             effort.used("CP-SAT" if ways is None else "elimination")
             if ways is None:
-                solver = solver or CpSat(steps, effort, charges)
+                solver = solver or Textbook(steps, effort, charges)
                 ways = solver.cheapest(makespan)
             if ways is None:
                 break
