@@ -35,6 +35,11 @@ class Encoding:
     def size(self) -> int:
         return len(self.lower)
 
+    @property
+    def parts(self) -> tuple["Encoding", ...]:
+        """The encodings that a mixed one joins; otherwise itself."""
+        return (self,)
+
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         """`count` rows, uniformly at random."""
         return rng.integers(self.lower, self.upper, (count, self.size), endpoint=True)

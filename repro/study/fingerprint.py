@@ -3,7 +3,7 @@
 import hashlib
 import sys
 import sysconfig
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from repro.core.problem import Problem
+
 _PACKAGE = Path(__file__).parents[1]
-_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_INSTALLED = {_PACKAGE, *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))}
 
 
 @cache
@@ -35,6 +37,8 @@ class Fingerprints:
 
     def __init__(self) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id its own
+        self.problems: dict[str, Problem] = {}
+        """The first problem met with each digest."""
 
     def __call__(self, thing: Any) -> str:
         if thing is None or isinstance(
@@ -45,6 +49,8 @@ class Fingerprints:
             self._known[id(thing)] = thing, "cycle"
             parts = "\0".join([type(thing).__name__, *map(self, self._parts(thing))])
             self._known[id(thing)] = thing, hashlib.sha256(parts.encode()).hexdigest()
+            if isinstance(thing, Problem):
+                self.problems.setdefault(self._known[id(thing)][1], thing)
         return self._known[id(thing)][1]
 
     def _parts(self, thing: Any) -> list[Any]:
@@ -79,11 +85,16 @@ class Fingerprints:
             recipe = thing.__reduce_ex__(4)
         except TypeError:  # it has no content that could travel, like a lock
             return [type(thing)]
-        return (
-            [recipe]
-            if isinstance(recipe, str)
-            else [*recipe[:3], *(list(r or ()) for r in recipe[3:5])]
-        )
+        if isinstance(recipe, str):
+            return [recipe]
+        state = recipe[2] if len(recipe) > 2 else None
+        if isinstance(state, dict):  # what an object has cached so far does not change it
+            state = {
+                name: value
+                for name, value in state.items()
+                if not isinstance(getattr(type(thing), str(name), None), cached_property)
+            }
+        return [*recipe[:2], state, *(list(items or ()) for items in recipe[3:5])]
 
 
 def _definition(thing: FunctionType | type) -> list[Any]:
@@ -122,8 +133,18 @@ def _is_installed(module: str) -> bool:
     if module == "__main__" or module not in sys.modules:
         return False
     file = getattr(sys.modules[module], "__file__", None)
-    return file is None or file.startswith((*_INSTALLED, str(_PACKAGE)))
+    return file is None or _in_library(file)
 
 
+@cache
+def _in_library(file: str) -> bool:
+    return any(Path(file).is_relative_to(folder) for folder in _INSTALLED)
+
+
+@cache
 def _version(module: str) -> str:
-    return str(getattr(sys.modules[module.partition(".")[0]], "__version__", ""))
+    """With a digest of its file, since a user's own module may be installed, and unversioned."""
+    file = Path(getattr(sys.modules[module], "__file__", None) or "")
+    source = file.read_bytes() if file.suffix == ".py" and file.is_file() else b""
+    release = getattr(sys.modules[module.partition(".")[0]], "__version__", "")
+    return f"{release} {hashlib.sha256(source).hexdigest()}"

@@ -1,19 +1,20 @@
 """Finished runs on disk, so that an interrupted study need not repeat them."""
 
 import hashlib
+import json
 import os
-import pickle
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
+import numpy as np
 
 from repro.core.errors import InputError
 from repro.study.fingerprint import Fingerprints, package_digest
+from repro.study.plain_arrays import NotPlainError, Writer, read
 
 
 class SavedRuns:
-    """A file for each call: a checksum, then the pickled result. This is a cache, not a format."""
+    """An .npz archive for each call, with JSON in `layout`. This is a cache, not a format."""
 
     def __init__(self, folder: str | Path) -> None:
         self._folder, self._fingerprint = Path(folder), Fingerprints()
@@ -23,25 +24,31 @@ class SavedRuns:
             raise InputError(f"{folder}: cannot keep saved runs there: {error.strerror}") from None
 
     def key(self, call: object) -> str:
-        return hashlib.sha256((package_digest() + self._fingerprint(call)).encode()).hexdigest()[
-            :40
-        ]
+        identity = package_digest() + self._fingerprint(call)
+        return hashlib.sha256(identity.encode()).hexdigest()[:40]
 
     def load(self, key: str) -> Any:
         """Raises `KeyError` for a run that is missing or damaged."""
         try:
-            data = (self._folder / f"{key}.run").read_bytes()
-        except OSError:
+            path = self._folder / f"{key}.run"
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                if archive.zip.testzip() is None:
+                    arrays = dict(archive)
+                    layout = json.loads(arrays["layout"].tobytes())[key]
+                    return read(layout, arrays, self._fingerprint)
+        except Exception:  # whatever is wrong with the file, the run can be repeated
             raise KeyError(key) from None
-        if data[:32] != _checksum(key, data[32:]):
-            raise KeyError(key)
-        return pickle.loads(data[32:])
+        raise KeyError(key)
 
     def save(self, key: str, result: Any) -> None:
-        data, partial = cloudpickle.dumps(result), self._folder / f"{key}.{os.getpid()}.partial"
-        partial.write_bytes(_checksum(key, data) + data)
+        """Does nothing for a result that is not plain data."""
+        writer = Writer(self._fingerprint)
+        try:
+            layout = json.dumps({key: writer(result)}).encode()
+        except (NotPlainError, RecursionError):
+            return
+        arrays: dict[str, Any] = {"layout": np.frombuffer(layout, np.uint8), **writer.arrays()}
+        partial = self._folder / f"{key}.{os.getpid()}.partial"
+        with partial.open("wb") as file:
+            np.savez(file, **arrays)
         partial.replace(self._folder / f"{key}.run")
-
-
-def _checksum(key: str, data: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + data).digest()
