@@ -9,6 +9,9 @@ from .core.function_problem import FunctionProblem as FunctionProblem
 from .core.problem import Objective as Objective
 from .core.problem import Problem as Problem
 from .core.seeds import generator as generator
+from .exact.allocation import relaxed_front as relaxed_front
+from .exact.allocation import solve_linear as solve_linear
+from .models import risk_generator as risk_generator
 from .models.allocation import Allocation as Allocation
 from .models.allocation import Facility as Facility
 from .models.mmf import MMF as MMF
@@ -37,6 +40,7 @@ from .report.plots import plot_fronts as plot_fronts
 from .report.plots import plot_plan as plot_plan
 from .report.results import write_solution as write_solution
 from .report.tables import beside as beside
+from .resources import DATA as DATA
 from .solvers.adapters import Pymoo as Pymoo
 from .solvers.base import Solver as Solver
 from .solvers.emogoa import EMOGOA as EMOGOA
@@ -52,6 +56,7 @@ from .solvers.nsga2 import NSGA2 as NSGA2
 from .solvers.random_search import RandomSearch as RandomSearch
 from .solvers.vega import VEGA as VEGA
 from .solvers.weight_sets import WeightSets as WeightSets
+from .solving import slack_heuristics as slack_heuristics
 from .solving.solve import solve as solve
 from .study import indicators as indicators
 from .study import intervals as intervals

@@ -7,6 +7,7 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 DATA = _ROOT / "data"
 NOTEBOOKS = _ROOT / "notebooks"
+TEMPLATE = DATA / "examples" / "my_paper"  # what `repro new` copies
 
 
 def papers() -> list[str]:

@@ -1,33 +1,57 @@
 """Run notebooks in full; store their outputs, `figures/`, and the README's scoreboard.
 
-python scripts/refresh.py [NOTEBOOK...]
+python scripts/refresh.py [--robustness] [NOTEBOOK...]
 """
 
+import argparse
 import re
 import shutil
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from repro.cli.notebooks import execute
-from repro.papers.claims import VERDICTS
-from repro.papers.scoreboard import describe, tally
-from repro.resources import NOTEBOOKS, papers
+from repro.cli.runner import run_papers
+from repro.cli.sweep import sweep_papers
+from repro.papers.claims import BASES, VERDICTS
+from repro.papers.index import records
+from repro.resources import NOTEBOOKS, TEMPLATE, papers
 
 ROOT = Path(__file__).parents[1]
+WORK = ROOT / "results" / "refresh"  # kept between calls, so that a stopped one resumes
+OTHERS = {path.stem: path for path in (NOTEBOOKS / "your_project.ipynb", *TEMPLATE.glob("*.ipynb"))}
+SEEDS = 5
 
 
-def refresh(name: str) -> None:
-    path = NOTEBOOKS / f"{name}.ipynb"
+def refresh_papers(names: list[str], robustness: bool) -> None:
+    for name in names:
+        shutil.rmtree(WORK / name, ignore_errors=True)
+    status = sweep_papers(names, SEEDS, {}, WORK) if robustness else run_papers(names, {}, WORK)
+    if status:
+        sys.exit(status)
+    for name in names:
+        store_outputs(WORK / name / f"{name}.ipynb", NOTEBOOKS / f"{name}.ipynb")
+        figures = ROOT / "figures" / name
+        for path in figures.glob("*"):
+            if path.stem != "robustness":
+                path.unlink()
+        pages = shutil.ignore_patterns("*.ipynb", "*.html")
+        shutil.copytree(WORK / name, figures, ignore=pages, dirs_exist_ok=True)
+
+
+def refresh_other(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        execute(path, Path(folder, "executed.ipynb"), {"out_dir": folder})
-        executed = nbformat.read(Path(folder, "executed.ipynb"), 4)
-        if name in papers():
-            shutil.rmtree(ROOT / "figures" / name, ignore_errors=True)
-            shutil.copytree(Path(folder, name), ROOT / "figures" / name)
+        executed = Path(folder, path.name)
+        execute(path, executed, {"out_dir": folder}, cwd=path.parent)
+        store_outputs(executed, path)
+
+
+def store_outputs(executed_path: Path, path: Path) -> None:
+    executed = nbformat.read(executed_path, 4)
     # papermill may split a stream where nbval's rerun does not.
     CoalesceStreamsPreprocessor().preprocess(executed, {})
     outputs = {cell.id: cell.get("outputs") for cell in executed.cells}
@@ -40,20 +64,47 @@ def refresh(name: str) -> None:
     nbformat.write(notebook, path)
 
 
-def scoreboard() -> str:
-    lines = [f"| Paper | {' | '.join(VERDICTS)} |", "|---|" + "--:|" * len(VERDICTS)]
-    for paper, count in tally(ROOT / "figures").items():
-        facts = describe(paper)
-        link = f"[{facts['title']}](notebooks/{paper}.ipynb) ({facts['citation']})"
-        lines.append(f"| {link} | {' | '.join(str(count[verdict]) for verdict in VERDICTS)} |")
+def headline_table() -> str:
+    lines = ["| Paper | Its headline claims | Verdict |", "|---|---|---|"]
+    for folder, facts, claims in records(ROOT / "figures"):
+        paper = f"[{facts.title}](notebooks/{folder.name}.ipynb) ({facts.citation})"
+        for claim in claims:
+            if claim.headline:
+                lines.append(f"| {paper} | {claim.claim} | {claim.verdict} |")
+                paper = ""
     return "\n".join(lines) + "\n"
 
 
-if __name__ == "__main__":
-    for notebook_name in sys.argv[1:] or sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")):
-        refresh(notebook_name)
+def count_table() -> str:
+    verdicts = [verdict for verdict in VERDICTS if verdict != "illustration"]
+    lines = [f"| Paper | Basis | {' | '.join(verdicts)} |", "|---|---|" + "--:|" * len(verdicts)]
+    for _, facts, claims in records(ROOT / "figures"):
+        paper = facts.citation
+        for basis in BASES:
+            counts = Counter(claim.verdict for claim in claims if claim.basis == basis)
+            cells = " | ".join(str(counts[verdict] or "") for verdict in verdicts)
+            lines.append(f"| {paper} | {basis} | {cells} |")
+            paper = ""
+    return "\n".join(lines) + "\n"
+
+
+def refresh_readme() -> None:
     readme = ROOT / "README.md"
-    text = re.sub(
-        r"^\| Paper \|.*\n(\|.*\n)+", lambda _: scoreboard(), readme.read_text("utf-8"), flags=re.M
-    )
+    text = readme.read_text("utf-8")
+    for table in (headline_table(), count_table()):
+        start = re.escape(table[: len("| Paper | Basis")])
+        old = re.search(rf"^{start}.*\n(\|.*\n)+", text, flags=re.M)
+        text = text.replace(old[0], table)
     readme.write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", default=[*OTHERS, *papers()])
+    parser.add_argument("--robustness", action="store_true", help="renew the sweeps too")
+    arguments = parser.parse_args()
+    for other in OTHERS.keys() & arguments.notebooks:
+        refresh_other(OTHERS[other])
+    if chosen := [name for name in arguments.notebooks if name not in OTHERS]:
+        refresh_papers(chosen, arguments.robustness)
+        refresh_readme()

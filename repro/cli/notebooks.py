@@ -1,4 +1,4 @@
-"""Executing one notebook through papermill, and making a page of it."""
+"""Executing one notebook through papermill."""
 
 import logging
 import sys
@@ -9,14 +9,20 @@ from subprocess import DEVNULL
 from threading import Event
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
-from nbconvert import HTMLExporter
+
+_OF_THIS_MACHINE = ("out_dir", "saved_runs", "scheduler", "workers")
 
 
 def execute(
-    notebook: Path, executed: Path, values: Mapping[str, Any], stop: Event | None = None
+    notebook: Path,
+    executed: Path,
+    values: Mapping[str, Any],
+    stop: Event | None = None,
+    cwd: Path | None = None,
 ) -> None:
     """Setting `stop` ends it as Ctrl-C does, which reaches only the main thread."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -28,7 +34,7 @@ def execute(
     )
     # A cell's error reaches us through papermill. The kernel's own stream would only add the
     # tracebacks of workers that are stopped along with it.
-    kernel.start_kernel(extra_arguments=["--HistoryManager.enabled=False"], stderr=DEVNULL)
+    kernel.start_kernel(extra_arguments=["--HistoryManager.enabled=False"], stderr=DEVNULL, cwd=cwd)
     # In the main thread, nbclient would take Ctrl-C for itself and end in a page of traceback.
     with ThreadPoolExecutor(1) as thread:
         try:
@@ -45,14 +51,23 @@ def execute(
             while not wait([running], timeout=0.2).done:
                 if stop and stop.is_set():
                     raise KeyboardInterrupt
+            if executed.exists():
+                _make_portable(executed, values)
             running.result()
         finally:
             kernel.shutdown_kernel()
 
 
-def convert(executed: Path) -> None:
-    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
-    exporter.mathjax_url = exporter.require_js_url = ""  # so that the page asks for nothing online
-    exporter.log.setLevel(logging.ERROR)
-    page, _ = exporter.from_filename(str(executed))
-    executed.with_suffix(".html").write_text(page, encoding="utf-8")
+def _make_portable(executed: Path, values: Mapping[str, Any]) -> None:
+    """Take out this run's folders and workers, so that the notebook can run again anywhere."""
+    notebook = nbformat.read(executed, 4)
+    lasting = {name: value for name, value in values.items() if name not in _OF_THIS_MACHINE}
+    lines = [f"{name} = {value!r}" for name, value in lasting.items()]
+    for cell in list(notebook.cells):
+        if "injected-parameters" in cell.metadata.get("tags", ()):
+            cell.source = "\n".join(["# Set for this run", *lines])
+            if not lasting:
+                notebook.cells.remove(cell)
+    names = {"input_path": executed.name, "output_path": executed.name}
+    notebook.metadata.papermill.update(names, parameters=lasting)
+    nbformat.write(notebook, executed)

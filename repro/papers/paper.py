@@ -136,7 +136,7 @@ class Paper:
 
     def _about_this_run(self) -> str:
         def listed(names: Iterable[str]) -> str:
-            return ", ".join(f"`{name} = {self.parameters[name]!r}`" for name in names)
+            return ", ".join(f"`{name} = {_briefly(self.parameters[name])}`" for name in names)
 
         departures = self.ledger.runs.changed
         text = f"A full run with the paper's inputs and settings, and {listed(['seed'])}."
@@ -183,12 +183,14 @@ def _data_folder(name: str, data: str | Path | None) -> Path:
         if name not in papers():
             raise InputError(f'{name} is none of our papers; name its folder, as in data="."')
         return DATA / name
-    if not Path(data, FILE).is_file():
-        raise InputError(
-            f"there is no {FILE} in {Path(data).resolve()}; run the notebook in its own folder, "
-            "as `repro run` and `papermill --cwd FOLDER` do"
-        )
-    return Path(data).resolve()
+    # A kernel cannot ask where its notebook is, and plain papermill often runs one folder up.
+    for folder in (Path(data), Path(name, data)):
+        if (folder / FILE).is_file():
+            return folder.resolve()
+    raise InputError(
+        f"there is no {FILE} in {Path(data).resolve()}; run the notebook in its own folder, "
+        "as `repro run` and `papermill --cwd FOLDER` do"
+    )
 
 
 def _rounded(column: pd.Series, decimals: int) -> pd.Series:
@@ -198,6 +200,13 @@ def _rounded(column: pd.Series, decimals: int) -> pd.Series:
     if _P_VALUE.search(str(heading)):
         return column.map(lambda p: float(f"{p:.2g}"))
     return column.round(decimals) + 0.0  # no minus sign on zero
+
+
+def _briefly(value: Any) -> str:
+    """A parameter for a code span: without this machine's folders, or a backtick to end the span."""
+    if isinstance(value, str) and Path(value).is_absolute():
+        value = Path(value).name
+    return repr(value).replace("`", "'")
 
 
 def _markdown(text: str) -> dict[str, str]:

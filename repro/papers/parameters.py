@@ -27,18 +27,26 @@ _KINDS = {
 }
 
 
-def defaults(notebook: Path) -> dict[str, Any]:
+def code_cells(notebook: Path, tag: str = "") -> list[str]:
+    """The source of each code cell, or of each with a tag."""
     try:
-        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-        tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+        return [
+            "".join(cell["source"])
+            for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+            if cell["cell_type"] == "code" and (not tag or tag in cell["metadata"].get("tags", ()))
+        ]
     except OSError as error:
         raise InputError(f"{notebook}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{notebook}: this is not a Jupyter notebook") from None
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    tagged = code_cells(notebook, "parameters")
     if len(tagged) != 1:
         raise InputError(f"{notebook}: one cell must be tagged parameters, not {len(tagged)}")
     try:
-        lines = ast.parse("".join(tagged[0]["source"])).body
+        lines = ast.parse(tagged[0]).body
     except SyntaxError as error:
         raise InputError(f"{notebook}: parameters, line {error.lineno}: {error.msg}") from None
     return dict(_assigned(line, notebook) for line in lines)
