@@ -9,7 +9,9 @@ from repro import Risk, RiskActivity, RiskSchedule, State
 from repro.core.seeds import generator
 from repro.exact.enumeration import all_plans, plan_count
 from repro.models.risk_generator import generate
+from repro.solvers.nnr_ga import assess
 from repro.solving.slack_heuristics import improve
+from repro.study.fingerprint import Fingerprints
 
 
 def plain_objectives(problem, genes):
@@ -93,3 +95,48 @@ def test_two_parallel_risks_end_later_than_the_model_says():
 def test_a_bad_risk_is_named(states, message):
     with pytest.raises(repro.InputError, match=message):
         RiskSchedule([RiskActivity("dig", 5, 10, (Risk("rain", states),))])
+
+
+@pytest.mark.parametrize("heuristic", ["GAB", "FS", "CCDM"])
+def test_each_move_lengthens_one_activity_and_saves_money(heuristic):
+    problem = generate(15, 2)
+    genes = problem.encoding.sample(generator(2), 10)
+    trace = np.array(
+        [problem.expected(improve(problem, genes, heuristic, moves=n)) for n in range(3)]
+    )
+    days, costs = np.diff(trace, axis=0).transpose(3, 0, 1, 2)
+    assert (days >= 0).all() and (days > 0).sum(axis=-1).max() == 1
+    assert ((costs < 0) == (days > 0)).all()
+    ended = improve(problem, genes, heuristic, moves=1000)
+    assert np.array_equal(ended, improve(problem, genes, heuristic))
+
+
+def test_the_plain_vega_takes_no_notice_of_the_gaps_to_the_ideal():
+    problem = generate(15, 1)
+
+    def found(strategy, ideal):
+        vega = repro.VEGA(strategy=strategy, ideal=ideal, fitness="range", generations=10)
+        return rows(vega.run(problem).values)
+
+    assert found(0, (1, 1000)) == found(0, (100, 1))
+    assert found(1, (1, 1000)) != found(1, (100, 1))
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 4])
+def test_nnr_fitness_and_elites_equal_a_comparison_of_all_pairs(width):
+    for seed in range(30):
+        rng = generator(seed, width)
+        values, violation = rng.integers(0, 8, (25, width)) * 1.0, rng.integers(0, 2, 25) * 1.0
+        fitness, elites = assess(values, violation, np.ones(width), False, 25)
+        gaps = values - values[:, None]
+        nearest = np.sort(np.linalg.norm(gaps, axis=2))[:, 1]
+        dominated = ((gaps >= 0).all(axis=2) & gaps.any(axis=2)).sum(axis=1)
+        assert fitness == pytest.approx(nearest * (dominated + 1))
+        assert sorted(rows(values[elites])) == plain_front(values[violation == 0].tolist())
+
+
+def test_solving_a_project_leaves_its_fingerprint_alone():
+    problem = generate(8, 1)
+    before = Fingerprints()(problem)
+    repro.solve(problem)
+    assert Fingerprints()(problem) == before != Fingerprints()(generate(8, 2))

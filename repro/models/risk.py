@@ -141,6 +141,10 @@ class RiskSchedule(Problem):
             Objective("cost", units.get("cost", ""), scale=ticks * money),
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Saved runs are keyed on this, so it must not depend on whether `modes` was asked for."""
+        return {name: value for name, value in vars(self).items() if name != "modes"}
+
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         links = self.links.order, self.links.first_link, self.links.predecessor
         return _evaluate(genes, *self.terms, *links, *self.charges), np.zeros(len(genes))
@@ -172,9 +176,10 @@ class RiskSchedule(Problem):
         return states.to_numpy(np.int64) - 1
 
     def expected(self, genes: Array) -> Array:
-        """For one plan, each activity's expected duration and direct cost, in internal units."""
-        added = np.cumsum([[0, 0], *self.terms.added[self.terms.first_state[:-1] + genes]], axis=0)
-        return self.terms.base + np.diff(added[self.terms.first_risk], axis=0)
+        """Each activity's expected duration and direct cost, in internal units, for a plan or rows."""
+        added = self.terms.added[self.terms.first_state[:-1] + genes]
+        totals = np.insert(np.cumsum(added, axis=-2), 0, 0, axis=-2)
+        return self.terms.base + np.diff(totals[..., self.terms.first_risk, :], axis=-2)
 
     def timetable(self, genes: Array) -> pd.DataFrame:
         """One plan's earliest expected times; `option` lists the activity's states."""

@@ -46,33 +46,52 @@ def assess(
 ) -> tuple[Array, Array]:
     """Eqs. (4.14)-(4.16), without the divisors that cancel on the wheel; and the elites' rows."""
     count, width = values.shape
-    columns, stretch = values.T.copy(), 1 / units
-    for column in range(width):
-        span = columns[column].max() - columns[column].min()
+    order, stretch = np.arange(count), 1 / units
+    for column in range(width - 1, -1, -1):
+        own = values[:, column][order]
+        order, span = order[np.argsort(own, kind="mergesort")], own.max() - own.min()
         stretch[column] = 1 / span if by_range and span > 0 else stretch[column]
-    nearest, dominated = np.full(count, np.inf), np.zeros(count, np.int64)
-    elites, found = np.empty(count, np.int64), 0
-    squares, least, most = np.empty(count), np.empty(count), np.empty(count)
-    for row in range(count):
-        for column in range(width):
-            own, factor, others = columns[column, row], stretch[column], columns[column]
-            for other in range(count):
-                gap = (others[other] - own) * factor
-                squares[other] = gap * gap + (squares[other] if column else 0.0)
-                least[other] = min(least[other], gap) if column else gap
-                most[other] = max(most[other], gap) if column else gap
-        squares[row], beaten = np.inf, 0
-        for other in range(count):
-            nearest[other] = min(nearest[other], squares[other])
-            ahead = (most[other] <= 0) & (least[other] < 0)
-            dominated[other] += ahead
-            twin = (squares[other] == 0) & (other < row)
-            beaten += (ahead | twin) & (violation[other] == 0)
-        elites[found] = row
-        found += (beaten == 0) & (violation[row] == 0)
+    # In this order a plan can only dominate later ones. It counts its later twins too, which is
+    # harmless, since a twin's distance is 0.
+    columns = values[order].T.copy()
+    fitness, elite, behind = np.empty(count), violation == 0, np.empty(count, np.bool_)
+    for place, row in enumerate(order):
+        later = count - place - 1
+        behind[:later] = True
+        for column in range(1, width):
+            value, others = columns[column, place], columns[column, place + 1 :]
+            for other in range(later):
+                behind[other] &= others[other] >= value
+        dominated = 0
+        for other in range(later):
+            dominated += behind[other]
+        fitness[row] = _nearest(columns, stretch, place) * (dominated + 1)
+        if elite[row]:
+            for other in range(later):
+                elite[order[place + 1 + other]] &= not behind[other]
 
-    elites = elites[:found]
+    elites = np.flatnonzero(elite)
+    found = len(elites)
     if found > room:
-        along = elites[np.argsort(columns[0][elites], kind="mergesort")]
+        along = elites[np.argsort(values[:, 0][elites], kind="mergesort")]
         elites = along[(np.arange(room) * (found - 1) * 2 + room - 1) // max(1, 2 * room - 2)]
-    return np.sqrt(nearest) * (dominated + 1), elites
+    return fitness, elites
+
+
+@kernel
+def _nearest(columns: Array, stretch: Array, place: int) -> float:
+    """The distance to the nearest other plan, of plans sorted by their first objective."""
+    width, count = columns.shape
+    least = np.inf
+    for step in (-1, 1):
+        other = place + step
+        while 0 <= other < count:
+            gap = (columns[0, other] - columns[0, place]) * stretch[0]
+            square = gap * gap
+            if square >= least:
+                break
+            for column in range(1, width):
+                gap = (columns[column, other] - columns[column, place]) * stretch[column]
+                square += gap * gap
+            least, other = min(least, square), other + step
+    return np.sqrt(least)

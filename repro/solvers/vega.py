@@ -17,8 +17,9 @@ from repro.solvers.roulette_ga import RouletteGA
 class VEGA(RouletteGA):
     """Each plan is judged on one objective; the objective farthest from its ideal gets most plans.
 
-    Strategy 1 measures the best plan's relative gap, strategy 2 the sum over all. `ideal` holds the
-    best value of each objective, in the user's units; without it, the best seen so far stands in.
+    Strategy 1 measures the best plan's relative gap, strategy 2 the sum over all. Strategy 0 is the
+    plain VEGA, whose subpopulations are equal. `ideal` holds the best value of each objective, in
+    the user's units; without it, the best seen so far stands in.
     `fitness` is ideal / value ("ratio"), or (worst - value) / (worst - best) ("range").
     There is no elitism: the result is the last population's front.
     """
@@ -29,7 +30,7 @@ class VEGA(RouletteGA):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice(f"{self.name}: strategy", str(self.strategy), ("1", "2"))
+        check_choice(f"{self.name}: strategy", str(self.strategy), ("0", "1", "2"))
         check_choice(f"{self.name}: fitness", self.fitness, ("ratio", "range"))
 
     @property
@@ -47,6 +48,8 @@ class VEGA(RouletteGA):
         rules = self.strategy == 2, self.fitness == "range"
         yield population
         for _ in range(2, self.generations + 1):
+            if self.strategy == 0:
+                gaps[:] = 0
             fitness = _judge(population.values, ideal, gaps, *rules, search.stream)
             population = self.breed(search, population, fitness, self.population)
             yield population

@@ -3,10 +3,13 @@
 import itertools
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint
 
-from repro.core.checks import check_choice
+from repro.core.checks import check_choice, check_count
 from repro.core.jit import Array, kernel
-from repro.exact.programme import Programme, Sum
+from repro.exact.highs import minimise
+from repro.models.network import Network
 from repro.models.risk import RiskSchedule
 
 HEURISTICS = ("CCDM", "GAB", "FS")
@@ -14,34 +17,42 @@ Segments = list[tuple[float, float]]
 """The pieces of a convex cost curve, from the shortest mode on: a length and a slope."""
 
 
-def improve(problem: RiskSchedule, genes: Array, heuristic: str, curve: str = "tangents") -> Array:
+def improve(
+    problem: RiskSchedule,
+    genes: Array,
+    heuristic: str,
+    curve: str = "tangents",
+    moves: int | None = None,
+) -> Array:
     """Each row of genes after the heuristic, which leaves the critical activities as they are.
 
     The others start from their own durations (GAB), their shortest (FS), or those of a linear
     programme (CCDM), rounded down to a non-dominated mode. CCDM's `curve` is three "tangents" to a
-    convex least-squares parabola through the modes, or their lower convex "hull".
+    convex least-squares parabola through the modes, or their lower convex "hull". With `moves`, it
+    stops after so many; 0 shows where it starts.
     """
     check_choice("heuristic", heuristic, HEURISTICS)
     check_choice("curve", curve, ("tangents", "hull"))
     network = problem.modes.network
+    moves = len(network.durations) if moves is None else moves
+    check_count("moves", moves, least=0)
     modes = np.split(
         np.column_stack([network.durations, network.amounts]), network.first_option[1:-1]
     )
-    start, durations, slack = np.array(
-        [problem.times(problem.expected(row)[:, 0]) for row in genes]
-    ).swapaxes(0, 1)
-    free, makespans = slack > 0, (start + durations).max(axis=1)
+    links = network.order, network.first_link, network.predecessor
+    durations = np.ascontiguousarray(problem.expected(genes)[:, :, 0])
+    makespans = problem.evaluate(genes)[0][:, 0].astype(np.int64)
+    free = np.array([_slack(*plan, *links) > 0 for plan in zip(durations, makespans, strict=True)])
     limits = durations if heuristic == "GAB" else 0 * durations
     if heuristic == "CCDM":
         curves = [(_tangents if curve == "tangents" else _hull)(points) for points in modes]
-        limits = _relaxed_durations(problem, curves, durations, free, makespans)
+        limits = _relaxed_durations(network, curves, durations, free, makespans)
     choices = np.column_stack(
         [np.searchsorted(points[1:, 0], limits[:, n], "right") for n, points in enumerate(modes)]
     )
     arrays = network.first_option, network.durations, network.amounts
-    links = network.order, network.first_link, network.predecessor
     for row, choice in enumerate(choices):
-        _expand(choice, durations[row], free[row], makespans[row], *arrays, *links)
+        _expand(choice, durations[row], free[row], makespans[row], moves, *arrays, *links)
     return np.where(
         free.repeat(np.diff(problem.terms.first_risk), axis=1), problem.modes.states(choices), genes
     )
@@ -76,32 +87,45 @@ def _hull(points: Array) -> Segments:
 
 
 def _relaxed_durations(
-    problem: RiskSchedule, curves: list[Segments], durations: Array, free: Array, makespans: Array
+    network: Network, curves: list[Segments], durations: Array, free: Array, makespans: Array
 ) -> Array:
     """Eqs. (4.24)-(4.31) for all the plans in one programme, since their parts are independent."""
-    network, programme = problem.modes.network, Programme()
     least = np.where(free, network.durations[network.first_option[:-1]], durations)
-    costs: Sum = {}
-    stretches: dict[tuple[int, int], list[int]] = {}
-    for row, makespan in enumerate(makespans):
-        finish = [programme.variable(makespan, whole=False) for _ in curves]
-        for n, segments in enumerate(curves):
-            parts = {
-                programme.variable(length, False): slope
-                for length, slope in segments
-                if free[row, n]
-            }
-            costs |= parts
-            stretches[row, n] = list(parts)
-            own: Sum = {finish[n]: 1, **dict.fromkeys(parts, -1)}
-            before = network.predecessor[network.first_link[n] : network.first_link[n + 1]]
-            for terms in [own | {finish[other]: -1} for other in before] or [own]:
-                programme.require(terms, least[row, n])
-    solution = programme.minimise(costs)
+    owners = np.repeat(range(network.size), [len(segments) for segments in curves])
+    lengths, slopes = np.reshape([part for segments in curves for part in segments], (-1, 2)).T
+    owns = np.eye(network.size)[:, owners]
+
+    # A plan's variables are each activity's finish, then the time taken on each segment.
+    rows, activities = [], []
+    for n, finish in enumerate(np.eye(network.size)):
+        before = network.predecessor[network.first_link[n] : network.first_link[n + 1]]
+        for start in np.eye(network.size)[before] if len(before) else [0]:
+            rows.append(np.r_[finish - start, -owns[n]])
+            activities.append(n)
+    used = np.column_stack([np.ones_like(free), free[:, owners]])
+    most = np.column_stack([makespans[:, None] * np.ones(free.shape), lengths * free[:, owners]])
+    costs = np.broadcast_to(np.r_[np.zeros(network.size), slopes], used.shape)
+    matrix = sparse.kron(sparse.eye_array(len(free)), np.array(rows), "csc")[:, used.ravel()]
+    links = LinearConstraint(matrix, least[:, activities].ravel())
+    solution = minimise(costs[used], [links], Bounds(0, most[used]), integrality=0)
     assert solution is not None  # the plans themselves are feasible
-    for place, parts_used in stretches.items():
-        least[place] += int(solution[parts_used].sum() + 1e-6)
-    return least
+    taken = np.zeros(used.shape)
+    taken[used] = solution
+    return least + (taken[:, network.size :] @ owns.T + 1e-6).astype(np.int64)
+
+
+@kernel
+def _slack(
+    days: Array, makespan: int, order: Array, first_link: Array, predecessor: Array
+) -> Array:
+    earliest, latest = days.copy(), np.full(len(days), makespan)  # finishes
+    for n in order:
+        for before in predecessor[first_link[n] : first_link[n + 1]]:
+            earliest[n] = max(earliest[n], earliest[before] + days[n])
+    for n in order[::-1]:
+        for before in predecessor[first_link[n] : first_link[n + 1]]:
+            latest[before] = min(latest[before], latest[n] - days[n])
+    return latest - earliest
 
 
 @kernel
@@ -110,6 +134,7 @@ def _expand(
     own_durations: Array,
     free: Array,
     makespan: int,
+    moves: int,
     first_mode: Array,
     durations: Array,
     costs: Array,
@@ -118,22 +143,16 @@ def _expand(
     predecessor: Array,
 ) -> None:
     """Move one free activity to its next longer mode, best saving a day first, while any fits."""
-    while True:
+    for _ in range(moves):
         days = np.where(free, durations[first_mode[:-1] + choice], own_durations)
-        earliest, latest = days.copy(), np.full(len(days), makespan)  # finishes
-        for n in order:
-            for before in predecessor[first_link[n] : first_link[n + 1]]:
-                earliest[n] = max(earliest[n], earliest[before] + days[n])
-        for n in order[::-1]:
-            for before in predecessor[first_link[n] : first_link[n + 1]]:
-                latest[before] = min(latest[before], latest[n] - days[n])
+        slack = _slack(days, makespan, order, first_link, predecessor)
         best, best_rate = -1, 0.0
         for n in range(len(days)):
             mode = first_mode[n] + choice[n]
             if free[n] and mode + 1 < first_mode[n + 1]:
                 longer = durations[mode + 1] - durations[mode]
                 rate = (costs[mode, 0] - costs[mode + 1, 0]) / longer
-                if longer <= latest[n] - earliest[n] and rate > best_rate:
+                if longer <= slack[n] and rate > best_rate:
                     best, best_rate = n, rate
         if best < 0:
             return
