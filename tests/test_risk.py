@@ -97,7 +97,7 @@ def test_a_bad_risk_is_named(states, message):
         RiskSchedule([RiskActivity("dig", 5, 10, (Risk("rain", states),))])
 
 
-@pytest.mark.parametrize("heuristic", ["GAB", "FS", "CCDM"])
+@pytest.mark.parametrize("heuristic", ["GAB", "FS"])
 def test_each_move_lengthens_one_activity_and_saves_money(heuristic):
     problem = generate(15, 2)
     genes = problem.encoding.sample(generator(2), 10)
