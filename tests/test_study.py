@@ -134,3 +134,60 @@ def test_picks_and_unmet_limits(highway):
     assert picks.loc["fastest", ["duration", "cost"]].tolist() == [70, 36230]
     (unmet,) = repro.pick(front, at_most={"duration": 70, "cost": 35000}).unmet
     assert "with duration at most 70 has cost at most 35,000; the nearest is 36,230" in unmet
+
+
+def returning(*plans):
+    """A solver that returns the same plans in each run."""
+    return lambda problem, rng: np.array(plans, float)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_run_that_finds_nothing_feasible_loses_and_is_marked():
+    problem = repro.FunctionProblem(
+        np.copy, repro.Real([0, 0], 9), ["a", "b"], constraints=lambda x: 1 - x[:, 0]
+    )
+    solvers = {"none": returning([0, 0]), "poor": returning([9, 9])}
+    study = repro.compare(problem, solvers, runs=6, reference=np.array([[1, 1], [2, 0]]))
+    for indicator in ("igd", "gd", "hv_share", "error_ratio", "mid", "dm"):
+        assert study.tests(indicator)["better"].tolist() == ["poor"]
+    assert study.summary().loc["none", ["igd", "infeasible runs"]].tolist() == [np.inf, 6]
+    assert "none found no feasible plan in 6 of 6 runs" in repr(study)
+    assert study.coverage("poor", "none").eq(1).all() and study.coverage("none", "poor").eq(0).all()
+
+
+@pytest.mark.parametrize("reference", [None, [[0, 0]], [[0, 0.5], [0, 0.0]], [[0.0, 1e-3]]])
+def test_scores_do_not_depend_on_units_when_the_reference_is_flat(reference):
+    def scores(factors, shifts):
+        problem = repro.FunctionProblem(lambda x: x * factors + shifts, repro.Real([0, 0], 1), "ab")
+        solvers = {"ideal": returning([0, 0]), "guess": lambda _, rng: rng.random((3, 2))}
+        given = None if reference is None else np.array(reference) * factors + shifts
+        return repro.compare(problem, solvers, runs=5, reference=given).indicators
+
+    plain = scores([1, 1], [0, 0])
+    assert plain.loc["guess", "igd"].nunique() == 5
+    pd.testing.assert_frame_equal(plain, scores([1000, 0.001], [0, 0]))
+    pd.testing.assert_frame_equal(plain, scores([1.8, 1e6], [32, -5]))
+
+
+def test_many_objectives_get_an_estimate_that_is_close_and_says_so():
+    points = generator(1).dirichlet(np.ones(8), 30)
+    exact = indicators.hypervolume(points, 1.1)
+    assert indicators.hypervolume(points, 1.1, approximate=True) == pytest.approx(exact, rel=0.01)
+    problem = repro.FunctionProblem(
+        lambda x: x / x.sum(axis=1)[:, None], repro.Real([0.1] * 10, 1), list("abcdefghij")
+    )
+    study = repro.compare(problem, [repro.NSGA2(generations=2)], runs=2)
+    assert (
+        "Hypervolume is approximate" in repr(study) and study.by_run().stack().between(0, 1).all()
+    )
+
+
+def test_a_reference_array_is_in_the_users_signs_and_is_checked():
+    goals = ["a", repro.Objective("b", maximise=True)]
+    problem = repro.FunctionProblem(np.copy, repro.Real([0, 0], 9), goals)
+    points = [[1, 2], [3, 8]]
+    study = repro.compare(problem, {"it": returning(*points)}, runs=1, reference=np.array(points))
+    assert study.indicators.iloc[0][["hv_share", "igd"]].tolist() == [1, 0]
+    for bad in ([[1, 2, 3]], [[1, np.nan]], np.empty((0, 2)), "best", pd.DataFrame({"a": [1]})):
+        with pytest.raises(repro.InputError, match="reference: give a row for each point"):
+            repro.compare(problem, ["nsga2"], reference=bad)

@@ -1,5 +1,7 @@
 """How a plan is written as a row of genes."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -98,3 +100,40 @@ class Permutation(Encoding):
 
     def holds(self, genes: Array) -> Array:
         return (np.sort(genes, axis=1) == np.arange(self.size)).all(axis=1)
+
+
+class Mixed(Encoding):
+    """Several encodings side by side. The genes are floats if any part is real."""
+
+    def __init__(self, parts: Sequence[Encoding]) -> None:
+        self._parts = tuple(inner for part in parts for inner in part.parts)
+        self.dtype = np.float64 if any(isinstance(p, Real) for p in self._parts) else np.int64
+        lower, upper = zip(*((part.lower, part.upper) for part in self._parts), strict=True)
+        super().__init__(np.concatenate(lower), np.concatenate(upper))
+
+    @property
+    def parts(self) -> tuple[Encoding, ...]:
+        return self._parts
+
+    def columns(self) -> Iterator[tuple[Encoding, slice]]:
+        """Each part, and where its genes stand in a row."""
+        end = 0
+        for part in self._parts:
+            end += part.size
+            yield part, slice(end - part.size, end)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Array:
+        return np.hstack([part.sample(rng, count) for part in self._parts])
+
+    def holds(self, genes: Array) -> Array:
+        return np.all([part.holds(genes[:, place]) for part, place in self.columns()], axis=0)
+
+
+def joined(given: Encoding | Sequence[Encoding]) -> Encoding:
+    """One encoding, from one or from a list of them."""
+    parts = given if isinstance(given, Sequence) else [given]
+    if not parts or not all(isinstance(part, Encoding) for part in parts):
+        raise InputError(
+            f"an encoding is a Real, Integer, Choice or Permutation, or a list of them, not {given!r}"
+        )
+    return parts[0] if len(parts) == 1 else Mixed(parts)

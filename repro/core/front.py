@@ -1,14 +1,18 @@
 """The result of solving: feasible plans of which none dominates another."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from repro.core.display import summary_html
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
 from repro.core.problem import Problem
+
+_ROWS_SHOWN = 8
 
 
 class Trace(NamedTuple):
@@ -30,7 +34,8 @@ class Front:
 
     `exact` is true only when the front is proven complete; `note` says why not, or of what.
     `history`, when asked for, has a row per generation: the evaluations so far and the best value
-    of each objective among the plans that the solver held.
+    of each objective among the plans that the solver held. A run with a budget, or that keeps all,
+    has a `trace`.
     """
 
     problem: Problem
@@ -83,6 +88,18 @@ class Front:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __repr__(self) -> str:
+    def _headline(self) -> str:
         status = "proven complete" if self.exact else "not proven"
-        return f"<Front of {self.problem.name}: {len(self):,} points by {self.method}, {status}>"
+        if not self.exact and self.gap is not None and math.isfinite(self.gap):
+            percent = math.ceil(round(self.gap * 10_000, 9)) / 100  # a limit is rounded up
+            status = f"not proven complete, gap at most {percent:g}%"
+        return f"Front of {self.problem.name}: {len(self):,} points by {self.method}, {status}"
+
+    def __repr__(self) -> str:
+        return f"<{self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        rows = np.linspace(0, len(self) - 1, min(len(self), _ROWS_SHOWN)).round().astype(int)
+        table = replace(self, genes=self.genes[rows], values=self.values[rows]).table.set_axis(rows)
+        more = "Evenly spaced rows; `.table` has them all." if len(rows) < len(self) else ""
+        return summary_html(self._headline(), table, [more, self.note, *self.problem.warnings])

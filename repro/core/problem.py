@@ -63,7 +63,11 @@ class Problem(ABC):
 
     def plans(self, genes: Array) -> pd.DataFrame:
         """Rows of genes as a person reads them."""
-        return pd.DataFrame(genes, columns=self.plan_columns)
+        table = pd.DataFrame(genes, columns=self.plan_columns)
+        if len(self.encoding.parts) == 1:
+            return table
+        kinds = [part.dtype for part in self.encoding.parts for _ in range(part.size)]
+        return table.astype(dict(zip(table, kinds, strict=True)))
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
         """The genes of one row of `plans`; an `InputError` says why it is no plan."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.encodings import Permutation, Real
+from repro.core.encodings import Encoding, Mixed, Permutation, Real
 from repro.core.errors import InputError
 from repro.core.jit import Array
 from repro.core.problem import Problem
@@ -23,6 +23,8 @@ class FunctionSolver(Solver):
     """
 
     function: Callable[[Problem, np.random.Generator], Any]
+
+    takes_mixed = True
 
     def for_budget(self, problem: Problem, evaluations: int) -> Solver:
         return self
@@ -58,6 +60,8 @@ class Pymoo(Solver):
 
     algorithm: Any
 
+    takes_mixed = True
+
     @property
     def name(self) -> str:
         return self.label or f"pymoo {type(self.algorithm).__name__}"
@@ -73,7 +77,7 @@ class Pymoo(Solver):
 
         class Wrapped(PymooProblem):
             def _evaluate(self, x: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-                _genes, out["F"], violation = search.evaluate(_decode(search, x))
+                _genes, out["F"], violation = search.evaluate(_decode(encoding, x))
                 if self.n_ieq_constr:
                     out["G"] = violation
 
@@ -88,11 +92,13 @@ class Pymoo(Solver):
             if algorithm.opt is None:
                 raise InputError(f"{self.name} holds no plans")
             x, values, violation = algorithm.opt.get("X", "F", "CV")
-            yield Population(_decode(search, x), values, violation[:, 0])
+            yield Population(_decode(encoding, x), values, violation[:, 0])
 
 
-def _decode(search: Search, x: Array) -> Array:
-    encoding, x = search.encoding, np.asarray(x, float)
+def _decode(encoding: Encoding, x: Array) -> Array:
+    x = np.asarray(x, float)
+    if isinstance(encoding, Mixed):
+        return np.hstack([_decode(part, x[:, place]) for part, place in encoding.columns()])
     if isinstance(encoding, Permutation):
         return np.argsort(np.argsort(x, axis=1, kind="stable"), axis=1)
     inside = np.clip(

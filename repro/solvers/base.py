@@ -82,7 +82,12 @@ class Search:
         return Population(genes, values, violation)
 
     def _outcome(self, genes: Array) -> tuple[Array, Array]:
-        return self.problem.evaluate(genes)
+        values, violation = self.problem.evaluate(genes)
+        if self.problem.constrained and not (finite := np.isfinite(values)).all():
+            # A plan that is ruled out may have no value, but solvers compute with every plan's.
+            worst = values.max(axis=0, where=finite, initial=0)
+            values = np.where(finite | (violation == 0)[:, None], values, worst)
+        return values, violation
 
     def sample(self, count: int) -> Population:
         """`count` random plans, evaluated."""
@@ -113,6 +118,8 @@ class Solver(ABC):
 
     method: ClassVar[str] = ""
     least_population: ClassVar[int] = 2
+    takes_mixed: ClassVar[bool] = False
+    """Whether it can search a list of encodings."""
 
     def __post_init__(self) -> None:
         check_count(f"{self.name}: population", self.population, self.least_population)
@@ -129,6 +136,12 @@ class Solver(ABC):
     def to_genes(self, search: Search, held: Array) -> Array:
         """Genes from the rows that `steps` yields, for a solver that works in another space."""
         return held
+
+    def check_fits(self, problem: Problem) -> None:
+        if len(problem.encoding.parts) > 1 and not self.takes_mixed:
+            raise InputError(
+                f"{self.name} cannot search the mixed encodings of {problem.name}; try NSGA-II"
+            )
 
     def for_budget(self, problem: Problem, evaluations: int) -> "Solver":
         """With the `generations` that spend the budget, so that a schedule ends when it does."""
@@ -158,6 +171,7 @@ class Solver(ABC):
         `evaluations` and `keep` are those of `compare`. With either, the front has a `trace`.
         """
         check_level(evaluations, keep)
+        self.check_fits(problem)
         solver = self if evaluations is None else self.for_budget(problem, evaluations)
         record = Record(problem) if evaluations or keep == "all" else None
         search = Search(problem, generator(seed), evaluations, record)

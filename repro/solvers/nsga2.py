@@ -28,6 +28,7 @@ class NSGA2(Solver):
     initial: Array | None = field(default=None, repr=False, compare=False)
 
     method = "NSGA-II"
+    takes_mixed = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

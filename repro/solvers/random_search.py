@@ -14,6 +14,7 @@ class RandomSearch(Solver):
     """Uniform samples, of which every non-dominated one is kept."""
 
     method = "Random search"
+    takes_mixed = True
 
     def steps(self, search: Search) -> Iterator[Population]:
         best = None

@@ -7,6 +7,8 @@ from repro.core.front import Trace
 from repro.core.jit import Array, kernel
 from repro.core.problem import Problem
 
+_NEAREST = 16
+
 
 class Record:
     """Each feasible plan that no earlier one equals or dominates; until then, the nearest plan."""
@@ -40,44 +42,59 @@ class Record:
         return np.concatenate(self._genes)[rows], values[rows]
 
 
-_BLOCK = 128
-
-
 @kernel
 def _admit(values: Array, violation: Array, best: Array, count: int) -> tuple[Array, int]:
-    """The rows that join the `count` points in `best`, which has a row for each objective."""
+    """The rows that join the `count` points in `best`, which has a row for each objective.
+
+    The points stay in lexicographic order. Only those before a newcomer's place can cover it, and
+    most often the nearest do; it can dominate only those after.
+    """
     rows, joined, width = np.empty(len(values), np.int64), 0, len(best)
-    marks = np.empty(best.shape[1], np.int64)
+    apart, spare = np.empty(best.shape[1], np.bool_), np.empty(best.shape[1])
     for row in range(len(values)):
         if violation[row] != 0:
             continue
-        # Newest first, as those are the likeliest to cover it; by blocks, so that loops vectorise.
-        last, most = count, 0
-        while last > 0 and most < width:
-            first = max(0, last - _BLOCK)
-            no_worse = marks[: last - first]
-            no_worse[:] = 0
-            for column in range(width):
-                value, members = values[row, column], best[column, first:last]
-                for member in range(len(members)):
-                    no_worse[member] += members[member] <= value
-            for member in range(len(no_worse)):
-                most = max(most, no_worse[member])
-            last = first
-        if most == width:
+        place, end = 0, count
+        while place < end:
+            middle, column = (place + end) // 2, 0
+            while column < width - 1 and best[column, middle] == values[row, column]:
+                column += 1
+            if best[column, middle] <= values[row, column]:
+                place = middle + 1
+            else:
+                end = middle
+        covered = False
+        for member in range(place - 1, max(-1, place - _NEAREST), -1):
+            covered = True
+            for column in range(1, width):
+                covered &= best[column, member] <= values[row, column]
+            if covered:
+                break
+        if covered or _mark(best, 0, place, values[row], 1.0, apart) < place:
             continue
-        marks[:count] = 0
+        survivors = _mark(best, place, count, values[row], -1.0, apart)
         for column in range(width):
-            value = values[row, column]
-            for member in range(count):
-                marks[member] += value <= best[column, member]
-        for member in range(count - 1, -1, -1):
-            if marks[member] == width:
-                count -= 1
-                for column in range(width):
-                    best[column, member] = best[column, count]
-        for column in range(width):
-            best[column, count] = values[row, column]
+            later, kept = best[column, place:], 0
+            for member in range(count - place):
+                spare[np.uint64(kept)] = later[member]
+                kept += apart[member]
+            later[0] = values[row, column]
+            for member in range(survivors):
+                later[member + 1] = spare[member]
         rows[joined] = row
-        joined, count = joined + 1, count + 1
+        joined, count = joined + 1, place + 1 + survivors
     return rows[:joined], count
+
+
+@kernel
+def _mark(best: Array, first: int, last: int, point: Array, sign: float, apart: Array) -> int:
+    """Mark and count the members that are somewhere worse than the point (sign 1), or better (-1)."""
+    apart[: last - first] = False
+    for column in range(1, len(best)):
+        members, value = best[column, first:last], sign * point[column]
+        for member in range(len(members)):  # without an early exit, this loop vectorises
+            apart[member] |= sign * members[member] > value
+    total = 0
+    for member in range(last - first):
+        total += apart[member]
+    return total

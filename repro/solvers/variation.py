@@ -4,7 +4,7 @@ import numpy as np
 
 from repro.core.draws import below, bits, uniform
 from repro.core.elementary import log, power
-from repro.core.encodings import Choice, Encoding, Integer, Permutation
+from repro.core.encodings import Choice, Encoding, Integer, Mixed, Permutation
 from repro.core.jit import Array, kernel
 
 
@@ -31,9 +31,14 @@ def vary(
     Choices: uniform crossover, and a change to another option. Permutations: two-point order
     crossover, and a swap. Numbers: simulated binary crossover and polynomial mutation, whose
     distribution indices are `spread`; whole numbers are rounded, and a mutated one always moves.
+    Each part of a mixed encoding is varied in its own way.
     """
     crossover, mutation = float(crossover), float(mutation)
-    if isinstance(encoding, Choice):
+    if isinstance(encoding, Mixed):
+        for part, place in encoding.columns():
+            genes = np.ascontiguousarray(children[:, place], part.dtype)
+            children[:, place] = vary(part, genes, crossover, mutation, stream, spread)
+    elif isinstance(encoding, Choice):
         _vary_choices(children, encoding.upper, crossover, mutation, stream)
     elif isinstance(encoding, Permutation):
         _vary_permutations(children, crossover, mutation, stream)

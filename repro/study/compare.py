@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from repro.core.checks import check_choice, check_count
 from repro.core.deadline import Deadline
+from repro.core.display import summary_html
 from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.problem import Problem
@@ -52,7 +54,7 @@ class Study:
         def score(front: Front) -> float:
             if name == "evaluations":
                 return front.evaluations
-            return self.reference.score(front.values, [name]).get(name, np.nan)
+            return self.reference.score(front.values, [name]).get(name, indicators.of_nothing(name))
 
         if name not in self._columns:
             self._columns[name] = self._of_each_run(score)
@@ -94,8 +96,13 @@ class Study:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What makes this comparison less than level."""
-        found = []
+        """What a reader must know before trusting the tables."""
+        found = [
+            f"{name} found no feasible plan in {count} of {len(self.fronts[name])} runs. Those "
+            "runs take each indicator's worst value, and lose to every other in the tests."
+            for name, count in self.by_run("points").eq(0).sum().items()
+            if count
+        ]
         if uneven := self._uneven("evaluations", _UNEVEN_EVALUATIONS):
             found.append(
                 f"The solvers differ much in evaluations a run: {uneven}. "
@@ -109,19 +116,22 @@ class Study:
         return tuple(found)
 
     def _uneven(self, indicator: str, ratio: float) -> str:
-        means = self.by_run(indicator).mean()
-        if means.max() <= ratio * means.min():
+        runs = self.by_run(indicator)
+        means = (runs[runs > 0] if indicator == "points" else runs).mean().dropna()
+        if means.empty or means.max() <= ratio * means.min():
             return ""
         return f"{means.max():,.0f} for {means.idxmax()}, {means.min():,.0f} for {means.idxmin()}"
 
     def summary(self, names: Sequence[str] = _USUAL) -> pd.DataFrame:
-        """Means, each with half its 95% confidence interval."""
+        """Means, each with half its 95% confidence interval; and the runs that failed, if any did."""
         columns = {}
         for name in names:
             runs = self.by_run(name)
             columns[name] = runs.mean()
             if name != "evaluations":
                 columns[f"{name} ±"] = runs.apply(statistics.half_interval)
+        if (failed := self.by_run("points").eq(0).sum()).any():
+            columns["infeasible runs"] = failed
         return pd.DataFrame(columns)
 
     def tests(
@@ -130,21 +140,34 @@ class Study:
         """Holm-corrected Wilcoxon rank-sum tests; `better` names the winner where there is one."""
         if control is not None:
             check_choice("control", control, list(self.fronts))
-        table = statistics.pairwise(self.by_run(indicator), paired=False, control=control)
-        better = table["first"].where(
-            table["first higher"].gt(0.5) != (indicator in indicators.LOWER_IS_BETTER),
-            table["second"],
-        )
+        runs, lower = self.by_run(indicator), indicator in indicators.LOWER_IS_BETTER
+        # A run without a plan loses even to one whose plans score as badly as can be.
+        failed = self.by_run("points").eq(0) & (indicator != "evaluations")
+        ranked = runs.astype(float).mask(failed, np.inf if lower else -np.inf)
+        table = statistics.pairwise(ranked, paired=False, control=control)
+        for side in ("first", "second"):
+            table[f"{side} median"] = table[side].map(runs.median())
+        better = table["first"].where(table["first higher"].gt(0.5) != lower, table["second"])
         return table.assign(better=better.where(table["p_holm"] < level, ""))
 
     def coverage(self, first: str, second: str, strictly: bool = False) -> pd.Series:
         """The C-metric, run by run: the share of the second's points that the first's cover."""
         pairs = zip(self.fronts[first], self.fronts[second], strict=True)
-        shares = [indicators.coverage(a.values, b.values, strictly) for a, b in pairs]
+        shares = [
+            1.0 if len(a) and not len(b) else indicators.coverage(a.values, b.values, strictly)
+            for a, b in pairs
+        ]
         return pd.Series(shares, pd.RangeIndex(1, len(shares) + 1, name="run"))
 
     def __repr__(self) -> str:
         return "\n".join([self.summary().round(4).to_string(), str(self.reference), *self.warnings])
+
+    def _repr_html_(self) -> str:
+        runs = max(map(len, self.fronts.values()))
+        scored = "all that it evaluated" if self.keep == "all" else "its result"
+        heading = f"Study of {self.problem.name}: means of {runs:,} runs, each scored on {scored}"
+        notes = ["± is half the 95% confidence interval.", str(self.reference), *self.warnings]
+        return summary_html(heading, self.summary().round(4), notes)
 
 
 def compare(
@@ -155,7 +178,7 @@ def compare(
     seed: Seed = 1,
     evaluations: int | None = None,
     keep: str = "result",
-    reference: Front | pd.DataFrame | None = None,
+    reference: Front | pd.DataFrame | ArrayLike | None = None,
     history: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
@@ -174,6 +197,12 @@ def compare(
     generator(seed)
     named = _named(solvers)
     check_level(evaluations, keep)
+    for solver in named:
+        solver.check_fits(problem)
+    if reference is not None and not isinstance(reference, Front):
+        given: Front | Reference | None = Reference.given(problem, reference)
+    else:
+        given = reference
     options = {"history": history, "evaluations": evaluations, "keep": keep}
     if evaluations is None and keep == "result":
         options = {"history": history}  # a subclass's own `run` may take no more
@@ -181,7 +210,7 @@ def compare(
     results = run_all(_run, calls, workers=workers, scheduler=scheduler, saved_runs=saved_runs)
     found = [Front(problem, **fields) for fields in results]
     fronts = {s.name: found[n * runs : (n + 1) * runs] for n, s in enumerate(named)}
-    return Study(problem, fronts, _reference(problem, reference, found), keep)
+    return Study(problem, fronts, _reference(problem, given, found), keep)
 
 
 def _named(solvers: Sequence[object] | Mapping[str, object]) -> list[Solver]:
@@ -201,14 +230,14 @@ def _run(problem: Problem, solver: Solver, seed: Seed, options: dict[str, Any]) 
     return fields
 
 
-def _reference(
-    problem: Problem, given: Front | pd.DataFrame | None, found: list[Front]
-) -> Reference:
-    if isinstance(given, pd.DataFrame):
-        return Reference(problem, problem.to_values(given), "the given points")
+def _reference(problem: Problem, given: Front | Reference | None, found: list[Front]) -> Reference:
+    sets = [front.values for front in found]
     if given is None and (conventional := problem.reference_front()) is not None:
-        return Reference(problem, conventional, "the benchmark's own front")
-    front = attempt_proof(problem, Deadline()) if given is None else given
-    if front and front.exact:
-        return Reference(problem, front.values, "the exact front", exact=True)
-    return Reference.pooled(problem, [f.values for f in (*found, *([front] if front else []))])
+        given = Reference(problem, conventional, "the benchmark's own front")
+    if given is None:
+        given = attempt_proof(problem, Deadline())
+    if isinstance(given, Front) and len(given) and given.exact:
+        given = Reference(problem, given.values, "the exact front", exact=True)
+    if isinstance(given, Reference):
+        return replace(given, found=np.concatenate(sets))
+    return Reference.pooled(problem, [*sets, given.values] if given else sets)

@@ -8,7 +8,7 @@ import numpy as np
 from repro.core.checks import check_choice, check_count, check_number
 from repro.core.errors import InputError
 from repro.core.front import Front, Trace
-from repro.study.indicators import NAMES
+from repro.study.indicators import NAMES, of_nothing
 from repro.study.reference import Reference
 
 _NEVER_FALLING = ("hv_share", "hv")
@@ -21,7 +21,8 @@ def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]
     for count in at:
         check_count("a number of evaluations", count, least=0)
     if name not in problem.objective_names:
-        return [reference.score(trace.until(count), [name]).get(name, np.nan) for count in at]
+        worst = of_nothing(name)
+        return [reference.score(trace.until(count), [name]).get(name, worst) for count in at]
     bests = problem.to_objectives(np.minimum.accumulate(trace.values))[name]
     return np.r_[np.nan, bests][np.searchsorted(trace.evaluations, at, side="right")].tolist()
 

@@ -16,6 +16,8 @@ NAMES = (
     *("points", "hv_share", "hv", "igd", "igd_rss", "gd", "max_error", "error_ratio"),
     *("onvgr", "dm", "mid", "spread", "spacing"),
 )
+_MOST_EXACT_POINTS = {6: 2000, 7: 400}  # by objectives; more would take minutes a set
+_DIRECTIONS = 2**15
 LOWER_IS_BETTER = frozenset(
     ("igd", "igd_rss", "gd", "max_error", "error_ratio", "mid", "spread", "spacing")
 )
@@ -29,20 +31,31 @@ class Scale:
     nadir: Array
 
     @classmethod
-    def of(cls, reference: Array) -> "Scale":
-        return cls(reference.min(axis=0), reference.max(axis=0))
+    def of(cls, reference: Array, found: Array | None = None) -> "Scale":
+        """Where the reference has no range, 1 is as far off as any point `found` lies."""
+        ideal, nadir = reference.min(axis=0), reference.max(axis=0)
+        flat = np.isclose(ideal, nadir, rtol=1e-13, atol=0)
+        reach = np.abs((reference if found is None else found) - ideal).max(axis=0, initial=0)
+        # Failing that too, the value's own size is the only length that follows its unit.
+        reach = np.where(reach > 1e-13 * np.abs(ideal), reach, np.abs(ideal))
+        return cls(ideal, np.where(flat, ideal + reach, nadir))
 
     def __call__(self, values: Array) -> Array:
         span = self.nadir - self.ideal
-        return (values - self.ideal) / np.where(span > 0, span, np.maximum(np.abs(self.ideal), 1))
+        return (values - self.ideal) / np.where(span > 0, span, 1)
 
 
-def hypervolume(values: Array, reference_point: Array | float) -> float:
+def hypervolume(values: Array, reference_point: Array | float, approximate: bool = False) -> float:
+    """An estimate takes the same directions for every set, so a better set never scores less."""
     corner = np.broadcast_to(reference_point, values.shape[1]).astype(float)
     inside = values[(values < corner).all(axis=1)]
-    if len(inside) and values.shape[1] == 1:
+    if not len(inside):
+        return 0.0
+    if values.shape[1] == 1:
         return float(corner[0] - inside.min())
-    return float(moocore.hypervolume(inside, ref=corner)) if len(inside) else 0.0
+    if approximate:
+        return float(moocore.hv_approx(inside, corner, nsamples=_DIRECTIONS, method="Rphi-FWE+"))
+    return float(moocore.hypervolume(inside, ref=corner))
 
 
 def extreme_hyperarea_ratio(values: Array, worst: Array) -> float:
@@ -92,17 +105,27 @@ def spacing(values: Array) -> float:
     return float(KDTree(values).query(values, k=2, p=1)[0][:, 1].std(ddof=1))
 
 
+def of_nothing(name: str) -> float:
+    """An indicator's worst value, for a run that found no feasible plan."""
+    if name == "error_ratio":
+        return 1.0
+    return np.inf if name in LOWER_IS_BETTER else 0
+
+
 class Scorer:
     """The indicators of one set after another, against one reference front and on its scale."""
 
-    def __init__(self, reference: Array) -> None:
-        self.scale, self._values = Scale.of(reference), reference
+    def __init__(self, reference: Array, found: Array | None = None) -> None:
+        self.scale, self._values = Scale.of(reference, found), reference
+        count, width = reference.shape
+        self.approximate = width >= 8 or count > _MOST_EXACT_POINTS.get(width, count)
+        """Whether hypervolumes are estimated."""
         self._reference = self.scale(reference)
 
     def __call__(self, values: Array, names: Iterable[str] | None = None) -> dict[str, float]:
         """The named indicators, or all. Of an empty set, only those that it has."""
         points, reference = self.scale(values), self._reference
-        volume = cache(lambda: hypervolume(points, REFERENCE_POINT))
+        volume = cache(lambda: hypervolume(points, REFERENCE_POINT, self.approximate))
         formulas: dict[str, Callable[[], float]] = {
             "points": lambda: len(points),
             "hv_share": lambda: volume() / self._volume,
@@ -124,7 +147,7 @@ class Scorer:
 
     @cached_property
     def _volume(self) -> float:
-        return hypervolume(self._reference, REFERENCE_POINT)
+        return hypervolume(self._reference, REFERENCE_POINT, self.approximate)
 
     @cached_property
     def _tree(self) -> KDTree:

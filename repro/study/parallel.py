@@ -1,20 +1,26 @@
 """Independent calls, through joblib: on this machine's processes, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import cloudpickle
 import joblib
-from tqdm import tqdm
 
 from repro.core.checks import check_count
 from repro.core.errors import InputError
+from repro.study.progress import progress
 from repro.study.saved_runs import SavedRuns
 
 Result = TypeVar("Result")
 _CONNECT_SECONDS, _WORKER_SECONDS = 3, 60
+_ADVICE = (
+    "Open files, locks and connections inside the function, keep its module where workers can "
+    "import it, or use workers=1 and no scheduler"
+)
 
 
 def run_all(
@@ -47,15 +53,23 @@ def run_all(
         if index not in results
     ]
     if tasks:
+        if scheduler or joblib.effective_n_jobs(workers or -1) > 1:
+            _check_sendable((function, calls))
         with _pool(workers, scheduler) as pool:
-            finished = tqdm(
-                pool(tasks), total=len(tasks), unit="run", leave=False, disable=None, delay=1
-            )
-            for index, result in finished:
+            for index, result in progress(pool(tasks), len(tasks)):
                 results[index] = result
                 if store:
                     store.save(keys[index], result)
     return [results[index] for index in range(len(calls))]
+
+
+def _check_sendable(work: object) -> None:
+    try:
+        cloudpickle.dumps(work)
+    except Exception as error:  # each kind of object refuses in its own way
+        raise InputError(
+            f"a function, or something that it names, cannot be sent to workers: {error}. {_ADVICE}"
+        ) from None
 
 
 def _numbered(
@@ -68,7 +82,12 @@ def _numbered(
 def _pool(workers: int, scheduler: str | None) -> Iterator[joblib.Parallel]:
     if not scheduler:
         # Large arrays are not memory-mapped: read-only ones would make kernels compile again.
-        yield joblib.Parallel(workers or -1, return_as="generator_unordered", max_nbytes=None)
+        try:
+            yield joblib.Parallel(workers or -1, return_as="generator_unordered", max_nbytes=None)
+        except BrokenExecutor as error:
+            if "un-serialize" not in str(error):
+                raise
+            raise InputError(f"the workers cannot load what was sent to them. {_ADVICE}") from error
         return
     with connect(scheduler) as client, joblib.parallel_config("dask", client=client):
         yield joblib.Parallel(-1, return_as="generator_unordered")

@@ -13,7 +13,7 @@ from repro.core.jit import Array
 def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
     """Half the width of Student's confidence interval for the mean."""
     values = pd.Series(np.asarray(sample, float)).dropna()
-    if len(values) < 2:
+    if len(values) < 2 or np.isinf(values).any():
         return np.nan
     return float(stats.t.ppf((1 + confidence) / 2, len(values) - 1) * values.sem())
 
@@ -47,7 +47,8 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
                 if pd.concat([a, b]).nunique() > 1 and len(a) and len(b)
                 else 1.0
             )
-        signs = np.sign(a - b if paired else np.subtract.outer(a.to_numpy(), b.to_numpy()))
+        ours, theirs = a.to_numpy() if paired else a.to_numpy()[:, None], b.to_numpy()
+        signs = (ours > theirs).astype(int) - (ours < theirs)  # infinities cannot be subtracted
         higher = (1 + np.mean(signs)) / 2 if np.size(signs) else np.nan
         rows.append((first, second, a.median(), b.median(), higher, p))
     result = pd.DataFrame(
