@@ -11,6 +11,7 @@ from .core.problem import Problem as Problem
 from .core.seeds import generator as generator
 from .exact.allocation import relaxed_front as relaxed_front
 from .exact.allocation import solve_linear as solve_linear
+from .exact.portfolio_milp import free_front as free_front
 from .models import risk_generator as risk_generator
 from .models.allocation import Allocation as Allocation
 from .models.allocation import Facility as Facility
@@ -42,6 +43,7 @@ from .report.results import write_solution as write_solution
 from .report.tables import beside as beside
 from .resources import DATA as DATA
 from .solvers.adapters import Pymoo as Pymoo
+from .solvers.base import Search as Search
 from .solvers.base import Solver as Solver
 from .solvers.emogoa import EMOGOA as EMOGOA
 from .solvers.moalo import MOALO as MOALO

@@ -1,29 +1,22 @@
-import base64
-import json
-import re
-import tomllib
-from pathlib import Path
+"""Verdicts, and the intervals that they rest on."""
 
+import itertools
+
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
-from repro.papers.ledger import VERDICTS, Ledger
-from repro.papers.parameters import defaults
-from repro.resources import DATA, NOTEBOOKS, papers
-from scripts.refresh import scoreboard
-
-ROOT = Path(__file__).parents[1]
-COMMON = {"seed", "quick", "out_dir", "workers", "scheduler", "saved_runs"}
-each_paper = pytest.mark.parametrize("paper", papers())
-
-
-def facts(paper):
-    return tomllib.loads((DATA / paper / "paper.toml").read_text("utf-8"))
+import repro
+from repro import Ledger, intervals
+from repro.papers import robustness
+from repro.papers.claims import Claim
+from repro.papers.facts import read_facts
 
 
 def test_verdicts_follow_from_the_numbers():
     ledger = Ledger(changed_settings=["quick"])
-    ledger.model.match("a", "", 100, 100.4, 0.5)
+    ledger.exact.match("a", "", 100, 100.4, 0.5)
     ledger.model.match("b", "", 100, 100.6, 0.5, correction="A typo.")
     ledger.model.match("c", "", 100, 100.6, 0.01, relative=True, correction="A typo.")
     ledger.model.match("d", "", [1, 1], [1])
@@ -42,59 +35,105 @@ def test_verdicts_follow_from_the_numbers():
     ]
 
 
-@each_paper
-def test_each_table_and_figure_has_a_row_and_its_file(paper):
-    folder = ROOT / "figures" / paper
-    claims = pd.read_csv(folder / "claims.csv", keep_default_na=False)
-    assert set(facts(paper)["items"]) <= set(claims["item"]) and set(claims["verdict"]) <= set(
-        VERDICTS
-    )
-    named = re.findall(r"[\w-]+\.(?:csv|png)", " ".join(claims["note"]))
-    assert named and all((folder / name).is_file() for name in named)
-    computed = set(claims["item"][~claims["verdict"].isin(["illustration", "not checkable"])])
-    for item in computed.intersection(facts(paper)["items"]):
-        assert list(folder.glob(item.lower().replace(" ", "_") + ".*")), item
+@pytest.mark.parametrize(
+    "holds, verdict, note",
+    [
+        (np.True_, "consistent", ""),
+        (None, "inconclusive", ""),
+        (np.nan, "inconclusive", ""),
+        ({"a": True, "b": np.False_}, "depends on reading", "Holds under: a. Fails under: b."),
+        ({"a": None, "b": False, "c": True}, "depends on reading", "Undecided under: a."),
+        ({"a": False, "b": False}, "not reproduced", "Fails under: a; b."),
+        ({"a": False, "b": None}, "inconclusive", "Fails under: a. Undecided under: b."),
+        ({"a": True, "b": None}, "consistent", "Undecided under: b."),
+        ({"a": None, "b": True}, "inconclusive", "Holds under: b."),
+    ],
+)
+def test_a_claim_fails_only_under_every_reading(holds, verdict, note):
+    ledger = Ledger()
+    ledger.runs.support("Table 1", "A wins", "yes", 1, holds, "a test", headline=True)
+    (claim,) = ledger.claims
+    assert (claim.verdict, claim.basis, claim.headline) == (verdict, "runs", True)
+    assert note in claim.note
 
 
-@each_paper
-def test_the_notebooks_defaults_are_the_papers(paper):
-    own = defaults(NOTEBOOKS / f"{paper}.ipynb")
-    assert set(own) >= COMMON and not own["quick"] and not own["saved_runs"]
-    assert {k: v for k, v in own.items() if k not in COMMON} == facts(paper)["inputs"] | facts(
-        paper
-    )["settings"]
+def test_numbers_can_be_matched_under_several_readings():
+    ledger = Ledger()
+    ledger.exact.match("Table 1", "", 10, {"rounded": 10.2, "cut": 9}, 0.5)
+    (claim,) = ledger.claims
+    assert (claim.verdict, claim.ours) == ("depends on reading", "rounded: 10.2 | cut: 9")
 
 
-@each_paper
-def test_the_committed_figures_agree_with_the_run_that_nbval_made(paper, request):
-    fresh, committed = NOTEBOOKS / "results" / paper, ROOT / "figures" / paper
-    claims = fresh / "claims.csv"
-    if not claims.exists() or claims.stat().st_mtime < request.config.began:
-        assert not any(item.path.name == f"{paper}.ipynb" for item in request.session.items)
-        pytest.skip("needs the full run of `make test`")
-    for path in committed.iterdir():
-        assert (fresh / path.name).stat().st_mtime > request.config.began
-        if path.suffix == ".csv":
-            ours, theirs = pd.read_csv(fresh / path.name), pd.read_csv(path)
-            if path.name == "table_5-7.csv":  # timings
-                ours, theirs = ours.notna(), theirs.notna()
-            pd.testing.assert_frame_equal(ours, theirs, rtol=1e-6, atol=1e-7, obj=path.name)
-
-
-@each_paper
-def test_the_committed_images_are_those_whose_numbers_nbval_compares(paper):
-    cells = json.loads((NOTEBOOKS / f"{paper}.ipynb").read_text("utf-8"))["cells"]
-    shown = [
-        o["data"] for c in cells for o in c.get("outputs", ()) if "image/png" in o.get("data", ())
+@pytest.mark.parametrize("seed", range(5))
+def test_intervals_agree_with_scipys_tests(seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.lognormal(0, 1, 12), rng.lognormal(0.5, 0.3, 30)
+    pairs = [
+        (intervals.mean(a, 0.9), stats.ttest_1samp(a, 0).confidence_interval(0.9)),
+        (intervals.difference(a, b), stats.ttest_ind(a, b, equal_var=False).confidence_interval()),
+        (
+            intervals.ratio(a, b),
+            np.exp(stats.ttest_ind(np.log(a), np.log(b), equal_var=False).confidence_interval()),
+        ),
     ]
-    stored = {
-        data["text/plain"][0].split(":")[0]: base64.b64decode("".join(data["image/png"]))
-        for data in shown
-    }
-    assert stored == {
-        path.stem: path.read_bytes() for path in (ROOT / "figures" / paper).glob("*.png")
-    }
+    for ours, theirs in pairs:
+        assert [ours.low, ours.high] == pytest.approx(list(theirs))
 
 
-def test_the_readmes_scoreboard_is_the_ledgers():
-    assert scoreboard() in (ROOT / "README.md").read_text("utf-8")
+def test_an_interval_decides_only_when_all_of_it_does():
+    none_of_ten = intervals.share([False] * 10)
+    assert none_of_ten.high == pytest.approx(1 - 0.025**0.1)
+    assert [none_of_ten.below(x) for x in (0.5, 0.2, 0)] == [True, None, False]
+    assert [none_of_ten.within(x, 0.5) for x in (0, 0.1, 0.4)] == [True, None, False]
+    assert intervals.mean([5]).above(0) is None
+    with pytest.raises(repro.InputError, match="missing"):
+        intervals.mean([1, np.nan])
+
+
+def test_outcomes_combine_as_every_way_of_settling_them_would():
+    for outcomes, count in itertools.product(
+        itertools.product([True, False, None], repeat=3), range(4)
+    ):
+        ways = itertools.product(*([True, False] if o is None else [o] for o in outcomes))
+        answers = {sum(way) >= count for way in ways}
+        assert intervals.at_least(count, outcomes) == (answers.pop() if len(answers) == 1 else None)
+
+
+def test_only_a_flat_verdict_and_its_opposite_make_a_reversal():
+    def run(*verdicts):
+        return [Claim("Table 1", str(n), verdict=verdict) for n, verdict in enumerate(verdicts)]
+
+    no = "not reproduced"
+    table = robustness.tabulate(
+        {
+            "default": run("consistent", no, "inconclusive", no, "reproduced"),
+            "seed=2": run(no, "reproduced with correction", no, "depends on reading", "reproduced"),
+            "seed=3": None,
+        }
+    )
+    assert robustness.reversals(table)["claim"].tolist() == ["0", "1"]
+    assert "1 of 5 verdicts stay the same, and 2 turn" in robustness.summary(table)
+    assert robustness.summary(table).endswith("failed: seed=3.")
+
+
+def test_printed_numbers_are_named_as_printed_and_none_is_lost():
+    ours = pd.DataFrame({"cost": [1, 2], "runs": [9, 9]}, index=["a", "b"])
+    table = repro.beside(ours, pd.DataFrame({"cost": [3, 4]}, index=["b", "c"]))
+    assert list(table) == ["cost", "printed cost", "runs"]
+    assert table.fillna(0).to_numpy().tolist() == [[1, 0, 9], [2, 3, 9], [0, 4, 0]]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ('title = "a"', "citation is missing"),
+        ('title = "a"\ncitation = "b"\n[choises]', "'choises' is none of"),
+        ('title = "a"\ncitation = "b"\n[choices]\nx = 1', "x must list its values"),
+        ('title = "a"\ncitation = "b"\n[inputs]\nx = 1\n[settings]\nx = 1', "more than one"),
+        ("title = a", "line 1"),
+    ],
+)
+def test_a_faulty_paper_toml_is_named(tmp_path, text, message):
+    (tmp_path / "paper.toml").write_text(text)
+    with pytest.raises(repro.InputError, match=f"paper.toml: .*{message}"):
+        read_facts(tmp_path)

@@ -82,13 +82,13 @@ def test_the_environment_and_the_lock_name_the_projects_dependencies():
 
 
 def test_every_export_exists_and_is_in_the_manual():
-    manual = (ROOT / "docs" / "python.md").read_text("utf-8")
+    manual = "".join((ROOT / "docs" / p).read_text("utf-8") for p in ("python.md", "notebooks.md"))
     for name in repro.__all__:
         assert getattr(repro, name).__doc__ and re.search(rf"\b{name}\b", manual), name
 
 
 def test_every_notebook_parameter_is_in_the_manual():
-    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").rglob("*.md"))
     missing = {
         name
         for path in NOTEBOOKS.glob("*.ipynb")
@@ -98,7 +98,9 @@ def test_every_notebook_parameter_is_in_the_manual():
     assert not missing
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/architecture.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/architecture.md", "docs/notebooks.md"]
+)
 def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "highway.csv").write_bytes(
@@ -111,6 +113,6 @@ def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
 
 
 def test_the_manuals_links_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -47,10 +47,9 @@ def test_a_changed_input_changes_the_results_and_voids_the_verdicts(
     assert json.loads((folder / "provenance.json").read_text())["parameters"][name] == value
     claims = pd.read_csv(folder / "claims.csv")
     judged = claims[~claims["verdict"].isin(["no verdict", "illustration", "not checkable"])]
-    assert (
-        judged["note"].str.startswith("Arithmetic").all()
-        and claims["note"].str.contains(name).any()
-    )
+    assert judged["basis"].eq("printed").all() and claims["note"].str.contains(name).any()
+    opening = nbformat.read(folder / f"{paper}.ipynb", 4).cells[1].outputs[0]["data"]
+    assert f"departs from the paper:** `{name} = " in opening["text/markdown"]
 
 
 def test_an_infeasible_input_is_named_and_the_other_papers_still_run(cli, tmp_path):
@@ -67,12 +66,11 @@ def test_an_infeasible_input_is_named_and_the_other_papers_still_run(cli, tmp_pa
     assert (tmp_path / "results" / "risk_scheduling" / "risk_scheduling.html").exists()
 
 
-def test_any_other_failure_exits_1(tmp_path, monkeypatch, capsys):
+def test_any_other_failure_exits_1(tmp_path, capsys):
     notebook = nbformat.read(NOTEBOOKS / "port_planning.ipynb", 4)
-    notebook.cells[2].source = "1 / 0"
+    notebook.cells[1].source = "1 / 0"
     nbformat.write(notebook, tmp_path / "port_planning.ipynb")
-    monkeypatch.setattr(runner, "NOTEBOOKS", tmp_path)
-    assert runner.run_papers(["port_planning"], {}, tmp_path / "out") == 1
+    assert runner.run_papers([str(tmp_path / "port_planning.ipynb")], {}, tmp_path / "out") == 1
     assert "ZeroDivisionError" in capsys.readouterr().err
 
 

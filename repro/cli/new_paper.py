@@ -11,7 +11,7 @@ from repro.resources import TEMPLATE, papers
 def write_paper(name: str, out: Path) -> None:
     if not re.fullmatch(r"\w[\w-]{0,79}", name):
         raise InputError(
-            f"a name has up to 80 letters, digits, _ and -, as in smith_2024, not {name!r}; "
+            f"a name has up to 80 letters, digits, _ and -, as in my_study, not {name!r}; "
             "choose its place with --out"
         )
     if name in papers():

@@ -1,5 +1,6 @@
 """Claims as HTML, for notebooks and pages. Styles are inline, since a notebook has no style sheet."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -39,7 +40,9 @@ def badge(verdict: str) -> str:
 
 def evidence(claim: Claim) -> str:
     """The numbers, the test and the note, as text."""
-    parts = {"Paper": claim.published, "Ours": claim.ours, "Test": claim.tolerance}
+    is_number = re.fullmatch(r"[\d.e+-]+( relative)?", claim.tolerance)
+    test = f"within {claim.tolerance}" if is_number else claim.tolerance
+    parts = {"Paper": claim.published, "Ours": claim.ours, "Test": test}
     sentences = [f"{name}: {text.rstrip('.')}." for name, text in parts.items() if text]
     return " ".join([*sentences, claim.remark]).strip()
 
