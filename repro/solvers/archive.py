@@ -6,23 +6,36 @@ from repro.core.draws import below, roulette, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population
 
+PRUNINGS = ("niche", "crowding")
 _NICHE = 1 / 20  # of the archive's range, in each objective
+_STRIPS = 19  # a little wider than a niche, so that rounding cannot matter
+_END = 1e6  # the gap beside an end of the front: more than any other, and finite
 
 
 class Archive:
     """The non-dominated plans seen, one for each point; crowded ones leave first when it is full.
 
     Crowding counts the members within a niche, or, given `divisions`, in the same grid cell.
+    With `pruning="niche"` those counts decide who leaves, by chance, so the ends of the front can be
+    lost. With "crowding" it is the member of least crowding distance (Deb et al. 2002).
     """
 
-    def __init__(self, first: Population, capacity: int, stream: Array, divisions: int = 0) -> None:
-        self._capacity, self._stream, self._divisions = capacity, stream, divisions
+    def __init__(
+        self,
+        first: Population,
+        capacity: int,
+        stream: Array,
+        divisions: int = 0,
+        pruning: str = "niche",
+    ) -> None:
+        self._stream, self._divisions = stream, divisions
+        self._rules = capacity, divisions, pruning == "crowding"
         self.members = first.take(np.arange(0))
         self.offer(first)
 
     def offer(self, newcomers: Population) -> None:
         genes, values, violation, self._crowding = _update(
-            *self.members, *newcomers, self._capacity, self._divisions, self._stream
+            *self.members, *newcomers, *self._rules, self._stream
         )
         self.members = Population(genes, values, violation)
 
@@ -52,17 +65,20 @@ def _update(
     new_violation: Array,
     capacity: int,
     divisions: int,
+    by_distance: bool,
     stream: Array,
 ) -> tuple[Array, Array, Array, Array]:
     rows, columns = _merge(values, violation, new_values, new_violation)
-    crowding = _crowding(columns, divisions)
     if len(rows) > capacity:
-        if divisions:
-            kept = _thin_fullest_cells(_cells(columns, divisions), crowding, capacity, stream)
+        if by_distance:
+            kept = _thin_by_distance(_unit_range(columns), capacity)
+        elif divisions:
+            cells = _cells(columns, divisions)
+            kept = _thin_fullest_cells(cells, _crowding(columns, divisions), capacity, stream)
         else:
-            kept = _thin_by_roulette(crowding, capacity, stream)
+            kept = _thin_by_roulette(_crowding(columns, divisions), capacity, stream)
         rows, columns = rows[kept], _take_columns(columns, kept)
-        crowding = _crowding(columns, divisions)
+    crowding = _crowding(columns, divisions)
 
     kept_genes, kept_violation = np.empty((len(rows), genes.shape[1])), np.empty(len(rows))
     for member, row in enumerate(rows):
@@ -141,15 +157,22 @@ def _crowding(columns: Array, divisions: int) -> Array:
         return counts
 
     scaled = _unit_range(columns)
-    distance = np.empty(size)
+    # Each strip of the first objective lists its members so far; a niche reaches only the next one.
+    newest, earlier = np.full(_STRIPS + 3, -1), np.empty(size, np.int64)
     for member in range(size):
-        distance[:] = 0.0
-        for column in range(width):
-            centre = scaled[column, member]
-            for other in range(size):
-                distance[other] = max(distance[other], abs(scaled[column, other] - centre))
-        for other in range(size):
-            counts[other] += distance[other] < _NICHE
+        place = scaled[0, member]
+        strip = 1 + (int(place * _STRIPS) if place <= 1 else 0)  # NaN must not become an index
+        counts[member] = 1
+        for near in range(strip - 1, strip + 2):
+            other = newest[near]
+            while other >= 0:
+                close = True
+                for column in range(width):
+                    close &= abs(scaled[column, other] - scaled[column, member]) < _NICHE
+                counts[member] += close
+                counts[other] += close
+                other = earlier[other]
+        earlier[member], newest[strip] = newest[strip], member
     return counts
 
 
@@ -203,6 +226,41 @@ def _thin_fullest_cells(cells: Array, crowding: Array, capacity: int, stream: Ar
             crowding[member] -= cells[member] == cell
         crowding[leaver] = 0
     return np.flatnonzero(crowding > 0)
+
+
+@kernel
+def _thin_by_distance(scaled: Array, capacity: int) -> Array:
+    """Remove the member whose neighbours in each objective are closest, one at a time."""
+    width, size = scaled.shape
+    before, after = np.full((width, size), -1), np.full((width, size), -1)
+    for column in range(width):
+        order = np.argsort(scaled[column], kind="mergesort")
+        for place in range(1, size):
+            before[column, order[place]] = order[place - 1]
+            after[column, order[place - 1]] = order[place]
+
+    def crowding_distance(member: int) -> float:
+        total = 0.0
+        for column in range(width):
+            low, high = before[column, member], after[column, member]
+            total += _END if min(low, high) < 0 else scaled[column, high] - scaled[column, low]
+        return total
+
+    distance = np.empty(size)
+    for member in range(size):
+        distance[member] = crowding_distance(member)
+    for _ in range(size - capacity):
+        leaver = distance.argmin()
+        distance[leaver] = np.inf
+        for column in range(width):
+            low, high = before[column, leaver], after[column, leaver]
+            if low >= 0:
+                after[column, low] = high
+                distance[low] = crowding_distance(low)
+            if high >= 0:
+                before[column, high] = low
+                distance[high] = crowding_distance(high)
+    return np.flatnonzero(distance < np.inf)
 
 
 @kernel

@@ -9,10 +9,8 @@ from repro.core.checks import check_choice, check_count, check_number
 from repro.core.dominance import beats, ranks
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
-from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.mogoa import MOGOA
-from repro.solvers.swarm import Box
 
 COPY_RULES = ("constant", "rising", "falling", "rank")
 
@@ -42,9 +40,9 @@ class EMOGOA(MOGOA):
         check_number(f"{self.name}: copy_probability", self.copy_probability, 0, 1)
 
     def steps(self, search: Search) -> Iterator[Population]:
-        box = Box(search, self.decoding)
+        box = self.box(search)
         swarm = box.evaluate(box.scatter(self.population))
-        archive = Archive(swarm, self.archive, search.stream)
+        archive = self.new_archive(swarm, search)
         own, mirror = np.arange(self.population), box.lower + box.upper
         yield archive.members
         for generation in range(2, self.generations + 1):

@@ -9,7 +9,6 @@ import numpy as np
 from repro.core.checks import check_choice
 from repro.core.draws import bits, uniform
 from repro.core.jit import Array, kernel
-from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Box
 
@@ -34,7 +33,7 @@ class MOALO(ArchiveSwarm):
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
-        archive = Archive(box.evaluate(box.scatter(self.population)), self.archive, search.stream)
+        archive = self.new_archive(box.evaluate(box.scatter(self.population)), search)
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations

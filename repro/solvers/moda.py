@@ -10,7 +10,6 @@ from repro.core.checks import check_number
 from repro.core.draws import normal, uniform
 from repro.core.elementary import power
 from repro.core.jit import Array, kernel
-from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Box
 
@@ -31,7 +30,7 @@ class MODA(ArchiveSwarm):
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
         swarm, steps = box.evaluate(box.scatter(self.population)), box.scatter(self.population)
-        archive = Archive(swarm, self.archive, search.stream)
+        archive = self.new_archive(swarm, search)
         levy = float(self.beta), levy_sigma(self.beta)
         yield archive.members
         for generation in range(2, self.generations + 1):

@@ -9,7 +9,6 @@ from repro.core.checks import check_count, check_number
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
-from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Box
 
@@ -37,7 +36,7 @@ class MOPSO(ArchiveSwarm):
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
         swarm = best = box.evaluate(box.scatter(self.population))
-        archive = Archive(swarm, self.archive, search.stream, self.divisions)
+        archive = self.new_archive(swarm, search, self.divisions)
         velocity, own = np.zeros_like(swarm.genes), np.arange(self.population)
         yield archive.members
         for generation in range(2, self.generations + 1):

@@ -7,6 +7,7 @@ import numpy as np
 from repro.core.checks import check_choice, check_count
 from repro.core.encodings import Permutation, Real
 from repro.core.jit import Array
+from repro.solvers.archive import PRUNINGS, Archive
 from repro.solvers.base import Population, Search, Solver
 
 
@@ -15,10 +16,11 @@ class Box:
 
     A whole-number gene from a to b is the floor of a position in [a, b + 1], so that all its values
     get equal shares; with `decoding="nearest"` it is the nearest to a position in [a, b].
-    A permutation is the order of its positions in [0, 1].
+    A permutation is the order of its positions in [0, 1]. With `even`, an odd number of coordinates
+    is followed by one more in [0, 1], which decodes to nothing.
     """
 
-    def __init__(self, search: Search, decoding: str) -> None:
+    def __init__(self, search: Search, decoding: str, even: bool = False) -> None:
         self._search, encoding = search, search.encoding
         self.lower, self.upper = encoding.lower.astype(float), encoding.upper.astype(float)
         self._shift = 0.5 if decoding == "nearest" else 0.0
@@ -26,9 +28,13 @@ class Box:
             self.upper[:] = 1
         elif not isinstance(encoding, Real) and decoding == "floor":
             self.upper += 1
+        if even and encoding.size % 2:
+            self.lower, self.upper = np.append(self.lower, 0.0), np.append(self.upper, 1.0)
 
     def decode(self, positions: Array) -> Array:
         encoding = self._search.encoding
+        if positions.shape[1] > encoding.size:
+            positions = positions[:, :-1].copy()
         if isinstance(encoding, Real):
             return positions
         if isinstance(encoding, Permutation):
@@ -64,10 +70,18 @@ class Swarm(Solver):
 
 @dataclass(frozen=True, kw_only=True)
 class ArchiveSwarm(Swarm):
-    """A swarm whose result is an archive of at most `archive` non-dominated plans."""
+    """A swarm whose result is an archive of at most `archive` non-dominated plans.
+
+    `pruning` is explained under `Archive`.
+    """
 
     archive: int = 100
+    pruning: str = "niche"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_count(f"{self.name}: archive", self.archive)
+        check_choice(f"{self.name}: pruning", self.pruning, PRUNINGS)
+
+    def new_archive(self, first: Population, search: Search, divisions: int = 0) -> Archive:
+        return Archive(first, self.archive, search.stream, divisions, self.pruning)
