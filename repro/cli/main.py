@@ -23,7 +23,7 @@ app = typer.Typer(
 )
 
 Model = Annotated[str, Argument(metavar="MODEL", help="schedule, risk, portfolio or allocation.")]
-File = Annotated[Path, Argument(metavar="FILE", help="The project: CSV, TSV or XLSX.")]
+File = Annotated[Path, Argument(metavar="FILE", help="The project: CSV, TSV, XLSX, XLS or ODS.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Where the results go.")]
 Papers = Annotated[
     list[str] | None, Argument(metavar="[PAPER | NOTEBOOK.ipynb]...", help="All four by default.")
@@ -44,9 +44,13 @@ def _project_options() -> dict[str, Any]:
         "sheet": _option(str, "The workbook's sheet.", "NAME"),
         "encoding": _option(str, "A text file's encoding, such as cp1251.", "NAME"),
         "decimal": _option(str, "The decimal mark: . or ,", "MARK"),
-        "columns": _option(list[str], "Take a column as a role.", "ROLE=HEADING", "--column"),
+        "columns": _option(
+            list[str], "Take a column as a role; repeat to add.", "ROLE=HEADING", "--column"
+        ),
         "ignore": _option(list[str], "Leave a column out.", "HEADING"),
         "indirect_cost": _option(float, "schedule: cost of each day."),
+        "crashing": _option(str, "schedule: the two ends, or every day between.", "ends|daily"),
+        "maximise": _option(list[str], "schedule: a column to raise, such as quality.", "NAME"),
         "hours_per_day": _option(float, "schedule: 8 by default."),
         "days_per_week": _option(float, "schedule: 5 by default."),
         "days_per_month": _option(float, "schedule: 20 by default."),
@@ -248,7 +252,11 @@ def _limits(given: list[str] | None, flag: str) -> dict[str, float]:
 
 def _reading(project: dict[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in project.items() if value is not None}
-    return given | {"columns": _pairs(project["columns"], "--column ROLE=HEADING")}
+    columns: dict[str, list[str]] = {}
+    for text in project["columns"] or ():
+        for role, title in _pairs([text], "--column ROLE=HEADING").items():
+            columns.setdefault(role.strip().lower(), []).append(title)
+    return given | {"columns": columns}
 
 
 def _join_parameters(arguments: list[str]) -> list[str]:

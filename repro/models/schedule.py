@@ -109,8 +109,11 @@ class Schedule(Problem):
         for activity, column in zip(self.activities, self.plan_columns, strict=True):
             names = [option.name for option in activity.options]
             name = cell_text(plan[column])
-            # Options that are named by their length may be given by the number alone.
+            # Options that are named by their length may be given by the number alone, and the
+            # two ends of crashing by their place.
             spellings = (name, *(f"{name} {unit}" for unit in _LENGTHS))
+            if set(names) <= {"normal", "crash"} and name in ("1", "2"):
+                spellings = tuple(names[int(name) - 1 :])
             if known := [spelling for spelling in spellings if spelling in names]:
                 genes.append(names.index(known[0]))
             else:

@@ -6,22 +6,32 @@ from dataclasses import dataclass
 from repro.core.checks import check_number
 from repro.core.errors import InputError
 from repro.readers.headings import normalise
-from repro.readers.numbers import parse_number, tidy
+from repro.readers.numbers import is_blank, parse_number, tidy
+from repro.readers.rows import Column, Row
+from repro.readers.table import Table
 
 _SPELLINGS = {
     "minute": "min mins minute minutes minuten minutos minuti",
     "hour": "h hr hrs hour hours st std stunde stunden heure heures hora horas o ora ore u uur uren "
     "tim timme timmar ч час часа часов 小时 工时",
-    "day": "d dy dys day days wd tag tage j jr jrs jour jours dia dias g giorno giorni dg dgn dag "
+    "day": "d dy dys day days wd tag tage j jr jrs jour jours dia dias g giorno giorni hari dg dgn dag "
     "dagen dgr dagar д дн день дня дней 天 工作日 个工作日",
     "week": "w wk wks week weeks wo woche wochen sm sem sems semaine semaines semana semanas sett "
-    "settimana settimane wkn weken v vecka veckor нед неделя недели недель 周",
+    "settimana settimane wkn weken minggu v vecka veckor нед неделя недели недель 周",
     "month": "mo mos mon mons month months monat monate ms mois mes meses mese mesi ma maand maanden "
     "man manad manader мес месяц месяца месяцев 月",
     "elapsed": "ed edy edys eday edays eh ehr ehrs ew ewk ewks eweek eweeks emo emon emons em emin "
     "emins ft ftag ftage je joursec edia edias dd diasd tg vd vdagen edagar",
 }
 _UNITS = {normalise(word): unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_UNIT_WORDS = {unit: unit for unit in ("hour", "day", "week", "month")} | {
+    "hr": "hour",
+    "hourly": "hour",
+    "daily": "day",
+    "wk": "week",
+    "weekly": "week",
+    "monthly": "month",
+}
 # Single letters whose meaning depends on the language of the file.
 _BY_LANGUAGE = {
     "t": {"de": "day", "sv": "hour", "fi": "hour"},
@@ -33,6 +43,28 @@ _AMOUNT = re.compile(r"(.*\d[.,]?) ?([^\W\d_][^\d?]{0,12}?)?\.? ?\??")
 
 def unit_named(text: str) -> str | None:
     return _UNITS.get(normalise(text))
+
+
+def _heading_unit(column: Column) -> str:
+    found = [unit_named(word) for word in re.split(r"[\s/]", column.heading.unit)]
+    # Outside brackets, only an English word is a unit: "min" may be a minimum, and "D" a symbol.
+    found += [_UNIT_WORDS.get(word.removesuffix("s")) for word in normalise(column.title).split()]
+    unit = next((unit for unit in found if unit and unit != "elapsed"), "")
+    return unit or ("hour" if column.heading.stem.endswith("hr cnt") else "")
+
+
+def time_unit(column: Column) -> str:
+    """The unit of a bare number: by the heading, and for Primavera's field names, hours."""
+    unit = _heading_unit(column) or unit_named(column.heading.stem)
+    return unit if unit and unit != "elapsed" else "day"
+
+
+def column_unit(table: Table, column: Column) -> str:
+    """The unit that the heading names, or else all the cells; or nothing."""
+    cells = {str(cell) for cell in table.cells(column) if not is_blank(cell)}
+    units = {unit_named(re.sub(r".*(?:[\d/]|per )", "", cell)) for cell in cells}
+    units -= {None, "elapsed"}
+    return _heading_unit(column) or (len(units) == 1 and units.pop()) or ""
 
 
 @dataclass(frozen=True)
@@ -68,3 +100,11 @@ class Calendar:
         if unit is None:
             raise InputError(f"{whole!r} is not a duration: the unit {word!r} is unknown")
         return unit
+
+
+def read_days(table: Table, row: Row, column: Column, calendar: Calendar, unit: str) -> float:
+    """0 after a fault."""
+    days = table.parse(row, column, lambda cell: calendar.days(cell, table.decimal(column), unit))
+    if days is not None and days < 0:
+        table.fault(f"negative duration {row.text(column)}", row, column)
+    return days or 0.0

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
+
+from repro.readers.numbers import looks_like_number
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _OPTION_WORDS = r"(?:option|opt|mode|alternative|alt|method|variante?|opcion|opcao)"
@@ -21,20 +23,29 @@ def normalise(text: str) -> str:
 
 
 class Heading(NamedTuple):
-    """`rank` is the spelling's place in its role's list; the lowest wins a contest for a role."""
+    """`rank` is the spelling's place in its role's list; the lowest wins a contest for a role.
+
+    `term` is what the heading would mean in a crashing table.
+    """
 
     role: str = ""
     rank: int = 0
     option: str = ""
     unit: str = ""
     stem: str = ""
+    term: str = ""
 
 
 class Vocabulary:
     """For each role, its spellings, separated by bars. `required` roles make a row a header."""
 
-    def __init__(self, spellings: Mapping[str, str], required: tuple[str, ...]) -> None:
-        self.roles, self.required = tuple(spellings), required
+    def __init__(
+        self,
+        spellings: Mapping[str, str],
+        required: tuple[str, ...],
+        term_of: Callable[[str], str] = lambda _: "",
+    ) -> None:
+        self.roles, self.required, self._term_of = tuple(spellings), required, term_of
         self._known = {
             normalise(word).replace(" ", ""): (role, rank)
             for role, words in spellings.items()
@@ -51,7 +62,7 @@ class Vocabulary:
         units = [unit.strip() for unit in _BRACKETS.findall(cell) if unit.strip() not in ("*", "s")]
         unit, stem = ", ".join(units), normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
         if known := self._known.get(stem.replace(" ", "")):
-            return Heading(*known, "", unit, stem)
+            return Heading(*known, "", unit, stem, self._term_of(cell))
         option = ""
         if found := re.search(rf"\b{_OPTION_WORDS} ?(\d+|[a-z]\b)|\b(normal|crash(?:ed)?)\b", stem):
             option, stem = (
@@ -63,14 +74,21 @@ class Vocabulary:
         # The last word may be a unit without brackets, as in "cost_usd" or "Duration in days".
         head, _, tail = stem.rpartition(" ")
         head = head.removesuffix(" in")
-        if stem.replace(" ", "") not in self._known and tail in _BARE_UNITS:
+        is_initials = len(head) == len(tail) == 1 and "." in cell
+        if stem.replace(" ", "") not in self._known and tail in _BARE_UNITS and not is_initials:
             stem, unit = head, tail
         role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
-        return Heading(role, rank, option, unit, stem)
+        return Heading(role, rank, option, unit, stem, self._term_of(cell))
 
     def score(self, row: list[str | float]) -> int:
         """How much a row looks like the header."""
-        roles = {self.read(cell).role for cell in self.split_run_ons(row[:400])} - {""}
+        cells = self.split_run_ons(row[:400])
+        is_data = any(map(looks_like_number, cells))
+        # Among numbers, a "D" or a lone "Start" is an activity.
+        headings = [self.read(cell) for cell in cells if not is_data or len(str(cell).strip()) > 1]
+        roles = {heading.role or heading.term for heading in headings} - {""}
+        if is_data and len(roles) < 2:
+            return 0
         return len(roles) + 2 * len(roles.intersection(self.required))
 
     def split_run_ons(self, row: list[str | float]) -> list[str | float]:

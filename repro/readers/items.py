@@ -2,15 +2,23 @@
 
 from repro.readers import limits
 from repro.readers.headings import Vocabulary
-from repro.readers.table import Column, Row, Table
+from repro.readers.rows import Column, Row
+from repro.readers.table import Table
 
 
 def take_all(table: Table, vocabulary: Vocabulary) -> dict[str, Column | None]:
-    """Each role's column, for a table whose first role is its key."""
+    """Each role's column, for a table whose first role is its key. Links may have several."""
     for role in table.layout.columns.keys() - vocabulary.roles:
         table.fault(f"{role!r} is none of the roles {', '.join(vocabulary.roles)}")
-    columns = {role: table.take(role, role in vocabulary.required) for role in vocabulary.roles}
-    table.check()
+    columns = {
+        role: table.take(role, role in vocabulary.required)
+        for role in vocabulary.roles
+        if role != "predecessors"
+    }
+    if "predecessors" in vocabulary.required and not table.with_role("predecessors"):
+        table.missing("predecessors")
+    if table.faults:
+        table.check()
     table.drop_margins(columns[vocabulary.roles[0]])
     return columns
 

@@ -18,6 +18,14 @@ _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\
 BLANKS = frozenset(("", "-", "--", "---", "n/a", "na", "none", "nan", "null", "nil", "/", "#n/a"))
 
 
+class Percent(float):
+    """A workbook's number that is shown as a percentage: 0.6 where the user sees 60%."""
+
+
+class Broken(str):
+    """What is wrong with a workbook's cell. It is a fault only where the cell is needed."""
+
+
 def tidy(text: str) -> str:
     """Plain spaces, dashes and digits, with none of the first at either end."""
     if not text.isascii():
@@ -80,6 +88,8 @@ def looks_like_number(cell: str | float) -> bool:
 def parse_number(cell: str | float, decimal: str | None = None) -> float:
     """A finite number. Without a `decimal` mark, a text such as 1,234 is refused as ambiguous."""
     value: float | None
+    if isinstance(cell, Broken):
+        raise InputError(str(cell))
     if not isinstance(cell, str):
         value = cell
     elif cell.isascii() and cell.isdigit():

@@ -36,7 +36,7 @@ SETTINGS = {
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Portfolio:
     column, rows = item_rows(table, VOCABULARY)
-    before = plain_predecessors(table, {name: [row] for name, row in rows.items()}, required=False)
+    before = plain_predecessors(table, {name: [row] for name, row in rows.items()})
     projects = []
     for name, row in rows.items():
         clean = len(table.faults)

@@ -59,6 +59,9 @@ class LinkParser:
         )
         self._calendar, self._unit = calendar or Calendar(), unit
         self._exact = {tidy(name): name for name in ids}
+        self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
+        self._dotted = any("." in name for name in self._exact)
+        self.doubts: list[str] = []
         self._loose: dict[str, str | None] = {}
         for written, name in self._exact.items():
             key = _loosely(written)
@@ -70,9 +73,9 @@ class LinkParser:
         text = tidy(cell_text(cell).replace("\n", ";"))
         if whole := self._id(text):
             return (Link(whole),)
-        if is_blank(text) or text in ("0", "_", "[]"):
+        if is_blank(text) or text.lower() in ("0", "_", "[]", "start", "no predecessor"):
             return ()
-        if re.fullmatch(r"\d+\.\d+", text):
+        if re.fullmatch(r"\d+\.[1-9]\d*", text) and not self._dotted:
             raise InputError(
                 f"{text} is no activity; if a spreadsheet made a number of the list "
                 f"{text.replace('.', ',')}, format the column as text and type it again"
@@ -134,6 +137,18 @@ class LinkParser:
         return among_semicolons and following.strip().isdigit()
 
     def _item(self, item: str) -> list[Link]:
+        """Where every ID is one letter, AB is A and B, and ADF is no French link."""
+        letters = self._letters and len(set(item)) == len(item) and set(item) <= self._exact.keys()
+        if letters and (kind := link_kind(item[1:])):
+            letters = kind != item[1:].upper() and not self._calendar.language
+            reading = (
+                f"{len(item)} activities" if letters else f"a link from {item[0]} of type {kind}"
+            )
+            self.doubts.append(
+                f"the predecessor {item} was taken as {reading}; use commas in lists."
+            )
+        if letters:
+            return [Link(self._exact[letter]) for letter in item]
         for end in range(min(len(item), _LONGEST_ITEM), 0, -1):
             name, rest = self._id(item[:end].strip()), item[end:]
             found = _REST.fullmatch(rest[:_LONGEST_ITEM]) if name else None

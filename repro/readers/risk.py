@@ -7,15 +7,15 @@ from typing import Any
 from repro.core.checks import check_number, faults_of
 from repro.models.risk import Risk, RiskActivity, RiskSchedule, State
 from repro.readers import limits
-from repro.readers.durations import Calendar
+from repro.readers.durations import Calendar, time_unit
 from repro.readers.headings import Vocabulary
 from repro.readers.items import take_all
 from repro.readers.links import group_rows, plain_predecessors
 from repro.readers.numbers import is_blank
-from repro.readers.schedule_options import time_unit
+from repro.readers.rows import Column, Row
 from repro.readers.schedule_words import ACTIVITY, DURATION, PREDECESSORS
 from repro.readers.settings import read_settings
-from repro.readers.table import Column, Row, Table
+from repro.readers.table import Table
 
 VOCABULARY = Vocabulary(
     {
@@ -49,7 +49,7 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
     assert key and duration
     groups = group_rows(table, key)
     table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
-    before = plain_predecessors(table, groups, required=True)
+    before = plain_predecessors(table, groups)
     days = partial(Calendar().days, decimal=table.decimal(duration), unit=time_unit(duration))
     activities = [
         RiskActivity(

@@ -1,58 +1,191 @@
 """A schedule from an option table, or from a planning tool's export."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from repro.core.checks import check_choice
 from repro.core.errors import InputError
 from repro.models.schedule import Activity, Option, Schedule
-from repro.readers import limits, outline
+from repro.readers import limits, schedule_remarks
+from repro.readers.crashing import every_step
 from repro.readers.durations import Calendar
-from repro.readers.links import Links, check_cycles, column_links, group_rows, inverted, sheet_links
+from repro.readers.headings import normalise
+from repro.readers.layouts import add_expected_durations, read_arrows
+from repro.readers.links import (
+    Links,
+    check_cycles,
+    column_links,
+    group_rows,
+    inverted,
+    link_sheet,
+    sheet_links,
+    warn_of_unused_links,
+)
 from repro.readers.numbers import looks_like_number
+from repro.readers.outline import only_tasks
+from repro.readers.rows import Column, Row
 from repro.readers.schedule_options import OptionColumns
-from repro.readers.schedule_words import SCHEDULE, language_of
+from repro.readers.schedule_words import QUALITY, SCHEDULE, language_of
 from repro.readers.settings import read_settings
-from repro.readers.table import Column, Row, Table
+from repro.readers.table import Table
 
 VOCABULARY = SCHEDULE
-SETTINGS = dict.fromkeys(
-    ("indirect_cost", "hours_per_day", "days_per_week", "days_per_month"), "number"
-)
-_MOST_WARNINGS = 10
+SETTINGS = {
+    "indirect_cost": "number",
+    "crashing": "word",
+    "maximise": "names",
+    "hours_per_day": "number",
+    "days_per_week": "number",
+    "days_per_month": "number",
+}
 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
-    key, name = _key_columns(table)
-    _mend_missing_tabs(table, key)
-    table.drop_margins(key)
+    key, name, arrow_links = _activities(table)
     groups = group_rows(table, key)
     table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
     settings = read_settings(table, SETTINGS, given)
-    indirect_cost = settings.pop("indirect_cost", 0)
-    if None in (indirect_cost, *settings.values()):
+    if None in settings.values():
         table.check()
+    indirect_cost, crashing = settings.pop("indirect_cost", 0), settings.pop("crashing", None)
+    check_choice("crashing", crashing or "ends", ("ends", "daily"))
+    before = len(table.faults)
+    maximise = _maximised(table, settings.pop("maximise", ()))
     calendar = Calendar(**settings, language=language_of([c.heading.stem for c in table.columns]))
-    has_choices, before = len(groups) < len(table.rows), len(table.faults)
-    columns = OptionColumns(table, calendar, has_choices)
+    add_expected_durations(table, calendar)
+    columns = OptionColumns(table, calendar, has_choices=len(groups) < len(table.rows))
+    if not columns.names_options:
+        _check_names(table, groups, key, name)
     if len(table.faults) > before:
         table.check()
 
-    links = _links(table, groups, calendar, columns.time_unit, name)
-    if not has_choices:
-        links = _only_tasks(table, groups, links, key, name)
-    activities = []
-    for activity, found in links.items():
-        options = _options(table, columns, activity, groups[activity], name)
-        activities.append(Activity(activity, options, tuple(found), groups[activity][0].text(name)))
-    check_cycles(table, links, groups)
+    links = arrow_links or _links(table, groups, calendar, columns.time_unit, name)
+    tasks, bridged = only_tasks(table, groups, {a: links[a] for a in groups}, key, name)
+    activities = [
+        Activity(a, _options(table, columns, a, groups[a]), tuple(found), groups[a][0].text(name))
+        for a, found in tasks.items()
+    ]
+    if columns.crashing:
+        columns.crashing.finish()
+    check_cycles(table, tasks, groups)
     table.check()
-    table.notes += _remarks(table, activities, calendar, columns.time_unit)
-    return Schedule(
-        activities, columns.amounts, indirect_cost=indirect_cost, units=columns.units, name=title
+    warn_of_unused_links(table, links, groups)
+    schedule_remarks.on_table(table, calendar, columns, indirect_cost)
+    schedule_remarks.on_activities(table, activities, [a in maximise for a in columns.amounts])
+    is_daily = crashing == "daily" or (
+        not crashing and columns.crashing and columns.crashing.is_daily
     )
+    if is_daily:
+        activities = _day_by_day(table, activities, groups, columns)
+    elif not crashing:
+        schedule_remarks.on_two_ends(table, activities, columns)
+    schedule = Schedule(
+        activities,
+        columns.amounts,
+        indirect_cost=indirect_cost,
+        maximise=maximise,
+        units=columns.units,
+        name=title,
+    )
+    if is_daily:
+        schedule_remarks.on_rounding(table, schedule)
+    if bridged:
+        schedule_remarks.on_bridging(table, schedule, bridged)
+    return schedule
 
 
-def _key_columns(table: Table) -> tuple[Column, Column | None]:
+def _activities(table: Table) -> tuple[Column, Column | None, Links | None]:
+    """The IDs and the names; and the links, if each activity is an arrow between two events."""
+    key, name = _key_columns(table)
+    if key:
+        _mend_missing_tabs(table, key)
+    table.drop_margins(key)
+    has_links = table.with_role("predecessors") or table.with_role("successors")
+    if not has_links and not link_sheet(table) and (found := read_arrows(table, key)):
+        return found[0], name, found[1]
+    if key is None:
+        table.faults.clear()  # under an unknown header, they say little
+        for role in SCHEDULE.required:
+            table.take(role, required=True)
+        raise InputError(*table.faults)
+    return key, name, None
+
+
+def _check_names(
+    table: Table, groups: dict[str, list[Row]], key: Column, name: Column | None
+) -> None:
+    """A row with a name of its own is no further option of the activity above."""
+    for activity, (first, *others) in groups.items():
+        for row in others:
+            if row.text(name) in ("", first.text(name)):
+                continue
+            if row.text(key):
+                table.fault(f"the ID {activity} was used in row {first.number}", row, name)
+            else:
+                table.fault(f"its ID is missing from {key.title!r}", row, name)
+
+
+def _maximised(table: Table, names: Sequence[str]) -> list[str]:
+    """The objectives to raise. Their columns become objectives, whatever they were."""
+    goals = []
+    for name in names:
+        stem = SCHEDULE.read(name).stem
+        found = [c for c in table.columns if c.forced and normalise(c.heading.role) == stem]
+        found = found or [
+            c
+            for c in table.columns
+            if stem in (c.heading.stem, c.heading.role)
+            or {stem, c.heading.stem} == {"q", "quality"}
+        ]
+        if not found:
+            table.fault(f"there is no column {name!r} to maximise; the header has {table.titles()}")
+            continue
+        role = found[0].heading.role
+        if role in ("duration", "cost") or found[0].taken_as:
+            table.fault(f"{name!r} cannot be maximised", None, found[0])
+        goal = re.sub(r"\s*[(\[].*", "", name).strip().lower()
+        goals.append(goal if role in ("", "ignored") else role)
+        for column in found:
+            column.heading, column.forced = column.heading._replace(role=goals[-1], rank=0), True
+    for role in table.layout.columns:
+        columns = table.with_role(role := role.lower())
+        cells = [str(cell) for column in columns for cell in table.cells(column)]
+        is_negated = any(looks_like_number(cell) and cell.strip().startswith("-") for cell in cells)
+        if QUALITY.search(normalise(role)) and role not in goals and not is_negated:
+            goals.append(role)
+            table.warn(
+                f"{role} was maximised, as by --maximise {role}. To minimise it, call it something "
+                f'else, as in --column "loss={columns[0].title}".'
+            )
+    return goals
+
+
+def _day_by_day(
+    table: Table,
+    activities: list[Activity],
+    groups: dict[str, list[Row]],
+    columns: OptionColumns,
+) -> list[Activity]:
+    step, unit = columns.step
+    crashed, count = [], 0
+    for activity in activities:
+        try:
+            crashed.append(
+                replace(activity, options=tuple(every_step(activity.options, step, unit)))
+            )
+        except InputError as error:
+            table.add_faults(error.problems, groups[activity.id][0])
+        else:
+            count += len(crashed[-1].options)
+            table.check_size(count, limits.MOST_STEPS_IN_ALL, "steps of crashing")
+    table.check()
+    table.notes.append(f"Each activity can be crashed {unit} by {unit} (see --crashing).")
+    return crashed
+
+
+def _key_columns(table: Table) -> tuple[Column | None, Column | None]:
     """The IDs and the names. "Task" and "Activity" are names when there is an ID beside them."""
     claims = table.with_role("activity")
     worded = [
@@ -65,12 +198,7 @@ def _key_columns(table: Table) -> tuple[Column, Column | None]:
             column.heading = column.heading._replace(role="name", rank=99)
     key = table.take("activity") or table.take("wbs", label="activity")
     name = table.take("name", label="name" if key else "activity")
-    if (key := key or name) is None:
-        table.missing("activity")
-        for role in ("duration", "predecessors"):
-            table.take(role, required=True)
-        raise InputError(*table.faults)
-    return key, None if name is key else name
+    return (key, name) if key else (name, None)
 
 
 def _mend_missing_tabs(table: Table, key: Column) -> None:
@@ -90,72 +218,19 @@ def _links(
 ) -> Links:
     if (links := sheet_links(table, list(groups), calendar)) is not None:
         return links
-    if column := table.take("predecessors"):
-        return column_links(table, column, groups, calendar, unit, name)
-    if column := table.take("successors"):
-        return inverted(column_links(table, column, groups, calendar, unit, name))
-    if len(groups) > 1:
+    if table.with_role("successors") and not table.with_role("predecessors"):
+        return inverted(column_links(table, "successors", groups, calendar, unit, name))
+    if len(groups) > 1 and not table.with_role("predecessors"):
         table.missing("predecessors")
-    return column_links(table, None, groups)
-
-
-def _only_tasks(
-    table: Table, groups: dict[str, list[Row]], links: Links, key: Column, name: Column | None
-) -> Links:
-    """Without summaries, whose links pass to their tasks, and without inactive or empty rows."""
-    rows = {activity: found[0] for activity, found in groups.items()}
-    active, marked = table.take("active"), table.take("summary")
-    empty = [a for a, row in rows.items() if name and len([c for c in row.cells if c != ""]) == 1]
-    inactive = {a for a, row in rows.items() if not table.flag(row, active, True)}.union(empty)
-    shown = [activity for activity in rows if activity not in empty]
-    depths = outline.levels(table, [rows[activity] for activity in shown], key, name)
-    inside = outline.summaries(shown, depths) if depths else {}
-    inside = {a: [] for a, row in rows.items() if table.flag(row, marked, False)} | inside
-    inactive.update(task for summary in inactive & inside.keys() for task in inside[summary])
-    inside = {summary: [t for t in tasks if t not in inactive] for summary, tasks in inside.items()}
-    links = {
-        a: [link for link in found if link.predecessor not in inactive]
-        for a, found in links.items()
-    }
-
-    kept: Links = {
-        activity: [] for activity in rows if activity not in inside and activity not in inactive
-    }
-    handover, count = outline.Handover(inside, links), 0
-    for activity in (activity for activity in rows if activity not in inactive):
-        for link in links[activity]:
-            try:
-                targets, sources = handover.targets(activity, link), handover.sources(link)
-                if not targets:
-                    raise InputError(
-                        f"summary {activity} has links, but no outline shows its tasks"
-                    )
-            except InputError as error:
-                table.fault(str(error), rows[activity])
-                continue
-            count += len(targets) * len(sources)
-            table.check_size(count, limits.MOST_LINKS, "links")
-            for target in targets:
-                kept[target] += sources
-    for label, left_out in (("Summary rows", inside), ("Inactive or empty rows", inactive)):
-        if left_out:
-            listed = [activity for activity in rows if activity in left_out]
-            table.notes.append(
-                f"{label} left out: {', '.join(listed[:20])}{' ...' * (len(listed) > 20)}."
-            )
-    return kept
+    return column_links(table, "predecessors", groups, calendar, unit, name)
 
 
 def _options(
-    table: Table, columns: OptionColumns, activity: str, rows: list[Row], name: Column | None
+    table: Table, columns: OptionColumns, activity: str, rows: list[Row]
 ) -> tuple[Option, ...]:
     options: dict[str, Option] = {}
     before = len(table.faults)
     for row in rows:
-        if row.text(name) not in ("", rows[0].text(name)) and not columns.names_options:
-            table.fault(
-                f"the ID {activity} is missing here, or was used in row {rows[0].number}", row, name
-            )
         for option in columns.read(row, len(options)):
             if option.name in options:
                 table.fault(f"activity {activity} has option {option.name} already", row)
@@ -164,42 +239,3 @@ def _options(
     if not options and len(table.faults) == before:
         table.fault(f"activity {activity} has no option", rows[0])
     return tuple(options.values())
-
-
-def _remarks(
-    table: Table, activities: list[Activity], calendar: Calendar, unit: str
-) -> Iterator[str]:
-    durations = [
-        cell for c in table.columns if c.taken_as == "duration" for cell in set(table.cells(c))
-    ]
-    if unit != "day" or any(
-        cell and not looks_like_number(cell) for cell in durations if len(str(cell)) > 1
-    ):
-        yield (
-            f"Times are in working days of {calendar.hours_per_day:g} hours, {calendar.days_per_week:g} "
-            f"to a week and {calendar.days_per_month:g} to a month."
-        )
-    if any(column.heading.stem in ("start", "finish") for column in table.columns):
-        yield "Dates, calendars and progress are not used, so the exported dates may differ."
-    if len(activities) > 1 and not any(activity.links for activity in activities):
-        yield "Warning: no activity has a predecessor, so they all start at once."
-    warnings = [warning for activity in activities if (warning := _dominated(activity))]
-    yield from warnings[:_MOST_WARNINGS]
-    if len(warnings) > _MOST_WARNINGS:
-        yield f"Warning: {len(warnings) - _MOST_WARNINGS:,} more activities have dominated options."
-
-
-def _dominated(activity: Activity) -> str:
-    points = {option.name: (option.duration, *option.amounts) for option in activity.options}
-    for name, point in points.items():
-        beaten = [
-            other
-            for other, theirs in points.items()
-            if theirs != point and all(a <= b for a, b in zip(point, theirs, strict=True))
-        ]
-        if beaten and len(point) > 1:
-            return (
-                f"Warning: in activity {activity.id}, option {name} ({point[0]:g} days) dominates "
-                f"option {', '.join(beaten)}. It may be a typo; it was kept as written."
-            )
-    return ""

@@ -1,12 +1,10 @@
 """A file or a DataFrame as sheets of cells, within the size limits."""
 
-import io
 import math
 import re
-import zipfile
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,20 +13,41 @@ import numpy as np
 import pandas as pd
 
 from repro.core.errors import InputError
-from repro.readers import limits, text
+from repro.readers import limits, text, workbooks
+from repro.readers.numbers import Percent
 
 Cell = str | float
 Source: TypeAlias = str | Path | pd.DataFrame
+_FIRST_ROWS = 60_000
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_FROM_PROJECT = "in MS Project, save the tasks as an Excel workbook or CSV"
+_FROM_P6 = "in P6, export the activities and their relationships as a spreadsheet (XLSX)"
+_AS_TABLE = "save the table as .xlsx or .csv"
+_OTHER_FORMATS = {
+    rb"ERMHDR": ("a Primavera XER file", _FROM_P6),
+    rb"<.*<APIBusinessObjects": ("a Primavera XML file", _FROM_P6),
+    rb"<.*schemas\.microsoft\.com/project": ("an MS Project XML file", _FROM_PROJECT),
+    rb"MPX[,;]": ("an MPX file", _FROM_PROJECT),
+    rb"<\?xml|<[Pp]roject\b": ("an XML file", "export the tasks as .xlsx or .csv"),
+    rb"(?i)<!doctype html|<html|<table": ("a web page", _AS_TABLE),
+    rb"%PDF": ("a PDF file", _AS_TABLE),
+    rb'\[?\s*\{\s*"': ("a JSON file", _AS_TABLE),
+}
 
 
 @dataclass
 class Sheet:
-    """`rows` are those that hold anything, each with its number as the user sees it."""
+    """`rows` are those that hold anything, each with its number as the user sees it.
+
+    Those of a long sheet wait in `unread`, so that one past a limit is refused early.
+    """
 
     place: str
     title: str
     rows: list[tuple[int, list[Cell]]]
+    unread: Iterator[tuple[int, list[Cell]]]
     separator: str = ""
+    merged: Sequence[tuple[workbooks.Place, workbooks.Place]] = ()
 
 
 def load(
@@ -47,24 +66,38 @@ def load(
         raise InputError(
             f"{path}: the file is over the limit of {limits.MOST_FILE_BYTES // 10**6} MB"
         )
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, str(path))
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: an .xls, .mpp or password-protected file; save it as .xlsx or .csv"
-        )
+    _refuse_other_formats(data, path)
+    if data.startswith((b"PK\x03\x04", _COMPOUND_FILE)):
+        return [
+            _sheet(f"{path}, sheet {title!r}", title, enumerate(grid.cells, 1), merged=grid.merged)
+            for title, grid in workbooks.grids(data, str(path), notes).items()
+        ]
     decoded = text.decode(data, str(path), encoding, notes)
-    _check_cells(sum(map(decoded.count, ",;\t|\n")), str(path))
+    limits.check_cells(sum(map(decoded.count, ",;\t|\n")), str(path))
     rows, separator = text.split(decoded, str(path), score)
     return [_sheet(str(path), "", rows, separator)]
 
 
-def _sheet(place: str, title: str, rows: Any, separator: str = "") -> Sheet:
+def _refuse_other_formats(data: bytes, path: Path) -> None:
+    start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
+    for pattern, (kind, advice) in _OTHER_FORMATS.items():
+        if re.match(pattern, start, re.DOTALL):
+            raise InputError(f"{path}: this is {kind}, which cannot be read; {advice}")
+    if data.startswith(_COMPOUND_FILE):
+        if b"MSProject" in data or path.suffix.lower() in (".mpp", ".mpt"):
+            raise InputError(f"{path}: this is an MPP file, which cannot be read; {_FROM_PROJECT}")
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(f"{path}: the workbook has a password; save a copy without one")
+
+
+def _sheet(
+    place: str, title: str, rows: Any, separator: str = "", merged: Sequence[Any] = ()
+) -> Sheet:
     cleaned = ((number, [_cell(value) for value in row]) for number, row in rows)
-    filled = [
+    filled = (
         (n, row) for n, row in cleaned if any(not isinstance(c, str) or c.strip() for c in row)
-    ]
-    return Sheet(place, title, filled, separator)
+    )
+    return Sheet(place, title, list(islice(filled, _FIRST_ROWS)), filled, separator, merged)
 
 
 def _cell(value: Any) -> Cell:
@@ -75,6 +108,8 @@ def _cell(value: Any) -> Cell:
             if value[:1] == "'" and value[1:].lstrip("' \t")[:1] in tuple("=+-@")
             else value
         )
+    if isinstance(value, Percent):
+        return value
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Real):
@@ -85,48 +120,9 @@ def _cell(value: Any) -> Cell:
 
 
 def _frame(frame: pd.DataFrame) -> Sheet:
-    _check_cells(frame.size, "the table")
+    limits.check_cells(frame.size, "the table")
     if frame.index.names[0] is not None and frame.index.names[0] not in frame.columns:
         frame = frame.reset_index()
     headers = [frame.columns.get_level_values(n).tolist() for n in range(frame.columns.nlevels)]
     headers = [["" if str(h).startswith("Unnamed: ") else h for h in row] for row in headers]
     return _sheet("the table", "", enumerate([*headers, *frame.to_numpy(object).tolist()], start=1))
-
-
-def _workbook(data: bytes, name: str) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
-    try:
-        _check_unpacked(zipfile.ZipFile(io.BytesIO(data)), name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        grids = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in shown}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{name}: the workbook cannot be read: {error}") from None
-    return [
-        _sheet(f"{name}, sheet {t!r}", t, enumerate(grid, start=1)) for t, grid in grids.items()
-    ]
-
-
-def _check_unpacked(archive: zipfile.ZipFile, name: str) -> None:
-    if sum(member.file_size for member in archive.infolist()) > limits.MOST_UNPACKED_BYTES:
-        most = limits.MOST_UNPACKED_BYTES // 10**6
-        raise InputError(f"{name}: unpacked, the workbook is over the limit of {most} MB")
-    if "xl/workbook.xml" not in archive.namelist():
-        raise InputError(f"{name}: this archive is not an .xlsx workbook; save it as .xlsx or .csv")
-    cells = 0
-    for member in archive.namelist():
-        if "worksheets/" in member and member.endswith(".xml"):
-            # A sheet is laid out in full up to its last filled cell, however empty the rest.
-            filled = re.findall(
-                rb'c [^>]*?\br="([A-Z]{1,9})(\d{1,12})"[^>/]*>', archive.read(member)
-            )
-            letters = max({column for column, _ in filled}, key=lambda c: (len(c), c), default=b"")
-            width = sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters)))
-            cells += width * max((int(row) for _, row in filled), default=0)
-    _check_cells(cells, name)
-
-
-def _check_cells(count: int, name: str) -> None:
-    if count > limits.MOST_CELLS:
-        raise InputError(f"{name}: it spans {count:,} cells; the limit is {limits.MOST_CELLS:,}")

@@ -4,7 +4,9 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from repro.core.errors import InputError
 
@@ -26,11 +28,18 @@ _CODE_PAGES = [
     "cp932",
     "cp949",
 ]
+# The letters of one language each. Western ones come first, but for the rare Icelandic.
+_ALPHABETS = (
+    ("cp1252", "àâæçéèêëîïôœùûüÿ äöüßé áéíóúüñ¿¡ºª áàâãçéêíóôõúüºª àèéìíòóùúçïü åäöæøéü äöõüšž"),
+    ("cp1250", "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ"),
+    ("cp1254", "çğıİöşüâîû"),
+    ("cp1252", "áðéíóúýþæö"),
+)
 _SEPARATORS = ",;\t|"
 HEADER_SEARCH = 200
 """Rows among which the header is looked for."""
 
-NumberedRows = list[tuple[int, list[str]]]
+NumberedRows = Iterator[tuple[int, list[str]]]
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
@@ -46,7 +55,11 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
         if encoding:
             raise InputError(f"{name}: the file is not valid {encoding}: {error}") from None
         text, encoding = _guess(data)
-        notes.append(f"The file is not plain UTF-8; it was read as {encoding} (see --encoding).")
+        example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
+        notes.append(
+            f"The file is not plain UTF-8, and its code page is in doubt. It was read as {encoding}, "
+            f"which gives {example[0] if example else ''!r} (see --encoding)."
+        )
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{name}: this is neither a text table (CSV, TSV) nor a workbook")
@@ -66,7 +79,19 @@ def _guess(data: bytes) -> tuple[str, str]:
 
 
 def _code_page(data: bytes) -> str:
-    """Lone accents among plain letters give a detector too little to go on; those are Western."""
+    """Lone accents among plain letters give a detector too little to go on; alphabets decide."""
+    for encoding, alphabets in _ALPHABETS:
+        text = data[:200_000].decode(encoding, "replace")
+        # A sign before a letter is a letter of another code page, unlike that of m³ or £5.
+        telling = {
+            character
+            for character, letter in re.findall(r"([^\0-\x7f])(?=([^\W\d_])?)", text)
+            if character.isalpha()
+            or character in "\ufffd¿¡"
+            or (letter and unicodedata.category(character)[0] in "SN")
+        }
+        if any(telling <= set(letters + letters.upper()) for letters in alphabets.split()):
+            return encoding
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
     from charset_normalizer import from_bytes
@@ -85,19 +110,20 @@ def split(text: str, name: str, score: Callable[[list[str]], int]) -> tuple[Numb
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     top = [line[:100_000] for line in lines[:HEADER_SEARCH]]
 
-    def merit(choice: tuple[str, int]) -> tuple[int, int]:
+    def merit(choice: tuple[str, int]) -> tuple[int, bool, int]:
         separator, n = choice
         cells = _line(top[n], separator)
-        return score(cells) * (len(cells) > 1), -n
+        fit = score(cells) * (len(cells) > 1)
+        return fit, not fit and len(cells) > 2, -n
 
     choices = [(s, n) for s in (declared[1] if declared else _SEPARATORS) for n in range(len(top))]
     separator, header = max(choices, key=merit)
     if header and sum(line.count('"') for line in lines[header : header + 1]) % 2:
         header -= lines[header - 1].count('"') % 2  # a heading with a line break inside
-    rows = [(n + 1, _line(top[n], separator)) for n in range(header)]
-    rows += _records("\n".join(lines[header:]), header, separator, name)
+    above = [(n + 1, _line(top[n], separator)) for n in range(header)]
+    rows: NumberedRows = chain(above, _records("\n".join(lines[header:]), header, separator, name))
     if separator == "|" and lines[header].lstrip().startswith("|"):  # a Markdown table
-        rows = [(n, row[1:]) for n, row in rows if not re.fullmatch(r"[\s:-]*", "".join(row))]
+        rows = ((n, row[1:]) for n, row in rows if not re.fullmatch(r"[\s:-]*", "".join(row)))
     return rows, separator
 
 
@@ -105,10 +131,11 @@ def _line(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator), [])
 
 
-def _records(text: str, skipped: int, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
+def _records(text: str, skipped: int, separator: str, name: str) -> NumberedRows:
     # A quote opens a cell even after spaces; other leading spaces are kept, as they may be indents.
     gap = re.escape(separator)
-    text = re.sub(rf'(?m)(^|{gap}) *("(?:[^"]|"")*+") *(?={gap}|$)', r"\1\2", text)
+    if '"' in text:
+        text = re.sub(rf'(?m)(^|{gap}) *("(?:[^"]|"")*+") *(?={gap}|$)', r"\1\2", text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
     line = skipped + 1
     try:
