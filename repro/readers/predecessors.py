@@ -60,7 +60,6 @@ class LinkParser:
         self._calendar, self._unit = calendar or Calendar(), unit
         self._exact = {tidy(name): name for name in ids}
         self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
-        self._dotted = any("." in name for name in self._exact)
         self.doubts: list[str] = []
         self._loose: dict[str, str | None] = {}
         for written, name in self._exact.items():
@@ -75,7 +74,7 @@ class LinkParser:
             return (Link(whole),)
         if is_blank(text) or text.lower() in ("0", "_", "[]", "start", "no predecessor"):
             return ()
-        if re.fullmatch(r"\d+\.[1-9]\d*", text) and not self._dotted:
+        if re.fullmatch(r"\d+\.\d+", text) and all(map(self._id, text.split("."))):
             raise InputError(
                 f"{text} is no activity; if a spreadsheet made a number of the list "
                 f"{text.replace('.', ',')}, format the column as text and type it again"
