@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ import repro
 from repro import Allocation, Facility
 from repro.core.deadline import Deadline
 from repro.core.seeds import generator
-from repro.exact.allocation import best_allocation, relaxed_front, solve_linear
+from repro.exact.allocation import best_allocation, proven_allocation, relaxed_front, solve_linear
 
 FACILITIES = [
     Facility("garden", 1816, 2100, 7.5, 0.07, 967),
@@ -72,19 +74,21 @@ def test_the_corners_are_all_there(changes, corners):
         (2, [6e7, 6.6e5, -np.inf], 358_064_229),
     ],
 )
-def test_integer_optima_equal_the_independent_ones(goal, limits, best):
+@pytest.mark.parametrize("method", [best_allocation, proven_allocation])
+def test_integer_optima_equal_the_independent_ones(method, goal, limits, best):
     problem = campus()
-    genes = best_allocation(problem, goal, problem.to_values(limits), Deadline())
+    genes = method(problem, goal, problem.to_values(limits), Deadline())
     assert objectives(problem, genes)[goal] == pytest.approx(best, abs=0.5)
 
 
-def test_the_milp_agrees_with_enumeration():
+@pytest.mark.parametrize("method", [best_allocation, proven_allocation])
+def test_the_best_plans_agree_with_enumeration(method):
     facilities = [Facility("a", 7, 3, 2, 0.1, 6, 2), Facility("b", 11, 2, 5, 0.05, 6)]
     problem = Allocation(facilities, years=2, annual_budget=50, area_limit=9, operating_years=6)
     front = repro.solve(problem)
     assert front.exact and relaxed_front(problem).depth(front.values).min() > -1e-9
     for point in front.values:
-        cheapest = best_allocation(problem, 0, point, Deadline())
+        cheapest = method(problem, 0, point, Deadline())
         assert problem.evaluate(cheapest[None])[0][0].tolist() == point.tolist()
 
 
@@ -105,3 +109,23 @@ def test_a_large_front_is_feasible_near_the_bound_and_not_called_exact():
 def test_an_infeasible_allocation_names_its_constraint(changes, message):
     with pytest.raises(repro.InfeasibleError, match=message):
         repro.solve(campus(**changes))
+
+
+def test_without_time_there_are_plans_but_no_claim_of_proof():
+    problem = repro.read(Path(__file__).parent / "inputs/planner/alloc_20x10.csv", "allocation")
+    front = repro.solve(problem, time_limit=0)
+    picks = repro.pick(front, at_least={"co2": 1e9}, time_limit=0)
+    assert len(front) > 1 and not picks.proven and picks.unmet[0].startswith("No plan found has")
+    assert set(repro.audit(problem, front.plans, front=front, time_limit=0).table["status"]) == {
+        "unbeaten"
+    }
+
+
+def test_a_limit_out_of_reach_is_proven_so():
+    problem = campus()
+    one = repro.Front.of(problem, np.array([[0] * 14 + [160]]), "given")
+    picks = repro.pick(one, at_most={"cost": 4e6}, at_least={"co2": 5e5}, time_limit=600)
+    assert picks.proven == ("cheapest", "most CO2 saved", "most return")
+    assert picks.unmet[0].startswith(
+        "No plan with cost at most 4,000,000 has co2 at least 500,000; the nearest is 468,241.74"
+    )

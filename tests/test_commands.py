@@ -1,7 +1,10 @@
 import json
+import logging
 import signal
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,12 +13,14 @@ from python_calamine import CalamineWorkbook
 
 import repro
 from benchmarks import networks
+from repro.cli import projects
 from repro.cli.main import _project_options
 from repro.readers.read import READERS
 from repro.report import results
 from repro.resources import DATA
 
 HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
+EXAMPLE = DATA / "examples" / "schedule.csv"
 
 
 def result(folder, name="result.json"):
@@ -95,10 +100,51 @@ def test_bad_input_exits_2_and_leaves_earlier_results(cli, tmp_path, arguments, 
 
 def test_a_failure_while_writing_leaves_earlier_results(tmp_path, highway, monkeypatch):
     (tmp_path / "front.csv").write_text("earlier")
-    monkeypatch.setattr(results.page, "render", lambda picks: 1 / 0)
+    monkeypatch.setattr(results.page, "render", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         results.write_solution(repro.pick(repro.solve(highway, "nsga2")), tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("locked", ["front.csv", "front.xlsx", "result.json"])
+def test_one_locked_file_leaves_all_earlier_results(tmp_path, monkeypatch, locked):
+    earlier = dict.fromkeys(["front.csv", "front.xlsx", "result.json"], "earlier")
+    for name, text in earlier.items():
+        (tmp_path / name).write_text(text)
+    move = Path.replace
+
+    def refuse(path, target):
+        if target == tmp_path / locked:
+            raise PermissionError(13, "Permission denied")
+        return move(path, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(PermissionError, match=f"{locked} cannot be replaced. Close it"):
+        results.write_solution(repro.pick(repro.solve(repro.read(EXAMPLE))), tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == earlier
+
+
+def test_the_gap_warnings_and_progress_stand_beside_the_result(tmp_path, monkeypatch, capsys):
+    problem, out = repro.read(EXAMPLE), tmp_path / "results"
+    problem.warnings = ("Warning: a column was not used.",)
+
+    def unproven(*_, **__):
+        logging.getLogger("repro").info("Still proving")
+        return replace(repro.solve(problem), exact=False, proven_gap=0.00791)
+
+    monkeypatch.setattr(projects, "read", lambda *_, **__: problem)
+    monkeypatch.setattr(projects, "solve", unproven)
+    projects.solve_project("schedule", EXAMPLE, {}, out, "auto", 1, None, {}, {})
+    printed, page = capsys.readouterr(), (out / "report.html").read_text("utf-8")
+    for line in ("no plan is more than 0.80% better than one of these", *problem.warnings):
+        assert line in printed.out and line in page
+    assert printed.err == "Still proving\n" and result(tmp_path)["gap"] == 0.00791
+
+    projects.audit_plans("schedule", EXAMPLE, {}, out / "front.csv", out, None, {})
+    assert problem.warnings[0] in capsys.readouterr().out
+    for name, book in (("result.json", "front.xlsx"), ("audit.json", "audit.xlsx")):
+        sheet = CalamineWorkbook.from_path(out / book).get_sheet_by_name("warnings").to_python()
+        assert result(tmp_path, name)["warnings"] == sheet[1] == list(problem.warnings)
 
 
 @pytest.mark.parametrize(

@@ -48,19 +48,27 @@ def test_names_stay_text(visit, tmp_path):
     assert all(name in page.inner_text(part) for part in ("h1", "#plan", "#audit"))
 
 
-def test_the_scoreboard_links_to_each_papers_page(visit, cli, tmp_path):
-    assert cli("run", "port_planning", "--quick").returncode == 0
-    page = visit(tmp_path / "results" / "index.html")
-    verdicts = pd.read_csv(tmp_path / "results" / "port_planning" / "claims.csv")["verdict"]
-    shown = dict(
-        zip(page.locator("th").all_inner_texts(), page.locator("td").all_inner_texts(), strict=True)
-    )
-    assert {
-        verdict: int(shown[verdict]) for verdict in verdicts
-    } == verdicts.value_counts().to_dict()
-    page.get_by_text("Green projects in a port").click()
-    page.locator("table.claims").wait_for()
-    assert (
-        page.locator("table.claims tbody tr").count() == len(verdicts)
-        and page.locator("img").count() > 5
-    )
+def test_the_crashing_table_names_the_best_total_and_leads_to_its_plans(visit, tmp_path):
+    problem = repro.read(DATA / "examples" / "schedule.csv", indirect_cost=2000)
+    problem.warnings = ("Warning: a column was not used.",)
+    picks = repro.pick(repro.solve(problem))
+    write_solution(picks, tmp_path)
+    page = visit(tmp_path / "report.html")
+    best = picks.table.loc["least total cost"]
+    page.get_by_text(f"best total is {best['cost']:,.0f}, at {best['duration']:g} days").wait_for()
+    assert page.locator(".warning").all_inner_texts() == list(problem.warnings)
+    page.locator("#crashing tbody tr").last.click()
+    assert page.inner_text("#plan-title").startswith("Plan 1: duration (days) 38")
+
+
+def test_printed_values_are_drawn_by_status_and_scored_by_algorithm(visit, tmp_path):
+    problem = repro.read(DATA / "examples" / "schedule.csv")
+    front = repro.solve(problem)
+    printed = front.objectives.iloc[[0, 0, 0]].assign(Algorithm=["GA", "GA", "<b>PSO</b>"])
+    printed["cost"] += [0, 100, -100]
+    write_audit(repro.audit(problem, printed), repro.pick(front), tmp_path)
+    page = visit(tmp_path / "audit.html")
+    for status in ("efficient", "dominated", "impossible"):
+        page.locator(".legend").get_by_text(f"audited: {status}").wait_for()
+    for table in ("algorithms", "coverage"):
+        assert page.locator(f"#{table} td:first-child").all_inner_texts() == ["GA", "<b>PSO</b>"]

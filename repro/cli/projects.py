@@ -1,5 +1,7 @@
 """`repro solve` and `repro audit`."""
 
+import gc
+import logging
 import signal
 import sys
 from collections.abc import Iterator, Mapping
@@ -7,17 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from repro.core.checks import check_choice
 from repro.core.deadline import Deadline
 from repro.core.problem import Problem
-from repro.readers.plans import read_plans
 from repro.readers.read import read
 from repro.report import page, plans
 from repro.report.files import staged
 from repro.report.results import write_audit, write_solution
 from repro.solving.solve import solve
-from repro.study.audit import audit
-from repro.study.picks import Picks, caps_of, pick
+from repro.study.picks import Picks, caps_of, objective_named, pick
+from repro.study.settling import time_for_front
 
 _MOST_LISTED = 40
 
@@ -35,16 +35,13 @@ def solve_project(
 ) -> None:
     problem = _read(model, file, reading)
     caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
-    with staged(out) as scratch, _stopped_by_ctrl_c() as interrupt:
-        print("Solving; Ctrl-C stops with the best so far.", flush=True)
-        front = solve(problem, method, seed=seed, time_limit=Deadline(time_limit, within=interrupt))
-        picks = pick(
-            front,
-            at_most=at_most,
-            at_least=at_least,
-            settle=method == "auto" and not interrupt.expired(),
-        )
-        write_solution(picks, scratch)
+    settle = method.lower() in ("auto", "exact")
+    with staged(out) as scratch, _working(time_limit) as deadline:
+        limit = time_for_front(problem, deadline) if settle else deadline
+        front = solve(problem, method, seed=seed, time_limit=limit)
+        picks = pick(front, at_most=at_most, at_least=at_least, settle=settle, time_limit=deadline)
+        write_solution(picks, scratch, deadline)
+    gc.freeze()  # or Python spends a tenth of the run on collecting it all at exit
     print(f"\n{page.status(picks.front)}\n\n{picks}\n")
     _print_plan(picks)
     print(
@@ -61,16 +58,17 @@ def audit_plans(
     time_limit: float | None,
     tolerance: Mapping[str, float],
 ) -> None:
+    from repro.readers.plans import read_plans
+    from repro.study.audit import audit  # it needs SciPy, which `repro solve` need not wait for
+
     problem = _read(model, file, reading)
     for name in tolerance:
-        check_choice("a tolerance's objective", name, problem.objective_names)
+        objective_named(problem, name, "a tolerance's objective")
     table = read_plans(plans_file, problem, decimal=reading.get("decimal"))
-    with staged(out) as scratch:
-        with _stopped_by_ctrl_c() as interrupt:
-            front = solve(problem, time_limit=Deadline(time_limit, within=interrupt))
-        result = audit(problem, table, front=front, tolerance=tolerance)
-        write_audit(result, pick(front, settle=False), scratch)
-    print(f"\n{result}\n")
+    with staged(out) as scratch, _working(time_limit) as deadline:
+        result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
+        write_audit(result, pick(result.front, settle=False), scratch)
+    print(f"\n{page.status(result.front)}\n\n{result}\n")
     flagged = result.table[
         result.table["status"].ne("efficient") | result.table["claim"].eq("wrong")
     ]
@@ -81,7 +79,11 @@ def audit_plans(
         verdict = (
             f"dominated by a plan with {better}" if row["status"] == "dominated" else row["status"]
         )
-        print(f"row {number}: {verdict}{f'; {row.detail}' * bool(row.detail)}")
+        if row["detail"].startswith(verdict):
+            verdict = ""
+        print(f"row {number}: {'; '.join(filter(None, [verdict, row['detail']]))}")
+    if len(flagged) > _MOST_LISTED:
+        print(f"... and {len(flagged) - _MOST_LISTED:,} more")
     print(
         f"\nEvery row is in {out / 'audit.csv'}, and the plans that beat them in better_plans.csv."
     )
@@ -107,22 +109,28 @@ def _print_plan(picks: Picks) -> None:
 
 
 def _listed(items: list[str]) -> str:
-    more = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    listed, more = ", ".join(items[:_MOST_LISTED]), len(items) - _MOST_LISTED
+    return f"{listed} and {more:,} more" if more > 0 else listed
 
 
 @contextmanager
-def _stopped_by_ctrl_c() -> Iterator[Deadline]:
-    """The first Ctrl-C ends this deadline; a second one interrupts as usual."""
-    deadline = Deadline()
+def _working(time_limit: float | None) -> Iterator[Deadline]:
+    """Show progress. The first Ctrl-C ends this deadline; a second one interrupts as usual."""
+    deadline = Deadline(time_limit)
 
     def stop(*_: object) -> None:
         deadline.stop()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         print("Stopping; Ctrl-C again gives up.", file=sys.stderr)
 
-    previous = signal.signal(signal.SIGINT, stop)
+    logger, progress = logging.getLogger("repro"), logging.StreamHandler(sys.stderr)
+    level, previous = logger.level, signal.signal(signal.SIGINT, stop)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(progress)
     try:
+        print("Solving; Ctrl-C stops with the best so far.", flush=True)
         yield deadline
     finally:
+        logger.removeHandler(progress)
+        logger.setLevel(level)
         signal.signal(signal.SIGINT, previous)

@@ -1,6 +1,8 @@
 """An allocation's front: in full for real areas, point by point for whole ones."""
 
 import itertools
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
@@ -13,21 +15,24 @@ from repro.exact.corners import Polyhedron, polyhedron
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.highs import minimise
 from repro.exact.methods import MOST_ENUMERATED, best_plan, exact_front
+from repro.exact.whole_numbers import best_genes
 from repro.models.allocation import Allocation
 
-_POINTS_ON_EDGES = 200
+_METHOD = "rounded relaxation"
+_POINTS_ON_EDGES, _SECONDS_TO_ROUND = 200, 5
+_MOST_SOLVES = 600  # for the corners of a sample; 20 facilities can have many thousands
 
 
 def relaxed_front(problem: Allocation) -> Polyhedron:
     """The exact front when areas may be fractions, which no whole plan can beat."""
-    _check_feasible(problem)
+    _some_plan(problem, Deadline())
+    return polyhedron(problem.coefficients.astype(float), partial(_relaxed_optimum, problem))
 
-    def optimum(costs: Array) -> Array:
-        found = solve_linear(problem, costs * 1e3 / max(np.abs(costs).max(), 1e-300), whole=False)
-        assert found is not None
-        return found
 
-    return polyhedron(problem.coefficients.astype(float), optimum)
+def _relaxed_optimum(problem: Allocation, costs: Array) -> Array:
+    found = solve_linear(problem, costs * 1e3 / max(np.abs(costs).max(), 1e-300), whole=False)
+    assert found is not None
+    return found
 
 
 def solve_linear(
@@ -45,9 +50,23 @@ def solve_linear(
 
 
 @best_plan.register
+def proven_allocation(
+    problem: Allocation, objective: int, caps: Array, deadline: Deadline
+) -> Array | None:
+    from ortools.sat.python import cp_model
+
+    model, weighted = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+    areas = [model.new_int_var(0, most, "") for most in problem.encoding.upper.tolist()]
+    for usage, limit in zip(problem.usage.tolist(), problem.limits.tolist(), strict=True):
+        model.add(weighted(areas, usage) <= limit)
+    objectives = [weighted(areas, row) for row in problem.coefficients.tolist()]
+    return best_genes(model, objectives, objective, caps, areas, deadline)
+
+
 def best_allocation(
     problem: Allocation, objective: int, caps: Array, deadline: Deadline
 ) -> Array | None:
+    """As `best_plan`, on HiGHS: the plan is checked exactly, but that it is best is HiGHS's word."""
     scales = np.array([goal.scale for goal in problem.objectives])
     rows, margin = problem.coefficients / scales[:, None], np.zeros(len(caps))
     for _ in range(8):
@@ -67,34 +86,58 @@ def best_allocation(
 def allocation_front(problem: Allocation, deadline: Deadline) -> Front:
     if plan_count(problem.encoding) <= MOST_ENUMERATED:
         return enumerate_front(problem, deadline)
-    relaxed = relaxed_front(problem)
+    try:
+        plans = [_some_plan(problem, deadline)]
+    except TimeoutError:
+        nothing = np.empty((0, problem.encoding.size))
+        return Front.of(problem, nothing, _METHOD, note="no feasible plan was found in time")
+    targets = _relaxed_plans(problem, deadline.share(0.7))
+    span = np.ptp(np.array(targets) @ problem.coefficients.T, axis=0).clip(min=1)
+    plans += [_round(problem, target, span, deadline) for target in targets]
+    note = "whole areas give too many efficient plans to list"
+    return Front.of(problem, np.array(plans), _METHOD, note=note)
+
+
+def _relaxed_plans(problem: Allocation, deadline: Deadline) -> list[Array]:
+    """The relaxed front's corners and points on its edges; of a large one, the first corners."""
+    found: list[Array] = []
+
+    def optimum(costs: Array) -> Array:
+        has_ends = len(found) >= len(problem.objectives)
+        if len(found) == _MOST_SOLVES or (has_ends and deadline.expired()):
+            raise TimeoutError
+        found.append(_relaxed_optimum(problem, costs))
+        return found[-1]
+
+    try:
+        relaxed = polyhedron(problem.coefficients.astype(float), optimum)
+    except TimeoutError:
+        return found
     edges = sorted({pair for on in relaxed.facets() for pair in itertools.combinations(on, 2)})
     shares = np.linspace(0, 1, 2 + _POINTS_ON_EDGES // max(1, len(edges)))[1:-1]
     ends = relaxed.solutions
-    targets = [*ends, *(ends[a] + (ends[b] - ends[a]) * s for s in shares for a, b in edges)]
-    plans = [_check_feasible(problem)]
-    for target in targets:
-        plans.append(_round(problem, target, relaxed.span))
-        if deadline.expired() and len(plans) > len(ends):
-            break
-    note = "whole areas give too many efficient plans to list"
-    return Front.of(problem, np.array(plans), "rounded relaxation", note=note)
+    return [*ends, *(ends[a] + (ends[b] - ends[a]) * s for s in shares for a, b in edges)]
 
 
-def _round(problem: Allocation, target: Array, span: Array) -> Array:
+def _round(problem: Allocation, target: Array, span: Array, deadline: Deadline) -> Array:
     """Round down; if that breaks a least area, take the best feasible mix of ups and downs."""
-    down = np.floor(target + 1e-6).astype(np.int64)
-    if problem.evaluate(down[None])[1][0] == 0:
-        return down
-    near = LinearConstraint(np.eye(len(down)), down - 1, down + 1)
-    costs = (problem.coefficients / span[:, None]).sum(axis=0)
-    found = solve_linear(problem, costs / np.abs(costs).max(), near)
+    down, found = np.floor(target + 1e-6).astype(np.int64), None
+    if problem.evaluate(down[None])[1][0] > 0:
+        near = LinearConstraint(np.eye(len(down)), down - 1, down + 1)
+        costs = (problem.coefficients / span[:, None]).sum(axis=0)
+        with suppress(TimeoutError):
+            turn = Deadline(_SECONDS_TO_ROUND, within=deadline)
+            found = solve_linear(problem, costs / np.abs(costs).max(), near, deadline=turn)
     return down if found is None else found
 
 
-def _check_feasible(problem: Allocation) -> Array:
-    """Some feasible plan. The model's own checks leave only the budgets to blame."""
-    found = solve_linear(problem, np.zeros(problem.encoding.size))
+def _some_plan(problem: Allocation, deadline: Deadline) -> Array:
+    """A feasible plan. The model's own checks leave only the budgets to blame if there is none."""
+    # Even a deadline that has passed gets the moment that a plain case needs.
+    turn = Deadline(1) if deadline.remaining() < 1 else deadline
+    found = solve_linear(problem, np.zeros(problem.encoding.size), deadline=turn)
+    if found is None:  # which only whole numbers can prove
+        found = proven_allocation(problem, 0, np.full(len(problem.objectives), np.inf), deadline)
     if found is None:
         needs = ", ".join(
             f"{f.least_area:,} for {f.name}" for f in problem.facilities if f.least_area

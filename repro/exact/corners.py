@@ -72,7 +72,7 @@ def polyhedron(objectives: Array, optimum: Callable[[Array], Array]) -> Polyhedr
     corners: list[int] = []
     for row in np.lexsort(points.round(9).T[::-1]):
         is_corner = np.linalg.matrix_rank(normals[on_facet[row]], tol=1e-7) == width
-        if is_corner and not any(np.allclose(points[row], points[c], 0, 1e-8) for c in corners):
+        if is_corner and (np.abs(points[corners] - points[row]) > 1e-8).any(axis=1).all():
             corners.append(row)
     kept = np.array(solutions)[corners]
     values = (kept[:, None] * objectives).sum(axis=2)

@@ -25,7 +25,7 @@ def minimise(
     integrality: Array | int = 1,
     deadline: Deadline | None = None,
 ) -> Array | None:
-    """A proven optimum, or None if there is no feasible point. `TimeoutError` at the deadline.
+    """HiGHS's optimum, or None if there is no feasible point. `TimeoutError` at the deadline.
 
     HiGHS works to tolerances, so round the result and recompute its objectives in the model.
     """

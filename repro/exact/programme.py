@@ -15,17 +15,15 @@ Sum = dict[int, float]
 
 
 class Programme:
-    """`least` and `most` hold the variables' bounds, and may be changed between solves."""
+    """Its variables are at least 0. An optimum is HiGHS's word, in floating point."""
 
     def __init__(self) -> None:
-        self.least: list[float] = []
         self.most: list[float] = []
         self._whole: list[bool] = []
         self._rows: list[tuple[Sum, float, float]] = []
         self._constraint: LinearConstraint | None = None
 
-    def variable(self, most: float = math.inf, whole: bool = True, least: float = 0) -> int:
-        self.least.append(least)
+    def variable(self, most: float = math.inf, whole: bool = True) -> int:
         self.most.append(most)
         self._whole.append(whole)
         self._constraint = None
@@ -46,5 +44,5 @@ class Programme:
             self._constraint = LinearConstraint(matrix, least, most)
         costs = np.zeros(len(self.most))
         costs[list(terms)] = list(terms.values())
-        bounds = Bounds(self.least, self.most)
+        bounds = Bounds(0, self.most)
         return minimise(costs, [self._constraint], bounds, np.array(self._whole), deadline)

@@ -16,6 +16,7 @@ from repro.core.problem import Objective, Problem, cell_text
 from repro.core.scaling import check_exact, decimal_scale, scaled
 from repro.models import portfolio_decoder as decoder
 from repro.models.portfolio_readings import READINGS
+from repro.models.portfolio_schedules import PortfolioSchedules
 from repro.models.precedence import topological_order
 from repro.models.yearly import by_year
 
@@ -52,6 +53,9 @@ class Portfolio(Problem):
 
     Work is paid at list price and unspent money lapses. Every project must be finished, without a
     pause. `co2_target` is for the whole period; `annual_co2_target` for each year.
+
+    `evaluate`, `plans`, `shares` and `broken_constraints` also take the longer genes of
+    `schedules()`, which are those of a `Picks.front`.
     """
 
     constrained = True
@@ -118,7 +122,13 @@ class Portfolio(Problem):
         if impossible := list(self._impossible()):
             raise InfeasibleError(*impossible)
 
+    def schedules(self) -> PortfolioSchedules | None:
+        """The same problem over all schedules. The paper's readings know only orders."""
+        return PortfolioSchedules(self) if self.reading == READINGS["sound"] else None
+
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
+        if schedules := self._schedules_for(genes):
+            return schedules.evaluate(genes)
         values, faults, _ = decoder.decode(genes, self.terms, self.reading)
         return values, faults.sum(axis=1)
 
@@ -127,6 +137,8 @@ class Portfolio(Problem):
         return [f"priority {n + 1}" for n in range(len(self.projects))]
 
     def plans(self, genes: Array) -> pd.DataFrame:
+        if schedules := self._schedules_for(genes):
+            return schedules.plans(genes)
         names = np.array([project.id for project in self.projects], dtype=object)
         return pd.DataFrame(names[genes], columns=self.plan_columns, dtype=object)
 
@@ -143,14 +155,21 @@ class Portfolio(Problem):
 
     def shares(self, genes: Array) -> pd.DataFrame:
         """The share of each project that one plan builds in each year."""
+        if schedules := self._schedules_for(genes):
+            return schedules.shares(genes)
         spend = decoder.decode(np.array([genes]), self.terms, self.reading)[2]
+        return self.by_project_and_year(spend / (self.terms.units * self.terms.price)[:, None])
+
+    def by_project_and_year(self, grid: Array) -> pd.DataFrame:
         return pd.DataFrame(
-            spend / (self.terms.units * self.terms.price)[:, None],
+            grid,
             pd.Index([project.id for project in self.projects], name="project"),
             pd.RangeIndex(1, self.years + 1, name="year"),
         )
 
     def broken_constraints(self, genes: Array) -> list[str]:
+        if schedules := self._schedules_for(genes):
+            return schedules.broken_constraints(genes)
         values, faults, _ = decoder.decode(np.array([genes]), self.terms, self.reading)
         shares, tonnes = self.shares(genes), self.objectives[0].scale
         working = shares.to_numpy() > 0
@@ -172,6 +191,9 @@ class Portfolio(Problem):
             f"missed, with {-values[0, 0] / tonnes:,.10g} saved",
         }
         return [message for kind, message in messages.items() if faults[0, kind] > 0]
+
+    def _schedules_for(self, genes: Array) -> PortfolioSchedules | None:
+        return self.schedules() if np.shape(genes)[-1] > len(self.projects) else None
 
     def _money(self, amount: int | Array) -> str:
         return f"{amount / self.money_scale:,.12g}"
@@ -214,3 +236,11 @@ class Portfolio(Problem):
                 f"the annual budget cannot be met: one unit of project {self.projects[n].id} "
                 f"costs {self._money(terms.price[n])}, more than any year has"
             )
+
+
+def plan_layouts(problem: Problem) -> list[list[str]]:
+    """The sets of columns that can each give a plan of any problem; the usual one first."""
+    schedules = problem.schedules() if isinstance(problem, Portfolio) else problem
+    if isinstance(schedules, PortfolioSchedules):
+        return [schedules.portfolio.plan_columns, schedules.spend_columns]
+    return [problem.plan_columns]

@@ -16,6 +16,8 @@ from repro.core.checks import check_choice
 from repro.report.files import staged
 
 MOST_SHEET_COLUMNS = 16_384
+_ROWS_FOR_WIDTH = 200
+_LIKE_A_FORMULA = re.compile(r"(?!-[\d.]*\Z)['\s]*[=+@-]")
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -57,11 +59,7 @@ def _csv_cell(cell: Any) -> str:
     """An apostrophe keeps a spreadsheet from running text that starts like a formula."""
     if not isinstance(cell, str):
         return _text(cell, 15)
-    return (
-        f"'{cell}"
-        if re.match(r"['\s]*[=+@-]", cell) and not re.fullmatch(r"-[\d.]*", cell)
-        else cell
-    )
+    return f"'{cell}" if _LIKE_A_FORMULA.match(cell) else cell
 
 
 def _text(cell: Any, digits: int) -> str:
@@ -74,27 +72,26 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[Any]]], path: Path) ->
     """Each sheet's first row is its header. The same tables give the same bytes."""
     from xlsxwriter import Workbook
 
-    with Workbook(path) as book:
+    with Workbook(path, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
-            widths: dict[int, int] = {}
             sheet.freeze_panes(1, 0)
-            for row, cells in enumerate(rows):
-                for column, cell in enumerate(cells):
-                    text = _text(cell, 12)
-                    if (
-                        isinstance(cell, Real)
-                        and not isinstance(cell, bool)
-                        and math.isfinite(cell)
-                    ):
+            for column, cells in enumerate(zip(*rows, strict=True)):
+                for row, cell in enumerate(cells):
+                    if isinstance(cell, str):
+                        sheet.write_string(row, column, cell, as_text if row else bold)
+                    elif _is_number(cell):
                         sheet.write_number(row, column, cell, None if row else bold)
-                    elif text or cell == "":
+                    elif text := _text(cell, 12):
                         sheet.write_string(row, column, text, as_text if row else bold)
-                    widths[column] = max(widths.get(column, 6), min(len(text), 90))
-            for column, width in widths.items():
-                sheet.set_column(column, column, width + 2)
+                width = max(len(_text(cell, 12)) for cell in cells[:_ROWS_FOR_WIDTH])
+                sheet.set_column(column, column, min(max(width, 6), 90) + 2)
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, float | Real) and not isinstance(cell, bool) and math.isfinite(cell)
 
 
 def _write_latex(table: pd.DataFrame, path: Path) -> None:

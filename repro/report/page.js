@@ -2,9 +2,17 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const format = (value) => value.toLocaleString("en-US", { maximumFractionDigits: 2 });
+const format = (value) => value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 10 ? 3 : 2 });
 const forPlotly = (text) => text.replace(/[&<>$%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const hasPlan = Object.keys(data.plans).map(Number);
+const planRows = (row) => data.labels.map((_, n) => data.plans[row].map((column) => column[n]));
+const STATUS_LOOKS = {
+  efficient: { symbol: "diamond-open", color: "#009e73", size: 13, line: { width: 2 } },
+  dominated: { symbol: "x", color: "#222" },
+  unbeaten: { symbol: "square-open", color: "#222" },
+  impossible: { symbol: "triangle-down", color: "#cc3311", size: 11 },
+};
+const links = new Map(); // from a table's row to the plan that a click on it shows
 let chosen = data.start;
 
 function add(parent, tag, text, className) {
@@ -46,8 +54,9 @@ function drawFront() {
     trace([data.points[chosen]], "chosen plan",
       { size: 16, symbol: "circle-open", color: "#d55e00", line: { width: 3 } }, { hoverinfo: "skip" }),
   ];
-  if (data.audit) {
-    traces.push(trace(data.audit.points, "audited plans", { size: 9, symbol: "x", color: "#222" }, { hoverinfo: "skip" }));
+  for (const [status, audited] of Object.entries(data.audited ?? {})) {
+    const look = STATUS_LOOKS[status] ?? { symbol: "cross", color: "#999" };
+    traces.push(trace(audited, `audited: ${status}`, { size: 9, ...look }, { hoverinfo: "skip" }));
   }
   const axis = (n) => ({ title: { text: forPlotly(data.objectives[n]) }, automargin: true, zeroline: false, exponentformat: "none" });
   const layout = {
@@ -58,7 +67,7 @@ function drawFront() {
 }
 
 function drawPlan() {
-  const plan = data.plans[chosen];
+  const plan = planRows(chosen);
   const values = data.points[chosen].map((value, n) => `${data.objectives[n]} ${format(value)}`);
   byId("plan-title").textContent = `Plan ${chosen + 1}: ${values.join(", ")}`;
   const cells = plan.map((row, n) => [data.labels[n], ...row]);
@@ -77,7 +86,7 @@ function drawPlan() {
 }
 
 function drawChanges() {
-  const [plan, base] = [data.plans[chosen], data.plans[data.baseline]];
+  const [plan, base] = [planRows(chosen), planRows(data.baseline)];
   const choice = (row) => (data.gantt ? row[0] : row.join(", "));
   const rows = plan.map((row, n) => [data.labels[n], choice(base[n]), choice(row)]).filter((row) => row[1] !== row[2]);
   const gaps = data.points[chosen].map((value, n) => {
@@ -92,26 +101,33 @@ function choose(row) {
   const distance = (other) => Math.abs(other - row);
   chosen = hasPlan.reduce((best, other) => (distance(other) < distance(best) ? other : best));
   byId("number").value = chosen + 1;
-  pickRows.forEach((element, n) => element.classList.toggle("chosen", data.picks[n][1] === chosen));
+  links.forEach((plan, element) => element.classList.toggle("chosen", plan === chosen));
   drawPlan();
   drawChanges();
   return drawFront();
 }
 
-const pickRows = fillTable(byId("picks"), ["", "plan", ...data.objectives],
-  data.picks.map(([name, row]) => [name, row + 1, ...data.points[row]]));
-pickRows.forEach((element, n) => {
+function link(element, row) {
+  if (!(row in data.plans)) return;
+  links.set(element, row);
   element.tabIndex = 0;
-  element.onclick = () => choose(data.picks[n][1]);
+  element.onclick = () => choose(row);
   element.onkeydown = (event) => event.key === "Enter" && element.click();
-});
+}
+
+fillTable(byId("picks"), ["", "plan", ...data.objectives],
+  data.picks.map(([name, row]) => [name, row + 1, ...data.points[row]]),
+).forEach((element, n) => link(element, data.picks[n][1]));
+for (const [id, { header, rows }] of Object.entries(data.tables)) {
+  const elements = fillTable(byId(id), header, rows);
+  if (id === "crashing") elements.forEach((element, n) => link(element, rows[n][0] - 1));
+}
 ["x", "y"].forEach((id, axis) => {
   data.objectives.forEach((name, n) => (add(byId(id), "option", name).value = n));
   byId(id).value = Math.min(axis, data.objectives.length - 1);
   byId(id).onchange = drawFront;
 });
 byId("number").onchange = (event) => choose(Number(event.target.value) - 1);
-if (data.audit) fillTable(byId("audit"), data.audit.header, data.audit.rows);
 choose(chosen).then(() => {
   byId("front").on("plotly_click", (event) => choose(hasPlan[event.points[0].pointIndex]));
 });

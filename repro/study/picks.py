@@ -1,7 +1,6 @@
 """The plans that a person asks for: the best in each objective, the knee, the best within limits."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +8,18 @@ import pandas as pd
 
 from repro.core.checks import check_choice, check_number
 from repro.core.deadline import Deadline
+from repro.core.display import summary_html
 from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Objective, Problem
-from repro.exact.methods import best_plan, load_methods
+from repro.study.settling import best_within, can_settle, over_all_schedules, part_of, scope
 
-_SECONDS = 10  # for the solves that settle the picks of a front too large to list
+_SECONDS = 10  # without a time limit: for all schedules of a portfolio, and again for the picks
+_TIE_SECONDS = 1  # among equally good plans, the best in the other objectives can be hard to prove
+
+Question = tuple[int, tuple[float, ...]]
+"""An objective, and the caps within which its best plan is wanted."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +31,8 @@ class Picks:
     unmet: list[str]
     main: str
     """The pick to show first: one within the limits, the least total cost, or the knee."""
+    proven: tuple[str, ...] = ()
+    """The picks that no plan of `front.problem` betters in what their names ask for."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -36,19 +42,35 @@ class Picks:
         table.insert(0, "plan", np.array(rows) + 1, allow_duplicates=True)
         return table
 
+    @property
+    def remarks(self) -> list[str]:
+        """What the picks rest on, unless a proven front of all plans, and the unmet limits."""
+        lines, problem = [], self.front.problem
+        if self.proven and not self.front.exact:
+            lines.append(f"Proven best: {'; '.join(self.proven)}.")
+        if among := scope(problem, self.front.exact):
+            which = "The other picks" if lines else "These picks"
+            lines.append(f"{which} are the best{'' if self.front.exact else ' found'}{among}.")
+        return lines + self.unmet
+
     def __repr__(self) -> str:
         table = self.table.rename_axis(None).to_string(
             float_format=lambda value: f"{round(value, 2):,.15g}"
         )
-        return "\n".join([table, *self.unmet])
+        return "\n".join([table, *self.remarks, *self.front.problem.warnings])
+
+    def _repr_html_(self) -> str:
+        problem, table = self.front.problem, self.table.rename_axis(None).round(2)
+        heading = f"Picks among {len(self.front):,} plans of {problem.name}"
+        return summary_html(heading, table, [*self.remarks, *problem.warnings])
 
 
 def caps_of(problem: Problem, at_most: Mapping[str, float], at_least: Mapping[str, float]) -> Array:
     """Limits as internal values, infinite where there is none."""
     limits = np.array([-np.inf if goal.maximise else np.inf for goal in problem.objectives])
     for given, maximise in ((at_most, False), (at_least, True)):
-        for name, value in given.items():
-            check_choice("a limit's objective", name, problem.objective_names)
+        for spelling, value in given.items():
+            name = objective_named(problem, spelling, "a limit's objective")
             check_number(f"the limit on {name}", value, -np.inf)
             column = problem.objective_names.index(name)
             if problem.objectives[column].maximise != maximise:
@@ -60,67 +82,108 @@ def caps_of(problem: Problem, at_most: Mapping[str, float], at_least: Mapping[st
     return problem.to_values(limits)
 
 
+def objective_named(problem: Problem, spelling: str, what: str) -> str:
+    """An objective's name, from that name in any case."""
+    names = problem.objective_names
+    if spelling not in names:
+        spelling = {name.lower(): name for name in names}.get(str(spelling).lower(), spelling)
+    check_choice(what, spelling, names)
+    return spelling
+
+
 def pick(
     front: Front,
     *,
     at_most: Mapping[str, float] | None = None,
     at_least: Mapping[str, float] | None = None,
     settle: bool = True,
+    time_limit: float | Deadline | None = None,
 ) -> Picks:
-    """With `settle`, a model that can compute a pick exactly adds its plan to `Picks.front`."""
+    """With `settle`, a model that can compute a pick exactly adds its plan to `Picks.front`. For a
+    portfolio, that becomes the front of all schedules."""
     goals, caps = front.problem.objectives, caps_of(front.problem, at_most or {}, at_least or {})
-    limited = np.flatnonzero(np.isfinite(caps)).tolist()
-    asked = np.flatnonzero(np.isinf(caps)).tolist() or limited
-    if settle and not front.exact:
-        front = _settled(front, caps, Deadline(_SECONDS))
-    everything = np.arange(len(front))
-    rows = {
-        _title(front.problem, goal): _best(front, everything, n) for n, goal in enumerate(goals)
-    }
-    if len(goals) > 1:
-        rows["knee"] = front.knee()
+    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    settled: set[Question] = set()
+    if settle and can_settle(front.problem):
+        front = over_all_schedules(front, part_of(deadline, 0.5, _SECONDS))
+        if not front.exact:
+            front, settled = _settle(front, caps, part_of(deadline, 1, _SECONDS))
 
-    unlimited, within, unmet = len(rows), everything, []
-    met: list[str] = []
-    for n in limited:
+    def is_proven(objective: int, limits: Array) -> bool:
+        return front.exact or (objective, tuple(limits)) in settled
+
+    limits, met, unmet = np.full(len(caps), np.inf), [], []
+    questions = {_title(front.problem, goal): (n, limits) for n, goal in enumerate(goals)}
+    for n in np.flatnonzero(np.isfinite(caps)).tolist():
         bound = "least" if goals[n].maximise else "most"
         wish = f"{goals[n].name} at {bound} {_value(front, n, caps[n])}"
-        nearest = _best(front, within, n)
+        nearest = _best(front, n, limits)
         if front.values[nearest, n] > caps[n]:
-            none = "No plan" if front.exact else "No plan found"
+            none = "No plan" if is_proven(n, limits) else "No plan found"
+            among = scope(front.problem, is_proven(n, limits))
             context = f" with {' and '.join(met)}" if met else ""
             reached = f"{_value(front, n, front.values[nearest, n])} (plan {nearest + 1})"
-            unmet.append(f"{none}{context} has {wish}; the nearest is {reached}.")
+            unmet.append(f"{none}{among}{context} has {wish}; the nearest is {reached}.")
         else:
-            within = within[front.values[within, n] <= caps[n]]
+            limits = _with_cap(limits, n, caps)
             met.append(wish)
+    within = {}
     if met and not unmet:
-        rows |= {
-            f"{_title(front.problem, goals[n])} with {' and '.join(met)}": _best(front, within, n)
-            for n in asked
+        within = {
+            f"{_title(front.problem, goals[n])} with {' and '.join(met)}": (n, caps)
+            for n in _free(caps)
         }
-    preferred = [*list(rows)[unlimited:], "least total cost", "knee", *rows]
-    return Picks(front, rows, unmet, next(name for name in preferred if name in rows))
+
+    rows = {name: _best(front, *question) for name, question in questions.items()}
+    if len(goals) > 1:
+        rows["knee"] = front.knee()
+    rows |= {name: _best(front, *question) for name, question in within.items()}
+    main = next(name for name in [*within, "least total cost", "knee", *rows] if name in rows)
+    proven = [name for name, question in (questions | within).items() if is_proven(*question)]
+    return Picks(front, rows, unmet, main, tuple(proven))
 
 
-def _settled(front: Front, caps: Array, deadline: Deadline) -> Front:
-    load_methods(front.problem)
-    plans, none = list(front.genes), np.full(len(caps), np.inf)
-    with suppress(NotImplementedError, TimeoutError):
-        for limits in (caps, none) if np.isfinite(caps).any() else (none,):
-            for objective in range(len(caps)):
-                others = np.where(np.arange(len(caps)) == objective, np.inf, limits)
-                if (found := best_plan(front.problem, objective, others, deadline)) is not None:
-                    plans.append(found)
-    if len(plans) == len(front):
-        return front
-    return Front.of(
-        front.problem, np.array(plans), front.method, note=front.note, evaluations=front.evaluations
-    )
+def _settle(front: Front, caps: Array, deadline: Deadline) -> tuple[Front, set[Question]]:
+    """The front with the model's own answer to each of `pick`'s questions, and the proven ones."""
+    problem, plans, settled = front.problem, list(front.genes), set()
+
+    def ask(objective: int, limits: Array, share: float) -> None:
+        best = best_within(problem, objective, limits, deadline.share(share), _TIE_SECONDS)
+        if best.genes is not None:
+            plans.append(best.genes)
+        if best.proven:
+            settled.add((objective, tuple(limits)))
+
+    def is_met(limits: Array) -> bool:
+        return bool((problem.evaluate(np.array(plans))[0] <= limits).all(axis=1).any())
+
+    limits = none = np.full(len(caps), np.inf)
+    for n in np.flatnonzero(np.isfinite(caps)).tolist():
+        if not is_met(_with_cap(limits, n, caps)):
+            ask(n, limits, 0.5)
+        if is_met(_with_cap(limits, n, caps)):
+            limits = _with_cap(limits, n, caps)
+    questions = [(n, none) for n in range(len(caps)) if (n, tuple(none)) not in settled]
+    if np.isfinite(caps).any() and (limits == caps).all():
+        questions = [(n, caps) for n in _free(caps)] + questions
+    for number, question in enumerate(questions):
+        ask(*question, 1 / (len(questions) - number))
+    details = {"note": front.note, "evaluations": front.evaluations, "proven_gap": front.proven_gap}
+    return Front.of(problem, np.array(plans), front.method, **details), settled
 
 
-def _best(front: Front, rows: Array, objective: int) -> int:
+def _with_cap(limits: Array, objective: int, caps: Array) -> Array:
+    return np.where(np.arange(len(caps)) == objective, caps, limits)
+
+
+def _free(caps: Array) -> list[int]:
+    """The objectives without a limit, or all if each has one."""
+    return np.flatnonzero(np.isinf(caps)).tolist() or list(range(len(caps)))
+
+
+def _best(front: Front, objective: int, limits: Array) -> int:
     """Ties go by the other objectives, in their order, as the rows already do."""
+    rows = np.flatnonzero((front.values <= limits).all(axis=1))
     return int(rows[front.values[rows, objective].argmin()])
 
 
@@ -129,10 +192,10 @@ def _title(problem: Problem, goal: Objective) -> str:
         return "least total cost"
     name = "CO2" if goal.name == "co2" else goal.name
     if goal.maximise:
-        return f"most {name}{' saved' * (name == 'CO2')}"
+        return "most CO2 saved" if name == "CO2" else f"most {name}"
     return {"duration": "fastest", "cost": "cheapest"}.get(name, f"lowest {name}")
 
 
 def _value(front: Front, objective: int, value: float) -> str:
     goal = front.problem.objectives[objective]
-    return f"{(-value if goal.maximise else value) / goal.scale:,.12g}"
+    return f"{(-value if goal.maximise else value) / goal.scale + 0:,.12g}"

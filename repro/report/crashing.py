@@ -1,0 +1,88 @@
+"""A schedule's trade-off of time against cost, as the table that planners know."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from repro.core.deadline import Deadline
+from repro.core.dominance import nondominated
+from repro.core.front import Front
+from repro.core.jit import Array
+from repro.models.schedule import Schedule
+from repro.solving.solve import solve
+from repro.study.settling import part_of
+
+_SECONDS = 10  # without a time limit, for the steps before the best total
+_MOST_CHANGES = 20
+
+
+def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> pd.DataFrame:
+    """A row for each step shorter, from the longest plan: what changes, and what each day costs.
+
+    It is empty unless the front is of a schedule that trades time against cost. With an indirect
+    cost, the plans longer than the best total are not on the front, and are solved for here.
+    """
+    problem = front.problem
+    if not isinstance(problem, Schedule) or "cost" not in problem.amounts:
+        return pd.DataFrame()
+    rows = nondominated(front.values[:, [0, problem.objective_names.index("cost")]])[::-1]
+    genes, direct = front.genes[rows], problem
+    if problem.indirect_cost:
+        direct = _direct_cost_only(problem)
+        deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+        genes = np.concatenate([_longer_plans(direct, genes[0], deadline), genes])
+    if len(genes) < 2:
+        return pd.DataFrame()
+
+    own = direct.to_objectives(direct.evaluate(genes)[0])
+    saved, added = -own["duration"].diff(), own["cost"].diff()
+    table = pd.DataFrame(
+        {
+            "plan": pd.Series([""] * (len(genes) - len(rows)) + (rows + 1).tolist(), dtype=object),
+            "duration": own["duration"],
+            "days saved": saved,
+            "changes": ["", *(_changes(problem, *pair) for pair in pairwise(genes))],
+            "added cost": added,
+            "cost per day": added / saved,
+            "direct cost" if problem.indirect_cost else "cost": own["cost"],
+        }
+    )
+    if problem.indirect_cost:
+        table["indirect cost"] = problem.indirect_cost * own["duration"]
+        table["total cost"] = problem.to_objectives(problem.evaluate(genes)[0])["cost"]
+    return table
+
+
+def _direct_cost_only(problem: Schedule) -> Schedule:
+    cost = problem.amounts.index("cost")
+    activities = [
+        replace(a, options=tuple(replace(o, amounts=(o.amounts[cost],)) for o in a.options))
+        for a in problem.activities
+    ]
+    return Schedule(activities)
+
+
+def _longer_plans(direct: Schedule, best: Array, deadline: Deadline) -> Array:
+    """The cheapest at each duration past that of `best`, longest first; none without a proof."""
+    none = np.empty((0, len(best)), best.dtype)
+    if deadline.expired():
+        return none
+    found = solve(direct, "exact", time_limit=part_of(deadline, 1, _SECONDS))
+    longer = found.values[:, 0] > direct.evaluate(best[None])[0][0, 0]
+    return found.genes[longer][::-1] if found.exact else none
+
+
+def _changes(problem: Schedule, before: Array, after: Array) -> str:
+    changed, texts = np.flatnonzero(before != after), []
+    for n in changed[:_MOST_CHANGES]:
+        activity = problem.activities[n]
+        old, new = activity.options[before[n]], activity.options[after[n]]
+        days = f"{old.duration:.6g} → {new.duration:.6g} days"
+        if new.name not in (f"{new.duration:g} days", "1 day"):
+            days += f" (option {new.name})" if new.name.isdigit() else f" ({new.name})"
+        texts.append(f"{activity.id}: {days}")
+    if len(changed) > len(texts):
+        texts.append(f"and {len(changed) - len(texts):,} more")
+    return "; ".join(texts)
