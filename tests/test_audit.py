@@ -92,7 +92,7 @@ def test_an_allocations_values_are_settled_by_proof():
     problem = repro.read(DATA / "examples" / "allocation.csv", "allocation")
     one = repro.Front.of(problem, np.array([[0] * 8 + [20]]), "given")
     best = repro.pick(one, time_limit=120).table.loc[["most return"] * 3].round(2)
-    best[["cost", "return"]] += [[0, 0], [1, -5000], [0, 1]]
+    best[["cost", "return"]] += np.array([[0, 0], [1, -5000], [0, 1]])
     status = repro.audit(problem, best, front=one).table["status"]
     assert status.tolist() == ["efficient", "dominated", "impossible"]
 

@@ -13,7 +13,7 @@ from repro.readers import numbers
 from repro.readers.headings import Heading, Vocabulary, normalise
 from repro.readers.schedule_words import ACTIVITY, CO2, DURATION
 from repro.readers.sheets import Cell, Source
-from repro.readers.table import Column, Layout, Table, open_table
+from repro.readers.table import WARNING, Column, Layout, Table, open_table
 
 _SPELLINGS = {
     "duration": f"Makespan|Project duration|Expected duration|{DURATION}",
@@ -68,6 +68,10 @@ def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) 
     begun = [name for layout in vocabulary.layouts if named & set(layout) for name in layout]
     absent = [name for name in begun or vocabulary.layouts[0] if name not in named]
     claims = {name: column for name in problem.objective_names if (column := table.take(name))}
+    if table.faults:
+        table.fault(
+            "if algorithms stand side by side, list them downward, with a column 'algorithm'"
+        )
     lacking = [name for name in problem.objective_names if name not in claims]
     if (
         isinstance(problem, Schedule)
@@ -120,8 +124,18 @@ def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) 
             for row in table.rows
         ]
     table.check()
-    frame = pd.DataFrame(data, pd.Index([row.number for row in table.rows], name="row"))
+    frame = _frame(table, data, [row.number for row in table.rows])
     frame.attrs |= {"printed in": multiples, "last digit": digits}
+    return frame
+
+
+def _frame(table: Table, data: Any, rows: list[int]) -> pd.DataFrame:
+    frame = pd.DataFrame(data, pd.Index(rows, name="row"))
+    frame.attrs["warnings"] = tuple(
+        f"{WARNING}in the audited table, {note.removeprefix(WARNING)}"
+        for note in table.notes
+        if note.startswith(WARNING)
+    )
     return frame
 
 
@@ -184,4 +198,4 @@ def _one_plan(table: Table, problem: Schedule) -> pd.DataFrame:
         f"activity {name} has no row" for name, column in column_of.items() if column not in chosen
     )
     table.check()
-    return pd.DataFrame([chosen], pd.Index([table.header_row + 1], name="row"))
+    return _frame(table, [chosen], [table.header_row + 1])

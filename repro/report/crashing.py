@@ -14,7 +14,7 @@ from repro.models.schedule import Schedule
 from repro.solving.solve import solve
 from repro.study.settling import part_of
 
-_SECONDS = 10  # without a time limit, for the steps before the best total
+_SECONDS = 10  # without a time limit, for the steps that an indirect cost keeps off the front
 _MOST_CHANGES = 20
 
 
@@ -22,17 +22,21 @@ def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> 
     """A row for each step shorter, from the longest plan: what changes, and what each day costs.
 
     It is empty unless the front is of a schedule that trades time against cost. With an indirect
-    cost, the plans longer than the best total are not on the front, and are solved for here.
+    cost, some steps are not on the front, and are solved for here.
     """
     problem = front.problem
     if not isinstance(problem, Schedule) or "cost" not in problem.amounts:
         return pd.DataFrame()
     rows = nondominated(front.values[:, [0, problem.objective_names.index("cost")]])[::-1]
-    genes, direct = front.genes[rows], problem
+    genes, numbers, direct = front.genes[rows], (rows + 1).astype(object), problem
     if problem.indirect_cost:
         direct = _direct_cost_only(problem)
         deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-        genes = np.concatenate([_longer_plans(direct, genes[0], deadline), genes])
+        turn = part_of(deadline, 1, _SECONDS)
+        if not turn.expired() and (found := solve(direct, "exact", time_limit=turn)).exact:
+            genes = np.concatenate([genes, found.genes])  # of two equal plans, the first stays
+            kept = nondominated(direct.evaluate(genes)[0])[::-1]
+            genes, numbers = genes[kept], np.append(numbers, [""] * len(found))[kept]
     if len(genes) < 2:
         return pd.DataFrame()
 
@@ -40,7 +44,7 @@ def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> 
     saved, added = -own["duration"].diff(), own["cost"].diff()
     table = pd.DataFrame(
         {
-            "plan": pd.Series([""] * (len(genes) - len(rows)) + (rows + 1).tolist(), dtype=object),
+            "plan": numbers,
             "duration": own["duration"],
             "days saved": saved,
             "changes": ["", *(_changes(problem, *pair) for pair in pairwise(genes))],
@@ -62,16 +66,6 @@ def _direct_cost_only(problem: Schedule) -> Schedule:
         for a in problem.activities
     ]
     return Schedule(activities)
-
-
-def _longer_plans(direct: Schedule, best: Array, deadline: Deadline) -> Array:
-    """The cheapest at each duration past that of `best`, longest first; none without a proof."""
-    none = np.empty((0, len(best)), best.dtype)
-    if deadline.expired():
-        return none
-    found = solve(direct, "exact", time_limit=part_of(deadline, 1, _SECONDS))
-    longer = found.values[:, 0] > direct.evaluate(best[None])[0][0, 0]
-    return found.genes[longer][::-1] if found.exact else none
 
 
 def _changes(problem: Schedule, before: Array, after: Array) -> str:

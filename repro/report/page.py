@@ -40,7 +40,7 @@ def render(picks: Picks, audit: "Audit | None" = None, crashing: pd.DataFrame | 
 
     front, data = picks.front, _data(picks)
     remarks = [_paragraph(status(front), "quiet" if front.exact else "warning")]
-    remarks += [_paragraph(line, "warning") for line in front.problem.warnings]
+    remarks += [_paragraph(line, "warning") for line in (audit or front.problem).warnings]
     remarks += [
         _paragraph(line, "warning" if line in picks.unmet else "quiet") for line in picks.remarks
     ]
@@ -121,10 +121,10 @@ def _crashing_section(table: pd.DataFrame, front: Front, data: dict[str, Any]) -
     found = "" if front.exact else " found"
     text = f"Each row is the cheapest plan{found} of its duration, and what changes from the row above."
     if "total cost" in table:
-        best = table[table["plan"].ne("")].iloc[0]
+        best = table.loc[table["total cost"][::-1].idxmin()]  # of equal totals, the shortest
         text += (
             f" The best total{found} is {round(best['total cost'], 2):,.15g}, at "
-            f"{round(best['duration'], 2):,.15g} days (plan {best['plan']})."
+            f"{round(best['duration'], 2):,.15g} days."
         )
     return f"<h2>Crashing, step by step</h2>{_paragraph(text)}{_table('crashing', table, data)}"
 

@@ -41,6 +41,7 @@ def write_solution(
             for name, row in picks.rows.items()
         },
         "unmet_limits": picks.unmet,
+        "warnings": front.problem.warnings,
     }
     sheets = {"front": as_rows(front.objectives), "picks": as_rows(picks.table)}
     notes = [page.status(front), *picks.remarks]
@@ -52,7 +53,7 @@ def write_solution(
         notes.append("The plans are too many for a workbook; front.csv has them all.")
     if len(crashing := crashing_table(front, time_limit)):
         sheets["crashing"] = as_rows(crashing)
-    sheets |= _notes(front, notes)
+    sheets |= _notes([*notes, *front.problem.notes], front.problem.warnings)
     with staged(Path(folder)) as scratch:
         write_csv(table, scratch / "front.csv")
         write_workbook(sheets, scratch / "front.xlsx")
@@ -70,6 +71,7 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
         "reference": str(audit.reference),
         "algorithms": _for_json(audit.algorithms),
         "coverage": _for_json(audit.coverage),
+        "warnings": audit.warnings,
     }
     together = {"rows": len(audit.table), **details["status"], **audit.scores}
     scores = pd.concat(
@@ -80,8 +82,9 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
     ).rename_axis("algorithm")
     better = as_rows(audit.better)
     better = _turned(better) if len(better[0]) > MOST_SHEET_COLUMNS else better
+    notes = [page.status(audit.front), *audit.summary, *audit.front.problem.notes]
     sheets = {"audit": as_rows(audit.table), "better plans": better, "scores": as_rows(scores)}
-    sheets |= _notes(audit.front, [page.status(audit.front), *audit.summary])
+    sheets |= _notes(notes, audit.warnings)
     with staged(Path(folder)) as scratch:
         write_csv(audit.table, scratch / "audit.csv")
         write_csv(audit.better, scratch / "better_plans.csv")
@@ -91,9 +94,9 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
         _write_json(audit.front, details, scratch / "audit.json")
 
 
-def _notes(front: Front, lines: list[str]) -> dict[str, list[list[Any]]]:
+def _notes(notes: list[str], warnings: tuple[str, ...]) -> dict[str, list[list[Any]]]:
     """The last sheets. Warnings have their own, so that its tab shows beside the result."""
-    texts = {"warnings": front.problem.warnings, "notes": [*lines, *front.problem.notes]}
+    texts = {"warnings": warnings, "notes": notes}
     return {title: [[title], *([line] for line in own)] for title, own in texts.items() if own}
 
 
@@ -121,7 +124,6 @@ def _write_json(front: Front, details: dict[str, Any], path: Path) -> None:
             for o in front.problem.objectives
         ],
         **details,
-        "warnings": list(front.problem.warnings),
         "notes": list(front.problem.notes),
     }
     path.write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

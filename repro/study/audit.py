@@ -57,6 +57,8 @@ class Audit:
     reference: Reference
     algorithms: pd.DataFrame = field(default_factory=pd.DataFrame)
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    warnings: tuple[str, ...] = ()
+    """From reading the project and the audited table."""
 
     @property
     def summary(self) -> list[str]:
@@ -71,14 +73,14 @@ class Audit:
             lines.append(
                 f"Claimed objectives: {claims.eq('right').sum()} right, {claims.eq('wrong').sum()} wrong."
             )
+        lines.append(
+            f"Together they reach {self.scores['hv_share']:.1%} of the reference's hypervolume."
+        )
         if self.table["status"].eq("impossible").any():
             lines.append(
                 "Impossible rows are not scored. A misprint, other data, other units or coarser "
                 "rounding than the last digit (see the tolerance) can each cause one."
             )
-        lines.append(
-            f"Together they reach {self.scores['hv_share']:.1%} of the reference's hypervolume."
-        )
         return [*lines, *str(self.reference).splitlines()]
 
     @property
@@ -100,7 +102,7 @@ class Audit:
             f"\n{title}\n{table.rename_axis(None).to_string(na_rep='')}"
             for title, table in self.comparison.items()
         ]
-        return "\n".join([*self.summary, *self.front.problem.warnings, *tables])
+        return "\n".join([*self.summary, *self.warnings, *tables])
 
     def _repr_html_(self) -> str:
         heading, *notes = self.summary
@@ -108,7 +110,7 @@ class Audit:
         shown = table.head(_MOST_SHOWN).astype(object)
         if len(shown) < len(table):
             notes.insert(0, f"These are the first {len(shown)} of {len(table):,} rows.")
-        notes += self.front.problem.warnings
+        notes += self.warnings
         return summary_html(heading, shown.where(shown.notna(), ""), notes)
 
 
@@ -185,6 +187,7 @@ def audit(
         front,
         reference,
         *_compare(algorithms, verdicts, reference),
+        warnings=(*problem.warnings, *plans.attrs.get("warnings", ())),
     )
 
 
