@@ -93,7 +93,9 @@ def allocation_front(problem: Allocation, deadline: Deadline) -> Front:
         return Front.of(problem, nothing, _METHOD, note="no feasible plan was found in time")
     targets = _relaxed_plans(problem, deadline.share(0.7))
     span = np.ptp(np.array(targets) @ problem.coefficients.T, axis=0).clip(min=1)
-    plans += [_round(problem, target, span, deadline) for target in targets]
+    for number, target in enumerate(targets):
+        turn = _at_least_a_moment(deadline) if number < len(problem.objectives) else deadline
+        plans.append(_round(problem, target, span, turn))
     note = "whole areas give too many efficient plans to list"
     return Front.of(problem, np.array(plans), _METHOD, note=note)
 
@@ -133,8 +135,7 @@ def _round(problem: Allocation, target: Array, span: Array, deadline: Deadline) 
 
 def _some_plan(problem: Allocation, deadline: Deadline) -> Array:
     """A feasible plan. The model's own checks leave only the budgets to blame if there is none."""
-    # Even a deadline that has passed gets the moment that a plain case needs.
-    turn = Deadline(1) if deadline.remaining() < 1 else deadline
+    turn = _at_least_a_moment(deadline)
     found = solve_linear(problem, np.zeros(problem.encoding.size), deadline=turn)
     if found is None:  # which only whole numbers can prove
         found = proven_allocation(problem, 0, np.full(len(problem.objectives), np.inf), deadline)
@@ -146,3 +147,8 @@ def _some_plan(problem: Allocation, deadline: Deadline) -> Array:
             f"the annual budget cannot be met: it cannot buy the least areas ({needs})"
         )
     return found
+
+
+def _at_least_a_moment(deadline: Deadline) -> Deadline:
+    """For the first few plans, without which there is no best so far. They seldom need it all."""
+    return Deadline(1) if deadline.remaining() < 1 else deadline
