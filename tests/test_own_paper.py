@@ -89,7 +89,7 @@ def test_a_sweep_runs_on_a_scheduler(toy, tmp_path):
         "processes": False,
         "protocol": "tcp",
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
         given = {"scheduler": cluster.scheduler_address}
