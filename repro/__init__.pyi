@@ -33,6 +33,7 @@ from .readers.plans import read_plans as read_plans
 from .readers.read import read as read
 from .report import style as style
 from .report.convergence import plot_convergence as plot_convergence
+from .report.crashing import crashing_table as crashing_table
 from .report.export import export as export
 from .report.figures import show as show
 from .report.plots import plot_attainment as plot_attainment
