@@ -20,12 +20,12 @@ dependencies:
       - nbval>=0.11
       - numba>=0.61
       - numpy>=2.1
-      - ortools>=9.15
-      - pandas>=2.2
+      - ortools>=9.15.6755
+      - pandas>=2.2.2
       - papermill>=2.6
       - plotly>=6.0
       - pytest>=8.2
-      - python-calamine>=0.3
+      - python-calamine>=0.4
       - scipy>=1.15
       - seaborn>=0.13
       - tqdm>=4.66

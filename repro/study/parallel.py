@@ -1,8 +1,8 @@
-"""Independent calls, through joblib: on this machine's processes, or on a Dask cluster."""
+"""Independent calls: on this machine's processes, through joblib, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -45,18 +45,17 @@ def run_all(
         for index, key in enumerate(keys):
             with suppress(KeyError):
                 results[index] = store.load(key)
-    # Arguments travel inside the task. joblib would scatter large ones over Dask's workers, and
-    # data that is scattered dies with its worker.
     tasks = [
-        joblib.delayed(partial(_numbered, index, function, call))()
+        partial(_numbered, index, function, call)
         for index, call in enumerate(calls)
         if index not in results
     ]
     if tasks:
         if scheduler or joblib.effective_n_jobs(workers or -1) > 1:
             _check_sendable((function, calls))
-        with _pool(workers, scheduler) as pool:
-            for index, result in progress(pool(tasks), len(tasks)):
+        finished = _on_cluster(tasks, scheduler) if scheduler else _on_processes(tasks, workers)
+        with closing(finished):
+            for index, result in progress(finished, len(tasks)):
                 results[index] = result
                 if store:
                     store.save(keys[index], result)
@@ -78,19 +77,26 @@ def _numbered(
     return index, function(*call)
 
 
-@contextmanager
-def _pool(workers: int, scheduler: str | None) -> Iterator[joblib.Parallel]:
-    if not scheduler:
-        # Large arrays are not memory-mapped: read-only ones would make kernels compile again.
-        try:
-            yield joblib.Parallel(workers or -1, return_as="generator_unordered", max_nbytes=None)
-        except BrokenExecutor as error:
-            if "un-serialize" not in str(error):
-                raise
-            raise InputError(f"the workers cannot load what was sent to them. {_ADVICE}") from error
-        return
-    with connect(scheduler) as client, joblib.parallel_config("dask", client=client):
-        yield joblib.Parallel(-1, return_as="generator_unordered")
+def _on_processes(tasks: list[partial[Any]], workers: int) -> Generator[Any, None, None]:
+    # Large arrays are not memory-mapped: read-only ones would make kernels compile again.
+    pool = joblib.Parallel(workers or -1, return_as="generator_unordered", max_nbytes=None)
+    try:
+        yield from pool(joblib.delayed(task)() for task in tasks)
+    except BrokenExecutor as error:
+        if "un-serialize" not in str(error):
+            raise
+        raise InputError(f"the workers cannot load what was sent to them. {_ADVICE}") from error
+
+
+def _on_cluster(tasks: list[partial[Any]], scheduler: str) -> Generator[Any, None, None]:
+    """Arguments travel inside each task, since data that is scattered dies with its worker."""
+    with connect(scheduler) as client:
+        from distributed import as_completed
+
+        futures = [client.submit(task, pure=False) for task in tasks]
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+            future.release()
 
 
 def connect(scheduler: str) -> Any:
