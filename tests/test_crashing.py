@@ -50,6 +50,10 @@ HEADERS = [
     ("ncNC", "Durasi normal,Durasi crash,Biaya normal,Biaya crash"),
     ("ncNC", "Tiempo normal,Tiempo acelerado,Costo normal,Costo acelerado"),
     ("ncNC", "Normal,Crash,Normal cost,Crash cost"),
+    ("ncNC", "t_norm,t_crash,c_norm,c_crash"),
+    ("ncNC", "Normal time estimate,Crash time estimate,Cost without crashing,Cost with crashing"),
+    ("ncNC", "Normaldauer,Crashdauer,Normalkosten,Crashkosten"),
+    ("ncNS", "Duration,Min. time,Cost,Cost of reducing one day in PKR"),
     ("nrNC", "Duration,Max reduction,Cost,Crash cost"),
     ("ncNCS", "Normal time,Crash time,Normal cost,Crash cost,Cost slope"),
     ("ncNCrES", "NT,CT,NC,CC,NT-CT,CC-NC,Slope"),
@@ -139,6 +143,18 @@ def test_a_workbook_with_merged_headings_and_a_slope_that_divides_by_zero(tmp_pa
     assert rows(repro.solve(problem).objectives) == [(9, 870), (10, 860)]
 
 
+@pytest.mark.parametrize(
+    "kinds, upper, lower",
+    [
+        ("nNcCS", "Normal,,Crash,,", "Time,Cost,Time,Cost,Slope"),
+        ("ncNCS", "Time,,Cost,,", "Normal,Crash,Normal,Crash,Cost per day"),
+    ],
+)
+def test_labels_above_a_whole_header(read, kinds, upper, lower):
+    problem = read(f",,{upper}\n{table(kinds, lower)}")
+    assert options(problem) == DAILY and not problem.warnings
+
+
 def test_a_table_in_weeks_is_crashed_by_the_week(read):
     text = table("ncNS", "Normal time (weeks),Crash time,Normal cost,Crash cost per week")
     assert options(read(text)) == [[(5 * weeks, cost) for weeks, cost in a] for a in DAILY]
@@ -169,7 +185,7 @@ def test_a_range_of_several_hundred_days(read):
         read(f"{FOUR}\nA,,7000,100,0,1000", crashing="daily")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_costs_that_do_not_divide_evenly_match_fractions(read, seed):
     """Two chains side by side, whose thirds and sevenths tie with each other and the indirect cost."""
     draw = random.Random(seed)

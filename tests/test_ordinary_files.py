@@ -8,6 +8,7 @@ from builders import rows
 
 import repro
 from repro import InputError
+from repro.cli.main import _reading
 from repro.readers import limits, sheets
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -185,10 +186,9 @@ def test_an_unused_column_is_warned_of_if_it_could_matter(read, heading, cells, 
     assert not read(text, ignore=heading).warnings
 
 
-def test_a_repeated_column_flag_adds(cli):
-    flags = [f"--column=predecessors={title}" for title in BOTH["predecessors"]]
-    printed = cli("solve", "schedule", INPUTS / "predecessor_columns.csv", *flags).stdout
-    assert "predecessors = 'Predecessor 1', 'Predecessor 2'" in printed
+def test_a_repeated_column_flag_adds():
+    flags = [f"predecessors={title}" for title in BOTH["predecessors"]]
+    assert _reading({"columns": flags}) == {"columns": BOTH}
     with pytest.raises(InputError, match="cost takes one column here"):
         repro.read(INPUTS / "predecessor_columns.csv", columns={"cost": ["Cost", "Predecessor 1"]})
 
@@ -206,6 +206,8 @@ def test_a_repeated_column_flag_adds(cli):
         "i,j,to,tm,tp\n1,2,1,2,9\n1,3,6,6,6\n2,4,6,8,10\n3,4,1,4,7",
         "Activity,Predecessors,Optimistic time (a),Pessimistic time (b),Most likely time (m),Expected time\n"
         "A,,1,9,2,\nB,A,6,10,8,",
+        "Activity,Predecessors,Duration (days),,\n,,Optimistic,Most likely,Pessimistic\nA,,1,2,9\nB,A,8,8,8",
+        "Activity,,Time estimates,,\n,,a,m,b\n1-2,,1,2,9\n2-3,,8,8,8",
         "Activity,Predecessors,O,M,P\nA,,1,2,4\nB,A,7,9,10",
         "Activity,Predecessors,Min duration,Most likely duration,Max duration\nA,,1,2,9\nB,A,8,8,8",
         "Activity,Preceded by,Expected duration\nA,Start,3\nB,A,8",

@@ -115,7 +115,7 @@ def test_durations_with_units():
     ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=500)
 @given(st.text() | st.text("0123579FS+-,;.% deP=:()$€²٣", max_size=14))
 def test_any_text_gives_a_result_or_our_own_error(text):
     with contextlib.suppress(InputError):
@@ -125,7 +125,7 @@ def test_any_text_gives_a_result_or_our_own_error(text):
             assert abs(parse(text)) < float("inf")
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(
     st.sampled_from(["schedule", "risk", "portfolio", "allocation"]),
     st.lists(

@@ -189,11 +189,11 @@ def audit(
     model: Model,
     file: File,
     plans: Annotated[
-        Path, Argument(metavar="PLANS", help="A table of plans, with or without objectives.")
+        Path, Argument(metavar="PLANS", help="A table of plans, of objective values, or of both.")
     ],
     out: Out = RESULTS,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="For finding the front.")
+        float | None, Option(metavar="SECONDS", help="Then give the verdicts so far.")
     ] = None,
     tolerance: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="For a claimed objective.")

@@ -10,7 +10,7 @@ from repro.core.errors import InputError
 from repro.models.schedule import Option
 from repro.readers import limits, numbers
 from repro.readers.crashing_words import TERMS, kinds_in
-from repro.readers.durations import Calendar, column_unit, read_days
+from repro.readers.durations import Calendar, cell_unit, column_unit, read_days
 from repro.readers.rows import Column, Row
 from repro.readers.table import Table
 
@@ -32,7 +32,7 @@ def crashing_columns(table: Table) -> dict[str, Column]:
             term = f"{column.heading.option.removesuffix('ed')}_{role}" if is_plain else term
         elif column.forced or (role in ("duration", "cost") and term not in TERMS):
             term = "" if column.heading.option else role
-        if not column.taken_as and not all(row.text(column) == "" for row in table.rows):
+        if not column.taken_as and any(_is_amount(row[column]) for row in table.rows):
             claims.setdefault(term, []).append(column)
     if len(claims.get("cost", ())) == 2 and all(c.forced for c in claims["cost"]):
         claims["cost"].sort(key=_claim)
@@ -45,6 +45,10 @@ def crashing_columns(table: Table) -> dict[str, Column]:
         c.forced or "crash" in kinds_in(c.title) for c in reaches
     )
     return found if "normal_duration" in found and reaches and is_meant else {}
+
+
+def _is_amount(cell: str | float) -> bool:
+    return bool(re.search(r"\d", str(cell)))
 
 
 def _claim(column: Column) -> tuple[bool, bool, bool, bool, int]:
@@ -105,6 +109,8 @@ class Crashing:
             return
         if price.taken_as == "crash_cost" and "normal_cost" not in columns:
             table.fault(f"there is no normal cost beside it; {self._other_prices()}", None, price)
+        elif "normal_cost" not in columns:
+            table.notes.append("There is no normal cost, so the cost is that of crashing alone.")
         is_vague = price.taken_as == "extra_cost" and not self.is_daily
         if is_vague and not price.forced:
             table.warn(
@@ -226,16 +232,18 @@ class Crashing:
         decimal = self._table.decimal(column)
 
         def parse(cell: str | float) -> float:
-            return numbers.parse_number(
-                _PER_UNIT.sub("", cell) if isinstance(cell, str) else cell, decimal
-            )
+            if isinstance(cell, str) and column is self.columns.get("cost_per_day"):
+                if cell_unit(cell) not in (None, self.unit):
+                    raise InputError(f"{cell!r} is not for a {self.unit}, as the column is")
+                cell = _PER_UNIT.sub("", cell) if cell_unit(cell) else cell
+            return numbers.parse_number(cell, decimal)
 
         return self._table.parse(row, column, parse)
 
 
 def every_step(options: Sequence[Option], step: float, unit: str) -> Iterator[Option]:
     """Slowest first, with an option for each whole step saved, and amounts on the straight line."""
-    ends = {(option.duration, option.amounts): option for option in options}
+    ends = {(o.duration, o.amounts): o for o in sorted(options, key=lambda o: o.name == "normal")}
     ordered = sorted(ends.values(), key=lambda option: (-option.duration, option.amounts))
     if len({option.duration for option in ordered}) == 1:
         yield from ordered

@@ -1,6 +1,7 @@
 """The headings of crashing tables, which are put together from a few kinds of word."""
 
 import re
+from functools import lru_cache
 
 from repro.readers.headings import normalise
 
@@ -14,10 +15,10 @@ TERMS = (
     "cost_per_day",
 )
 _ABBREVIATIONS = {
-    "normal_duration": "nt nd tn dn tnormal ntime",
-    "crash_duration": "ct cd tc dc tcrash ctime tmin dmin",
-    "normal_cost": "nc cn cnormal ncost",
-    "crash_cost": "cc ccrash ccost",
+    "normal_duration": "nt nd tn dn ntime",
+    "crash_duration": "ct cd tc dc ctime",
+    "normal_cost": "nc cn ncost",
+    "crash_cost": "cc ccost",
     "reduction": "ntct tntc ndcd dndc δt δd",
     "extra_cost": "ccnc cccn δc",
     "cost_per_day": "δcδt δcδd",
@@ -38,11 +39,21 @@ _WORDS = {
     "per": "per each a pro par por",
     "rate": "daily weekly monthly hourly marginal unit",
     "slope": "slope gradient rate pendiente",
-    "cut": "reduction reduce reducible saved saving savings save shorten shortening compression "
+    "cut": "reduction reduce reducing reducible saved saving savings save shorten shortening compression "
     "crashable decrease reduccion reducao verkurzung",
     "extra": "extra additional added increase increased incremental premium",
     "filler": "activity task total direct estimated expected required completion the of in to at for "
-    "by be that if when under no number de usd eur gbp rs inr rp dollars 000 000s thousands",
+    "by be that if when under no number de usd eur gbp rs inr rp dollars 000 000s thousands with "
+    "after estimate estimates working work calendar",
+}
+_REWORDINGS = {
+    r"\.\d+$|\(mins?\)": "",
+    r"(?i)/|per(?=day|week)|\b(?:one|1) (?=day|week)": " per ",
+    r"[$€£₹]|(?<=[a-z] )[A-Z]{3}$": " usd ",
+    r"(?i)(normal|crash)(?=time|dur|dauer|cost|kosten|days)": r"\1 ",
+    r"(?i)without crash\w*": "normal",
+    r"(?i)^[td][ _]?(?=norm|crash|min|max)": "time ",
+    r"(?i)^c[ _]?(?=norm|crash|min|max)": "cost ",
 }
 _TERM_OF = {short: term for term, shorts in _ABBREVIATIONS.items() for short in shorts.split()}
 _KIND_OF = {word: kind for kind, words in _WORDS.items() for word in words.split()}
@@ -50,9 +61,8 @@ _KIND_OF = {word: kind for kind, words in _WORDS.items() for word in words.split
 
 def kinds_in(title: str) -> set[str]:
     """The kinds of a heading's words; none if it has a strange word outside brackets."""
-    title = re.sub(r"\.\d+$|\(mins?\)", "", title).replace("/", " per ")
-    title = re.sub(r"(?i)per(?=day|week)", " per ", re.sub("[$€£₹]", " usd ", title))
-    title = re.sub(r"(?i)(normal|crash)(?=time|dur|cost|days)", r"\1 ", title)
+    for pattern, plain in _REWORDINGS.items():
+        title = re.sub(pattern, plain, title)
     outside = normalise(re.sub(r"[(\[].*[)\]]", " ", title)).split()
     if not all(word in _KIND_OF or word in _TERM_OF for word in outside):
         return set()
@@ -61,6 +71,7 @@ def kinds_in(title: str) -> set[str]:
     return {_KIND_OF[word] for word in words if word in _KIND_OF}
 
 
+@lru_cache(maxsize=4096)
 def term_of(title: str) -> str:
     """One of `TERMS`; or "duration" or "cost", if the heading does not say which; or nothing."""
     short = normalise(re.sub(r"\(.*\)|\[.*\]|[$€£₹]", "", title.replace("∆", "Δ")))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from repro.core.checks import check_number
 from repro.core.errors import InputError
 from repro.readers.headings import normalise
-from repro.readers.numbers import is_blank, parse_number, tidy
+from repro.readers.numbers import parse_number, tidy
 from repro.readers.rows import Column, Row
 from repro.readers.table import Table
 
@@ -59,12 +59,16 @@ def time_unit(column: Column) -> str:
     return unit if unit and unit != "elapsed" else "day"
 
 
+def cell_unit(cell: str | float) -> str | None:
+    """As in "3 weeks" or "$30/day"."""
+    return unit_named(re.sub(r".*(?:[\d/]|per |\ba )", "", str(cell)))
+
+
 def column_unit(table: Table, column: Column) -> str:
-    """The unit that the heading names, or else all the cells; or nothing."""
-    cells = {str(cell) for cell in table.cells(column) if not is_blank(cell)}
-    units = {unit_named(re.sub(r".*(?:[\d/]|per )", "", cell)) for cell in cells}
-    units -= {None, "elapsed"}
-    return _heading_unit(column) or (len(units) == 1 and units.pop()) or ""
+    """The unit that the heading names, or else all the cells; days if they differ; or nothing."""
+    units = {cell_unit(cell) for cell in set(table.cells(column)) if re.search("[1-9]", str(cell))}
+    shared = "day" if len(units) > 1 or "elapsed" in units else next(iter(units), None)
+    return _heading_unit(column) or shared or ""
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """A table's header: its row or rows, and a row of units below."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from repro.core.problem import cell_text
 from repro.readers import numbers
-from repro.readers.headings import Vocabulary
+from repro.readers.headings import Vocabulary, normalise
 from repro.readers.rows import Column, Row
+from repro.readers.schedule_words import ARROWS, ESTIMATES
 from repro.readers.sheets import Sheet
 
 
@@ -31,42 +33,58 @@ def read_titles(sheet: Sheet, best: int, vocabulary: Vocabulary) -> tuple[list[s
         filled = [title for title in titles(index) if title] if 0 <= index < len(sheet.rows) else []
         known = [vocabulary.read(title) for title in filled]
         recognised = sum(bool(h.role or h.term or (h.option and not h.stem)) for h in known)
-        return recognised >= max(2, len(filled) * 0.5) and not any(
-            map(numbers.looks_like_number, filled)
-        )
+        is_below_span = bool(filled) and not titles(index)[0] and _has_estimates(filled)
+        is_known = is_below_span or recognised >= max(2, len(filled) * 0.5)
+        return is_known and not any(map(numbers.looks_like_number, filled))
+
+    def is_key(title: str) -> bool:
+        return vocabulary.read(title).role == vocabulary.required[0]
 
     if titles(min(best + 1, len(sheet.rows) - 1)) != titles(best) and is_heading_row(best + 1):
         first, last = best, best + 1
-    elif is_heading_row(best - 1) and not any(
-        vocabulary.read(t).role == vocabulary.required[0] for t in titles(best)
+    elif is_heading_row(best - 1) and (
+        not any(map(is_key, titles(best)))
+        or any(normalise(title) == "crash" for title in titles(best) + titles(best - 1))
     ):
         first, last = best - 1, best
     else:
         return titles(best), best, best
     upper, lower = titles(first), titles(last)
     groups = [n for n, title in enumerate(upper) if vocabulary.read(title).option]
-    if groups and lower[0] and vocabulary.read(lower[0]).role != vocabulary.read(upper[0]).role:
+    starts_early = groups and lower[0] and not is_key(lower[0]) and not ARROWS.read(lower[0]).role
+    if starts_early and vocabulary.read(lower[0]).role != vocabulary.read(upper[0]).role:
         lower = [""] * groups[0] + lower  # cells that span both rows were left out of the second
-    merged, spanning = [], ""
-    for n in range(max(len(upper), len(lower))):
-        above, below = (row[n] if n < len(row) else "" for row in (upper, lower))
-        spanning, meaning = above or spanning, vocabulary.read(below)
+    return list(_merged(upper, lower, vocabulary)), first, last
+
+
+def _merged(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> Iterator[str]:
+    """An upper title spans the blank cells to its right."""
+    spanning, has_estimates = "", _has_estimates(lower)
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        spanning = above or spanning
         joined = f"{spanning} {below}"
+        top, bottom, both = map(vocabulary.read, (spanning, below, joined))
         # Crashing tables put "Crash" above "Time" and "Cost", or wrap one heading over both rows.
-        is_label = vocabulary.read(spanning).term in ("normal_duration", "crash_duration")
-        completes = below and (above or is_label) and vocabulary.read(joined).term
-        if (meaning.option and not meaning.stem) or (
-            completes
-            and vocabulary.read(above).role in ("", "duration", "cost")
-            and above != below
-            and not (meaning.role and vocabulary.read(joined).term == meaning.term)
-        ):
-            merged.append(joined)
+        is_over = above or top.term in ("normal_duration", "crash_duration")
+        completes = is_over and below not in ("", above) and top.role in ("", "duration", "cost")
+        adds_meaning = both.term and not (bottom.role and both.term == bottom.term)
+        if has_estimates and _estimate(below):
+            yield f"{below} ({top.unit})" if top.unit else below
+        elif (bottom.option and not bottom.stem) or (completes and adds_meaning):
+            yield joined
+        elif bottom.role or below in ("i", "j") or (below and not (above and top.role)):
+            yield below
         else:
-            merged.append(
-                below if meaning.role or (below and not vocabulary.read(above).role) else above
-            )
-    return merged, first, last
+            yield above
+
+
+def _estimate(title: str) -> str:
+    stem = normalise(re.sub(r"\(.*\)", "", title))
+    return next((role for role, pattern in ESTIMATES.items() if re.fullmatch(pattern, stem)), "")
+
+
+def _has_estimates(titles: list[str]) -> bool:
+    return set(map(_estimate, titles)) >= ESTIMATES.keys()
 
 
 def take_units(columns: Sequence[Column], first: Row, second: Row, vocabulary: Vocabulary) -> bool:
@@ -78,6 +96,10 @@ def take_units(columns: Sequence[Column], first: Row, second: Row, vocabulary: V
         for unit in units
     )
     is_unnamed = numbers.is_blank(first.cells[0]) or columns[0] in numeric
+    # Words below a heading that spans several columns tell those columns apart.
+    is_units &= all(
+        c.title or numbers.is_blank(unit) for c, unit in zip(numeric, units, strict=True)
+    )
     if not is_units or not is_unnamed or all(map(numbers.is_blank, units)):
         return False
     for column, unit in zip(numeric, units, strict=True):

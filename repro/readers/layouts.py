@@ -13,7 +13,7 @@ from repro.readers.table import Table
 
 Arrow = tuple[str, ...]
 _JOIN = r"\s*(?:-+>?|→|,|to)\s*"
-_ARROW = re.compile(rf"(?:.*\()?(?:(\d+){_JOIN}(\d+)|([A-Za-z]){_JOIN}([A-Za-z]))\)?")
+_ARROW = re.compile(rf"(?:.*\()?(?:(\d+){_JOIN}(\d+)|([A-Za-z]){_JOIN}([A-Za-z]))\)?(?: \(\D*\))?")
 
 
 def read_arrows(table: Table, label: Column | None) -> tuple[Column, Links] | None:
@@ -30,12 +30,15 @@ def read_arrows(table: Table, label: Column | None) -> tuple[Column, Links] | No
         ids.append(name if is_own or not arrow else "-".join(arrow))
         if arrow:
             events[ids[-1]] = arrow
-        if arrow and (is_blank(name) or "dummy" in name.lower()):
+        if arrow:
             for column in table.columns:
                 is_time = (
                     column.heading.role == "duration" or column.heading.term == "normal_duration"
                 )
-                if is_time and is_blank(row[column]):
+                is_dummy = "dummy" in name.lower() or row.text(
+                    column
+                )  # a dash, not a forgotten cell
+                if is_time and is_dummy and is_blank(row[column]):
                     row[column] = 0.0
     arriving = defaultdict(list)
     for name, (_, head) in events.items():
@@ -56,7 +59,8 @@ def _arrows(table: Table, label: Column | None) -> list[Arrow] | None:
         role = column.heading.role if column.forced else ARROWS.read(column.title).role
         columns.setdefault(role, column)
     if "from" in columns and "to" in columns:
-        pairs = [(row.text(columns["from"]), row.text(columns["to"])) for row in table.rows]
+        ends = columns["from"], columns["to"]
+        pairs = [tuple(row.text(end).removesuffix(".0") for end in ends) for row in table.rows]
         if all(re.fullmatch(r"\w{1,12} \w{1,12}| ", " ".join(pair)) for pair in pairs):  # no dates
             columns["from"].taken_as, columns["to"].taken_as = "from", "to"
             return [pair if any(pair) else () for pair in pairs]
@@ -73,7 +77,7 @@ def _arrows(table: Table, label: Column | None) -> list[Arrow] | None:
 def add_expected_durations(table: Table, calendar: Calendar) -> None:
     """PERT's mean of three estimates, unless the table gives the durations."""
     found: dict[str, Column] = {}
-    for column in sorted(table.columns, key=lambda column: not column.forced):
+    for column in sorted(table.columns, key=lambda c: (not c.forced, c.heading.stem == "to")):
         for role, pattern in ESTIMATES.items():
             is_free = not (column.forced or column.taken_as or "cost" in column.heading.stem)
             if column.heading.role == role or (

@@ -102,14 +102,20 @@ def _listed(
 def warn_of_unused_links(table: Table, links: Links, groups: Mapping[str, Sequence[Row]]) -> None:
     """Of each column that names other activities than those which the links join."""
     joined = {frozenset((a, link.predecessor)) for a, found in links.items() for link in found}
+    parser = LinkParser(groups)
     for column in unused_columns(table):
         if column.heading.role not in ("", "predecessors", "successors") or column.heading.term:
             continue
-        parser, named = LinkParser(groups), []
         cells = {a: rows[0][column] for a, rows in groups.items() if not is_blank(rows[0][column])}
-        for activity, cell in cells.items():
+        found = {}
+        for cell in set(cells.values()):
             with suppress(InputError):
-                named.append([frozenset((activity, x.predecessor)) for x in parser.parse(cell)])
+                found[cell] = parser.parse(cell)
+        named = [
+            [frozenset((activity, link.predecessor)) for link in found[cell]]
+            for activity, cell in cells.items()
+            if cell in found
+        ]
         # A column full of small numbers is a count, though each may be an ID too.
         is_count = len(cells) == len(groups) and all(len(pairs) == 1 for pairs in named)
         is_new = any(len(pair) == 2 and pair not in joined for pairs in named for pair in pairs)

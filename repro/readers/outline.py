@@ -8,9 +8,10 @@ from dataclasses import replace
 from repro.core.errors import InputError
 from repro.models.schedule import Link
 from repro.readers import limits
+from repro.readers.headings import normalise
 from repro.readers.links import Links
 from repro.readers.rows import Column, Row
-from repro.readers.table import Table
+from repro.readers.table import FLAGS, Table
 
 
 def only_tasks(
@@ -22,13 +23,17 @@ def only_tasks(
     """
     rows = {activity: found[0] for activity, found in groups.items()}
     single = {activity for activity, found in groups.items() if len(found) == 1}
-    active, marked = table.take("active"), table.take("summary")
+    has_choices = len(single) < len(rows)
+    active, marked = (
+        table.take(role) if not has_choices or _is_flag(table, role) else None
+        for role in ("active", "summary")
+    )
     empty = {a for a in single if name and len([c for c in rows[a].cells if c != ""]) == 1}
-    for found in groups.values():
+    for found in groups.values() if active else ():
         found[:] = [row for row in found if table.flag(row, active, True)] or found
     inactive = {a for a, found in groups.items() if not table.flag(found[0], active, True)} | empty
     shown = [activity for activity in rows if activity not in empty]
-    depths = _levels(table, [rows[a] for a in shown], key, name, len(single) < len(rows))
+    depths = _levels(table, [rows[a] for a in shown], key, name, has_choices)
     inside = _summaries(shown, depths, single) if depths else {}
     inside = {a: [] for a in single if table.flag(rows[a], marked, False)} | inside
     inactive.update(task for summary in inactive & inside.keys() for task in inside[summary])
@@ -50,6 +55,11 @@ def only_tasks(
         table.fault(cause, rows[activity])
     bridged = {activity: _bridged(links[activity], links, inactive) for activity in cut}
     return kept, None if bridged == cut else _Handover(inside, bridged).between_tasks()[0]
+
+
+def _is_flag(table: Table, role: str) -> bool:
+    texts = {normalise(row.text(column)) for column in table.with_role(role) for row in table.rows}
+    return texts <= {"", *FLAGS}
 
 
 def _bridged(own: list[Link], links: Links, inactive: set[str]) -> list[Link]:

@@ -72,6 +72,7 @@ def is_margin(row: Row, key: Column | None, at_end: bool) -> bool:
     return at_end and (
         (not others and (len(first.split()) > 2 or ":" in first))
         or (normalise(first) in _TOTALS and row.text(key) in ("", first))
+        or (normalise(first).startswith("total ") and key is not None and not row.text(key))
         or (len(others) == 1 and "indirect cost" in normalise(first))
     )
 

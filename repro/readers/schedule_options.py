@@ -107,7 +107,9 @@ class OptionColumns:
         self.units["duration"] = crashing.label
         if crashing.has_cost:
             unit = table.unit(crashing.columns.get("normal_cost") or crashing.price)
-            self.units["cost"] = re.sub(r"\s*(?:/|per ).*|^slope$", "", unit)
+            self.units["cost"] = re.sub(
+                r"(?i)\s*(?:/|per ).*|^(?:slope|normal|day|cn|nc|[a-d])$", "", unit
+            )
 
     def _ends(self, row: Row, crashing: Crashing) -> list[Option]:
         ends = crashing.ends(row)

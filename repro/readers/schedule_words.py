@@ -15,6 +15,7 @@ PREDECESSORS = (
     "|Immediate preceding activity|Immediately preceding activities|Prerequisite|Prerequisites"
     "|Precedent|Precedents|Must follow|Prior activity|Previous activity|Depends|Deps|Pendahulu"
     "|Precedence relationship|Required predecessors|Predecesor|Predecesora|Precedencia|Precedentes"
+    "|Preceding|Previous|Prev"
     "|1st predecessor|2nd predecessor|3rd predecessor|First predecessor|Second predecessor"
     "|Third predecessor|Predecessor A|Predecessor B|Predecessor C"
 )

@@ -20,7 +20,7 @@ WARNING = "Warning: "
 _MOST_FAULTS = 10
 _YES = "yes y true 1 x ja j oui si sim wahr vrai verdadero да"
 _NO = "no n false 0 nein non nao nee nej falsch faux falso нет"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
 @dataclass(frozen=True)
@@ -253,9 +253,9 @@ class Table:
 
     def flag(self, row: Row, column: Column | None, default: bool) -> bool:
         word = normalise(row.text(column))
-        if word and word not in _FLAGS:
+        if word and word not in FLAGS:
             self.fault(f"{row.text(column)!r} is neither yes nor no", row, column)
-        return _FLAGS.get(word, default)
+        return FLAGS.get(word, default)
 
     def unit(self, column: Column | None) -> str:
         """From the heading, or from the currency sign in the cells."""

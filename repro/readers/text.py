@@ -83,14 +83,14 @@ def _code_page(data: bytes) -> str:
     for encoding, alphabets in _ALPHABETS:
         text = data[:200_000].decode(encoding, "replace")
         # A sign before a letter is a letter of another code page, unlike that of m³ or £5.
-        telling = {
+        used = {
             character
             for character, letter in re.findall(r"([^\0-\x7f])(?=([^\W\d_])?)", text)
             if character.isalpha()
             or character in "\ufffd¿¡"
             or (letter and unicodedata.category(character)[0] in "SN")
         }
-        if any(telling <= set(letters + letters.upper()) for letters in alphabets.split()):
+        if any(used <= set(letters + letters.upper()) for letters in alphabets.split()):
             return encoding
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"

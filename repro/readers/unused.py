@@ -12,8 +12,8 @@ _TELLING = re.compile(
     r"crash|\b(?:costs?|prices?|durations?|dur|time|days|weeks|slope|reduction|lag|lead|relation\w*"
     r"|link type|dependency type|penalty|overhead)\b"
 )
-# An amount other than 0, perhaps after a currency's code; or a link type.
-_MATTERS = re.compile(r"\W*(?:[A-Z][A-Za-z]{0,2}\W*)?[0.,]*[1-9]|(?:SS|FF|SF)\b")
+# An amount other than 0, perhaps after a currency's code; a link type; or a no.
+_MATTERS = re.compile(r"\W*(?:[A-Z][A-Za-z]{0,2}\W*)?[0.,]*[1-9]|(?i:SS|FF|SF|no|false)$")
 _PROGRESS = re.compile(r"\b(?:actual|baseline|bl|remain\w*|variance|slack|float|complete|earned)\b")
 _SPARE = re.compile(r"(?:Duration|Cost|Number|Text|Predecessors|Successors)\d+")
 _OF_EXPORTS = ("task name", "outline level", "unique id", "task mode", "resource names", "finish")
