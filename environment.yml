@@ -14,7 +14,7 @@ dependencies:
       - latex2mathml>=3.77
       - lazy-loader>=0.4
       - matplotlib>=3.9
-      - moocore>=0.2
+      - moocore>=0.3.2
       - nbconvert>=7.16
       - nbformat>=5.10
       - nbval>=0.11
@@ -25,10 +25,10 @@ dependencies:
       - papermill>=2.6
       - plotly>=6.0
       - pytest>=8.2
-      - python-calamine>=0.4
+      - python-calamine>=0.6
       - scipy>=1.15
       - seaborn>=0.13
       - tqdm>=4.66
-      - typer>=0.15
-      - xlsxwriter>=3.2
+      - typer>=0.20
+      - xlsxwriter>=3.3.6
       - --editable .

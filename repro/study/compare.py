@@ -1,7 +1,7 @@
 """`repro.compare`: many seeded runs of several solvers, scored against one reference."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,11 @@ class Study:
     fronts: dict[str, list[Front]]
     reference: Reference
     keep: str = "result"
-    _columns: dict[str, pd.Series] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def _columns(self) -> dict[str, pd.Series]:
+        """The indicators computed so far."""
+        return {}
 
     @cached_property
     def indicators(self) -> pd.DataFrame:
