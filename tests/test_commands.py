@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -14,13 +15,28 @@ from python_calamine import CalamineWorkbook
 import repro
 from benchmarks import networks
 from repro.cli import projects
-from repro.cli.main import _project_options
+from repro.cli.main import _project_options, main
 from repro.readers.read import READERS
 from repro.report import results
 from repro.resources import DATA
 
 HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
 EXAMPLE = DATA / "examples" / "schedule.csv"
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """As the usual fixture, but in this process, which saves the imports."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "_exit", sys.exit)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["repro", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return subprocess.CompletedProcess(arguments, stop.value.code or 0, *capsys.readouterr())
+
+    return run
 
 
 def result(folder, name="result.json"):

@@ -62,8 +62,10 @@ def audit_plans(
     from repro.study.audit import audit  # it needs SciPy, which `repro solve` need not wait for
 
     problem = _read(model, file, reading)
-    for name in tolerance:
-        objective_named(problem, name, "a tolerance's objective")
+    tolerance = {
+        objective_named(problem, name, "a tolerance's objective"): value
+        for name, value in tolerance.items()
+    }
     table = read_plans(plans_file, problem, decimal=reading.get("decimal"))
     with staged(out) as scratch, _working(time_limit) as deadline:
         result = audit(problem, table, tolerance=tolerance, time_limit=deadline)

@@ -24,7 +24,6 @@ from repro.solving.solve import solve
 from repro.study.claims import Claims
 from repro.study.indicators import coverage
 from repro.study.judging import Verdict, judge_plan, judge_values
-from repro.study.picks import objective_named
 from repro.study.reference import Reference
 from repro.study.settling import over_all_schedules, part_of, scope, time_for_front
 
@@ -133,11 +132,7 @@ def audit(
     names, columns = problem.objective_names, _plan_columns(problem, plans)
     labels = plans[[column for column in plans if column not in {*names, *columns}]]
     algorithms = _algorithms(labels, by)
-    tolerance = {
-        objective_named(problem, name, "a tolerance's objective"): value
-        for name, value in (tolerance or {}).items()
-    }
-    claims = Claims.of(plans, names, tolerance, relative_tolerance)
+    claims = Claims.of(plans, names, tolerance or {}, relative_tolerance)
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
     if front is None:
         front = solve(problem, time_limit=time_for_front(problem, deadline))

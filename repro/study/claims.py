@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_number
 from repro.core.jit import Array
 from repro.core.plan_cells import is_empty, last_digit
 
@@ -33,7 +32,6 @@ class Claims:
         slack = np.empty_like(numbers)
         for column, name in enumerate(names):
             if name in tolerance:
-                check_number(f"the tolerance of {name}", tolerance[name])
                 slack[:, column] = tolerance[name]
             else:
                 slack[:, column] = _last_digits(table, name, cells[name], numbers[:, column]) / 2
