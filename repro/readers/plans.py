@@ -132,9 +132,9 @@ def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) 
 def _frame(table: Table, data: Any, rows: list[int]) -> pd.DataFrame:
     frame = pd.DataFrame(data, pd.Index(rows, name="row"))
     frame.attrs["warnings"] = tuple(
-        f"{WARNING}in the audited table, {note.removeprefix(WARNING)}"
+        f"{WARNING}the audited table: {note.removeprefix(WARNING)}"
         for note in table.notes
-        if note.startswith(WARNING)
+        if note.startswith(WARNING) or "--decimal" in note
     )
     return frame
 
