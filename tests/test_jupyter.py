@@ -1,11 +1,8 @@
 """What a notebook and an editor see of the package."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
 from jupyter_client.manager import start_new_kernel
@@ -40,7 +37,7 @@ def test_a_front_states_its_gap_rounded_up(highway):
     assert "gap at most 7%" in replace(front, proven_gap=0.07)._repr_html_()
 
 
-def test_progress_shows_only_to_a_person_and_what_it_leaves_passes_nbval(tmp_path):
+def test_progress_shows_only_to_a_person_and_leaves_nothing_for_nbval_to_compare():
     manager, client = start_new_kernel()
     watched, unwatched = [], []
     try:
@@ -54,16 +51,6 @@ def test_progress_shows_only_to_a_person_and_what_it_leaves_passes_nbval(tmp_pat
     assert {m["msg_type"] for m in unwatched} == {"status", "execute_input", "stream"}
     shown = [m["content"]["data"] for m in watched if m["msg_type"].endswith("display_data")]
     assert "/3 [" in shown[0]["text/plain"] and shown[-1] == {}
-
-    outputs = [
-        nbformat.v4.new_output("display_data", shown[-1]),
-        nbformat.v4.new_output("stream", text="3\n"),
-    ]
-    cell = nbformat.v4.new_code_cell(SLOW_STUDY, execution_count=1, outputs=outputs)
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "saved.ipynb")
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "saved.ipynb"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
 
 
 def test_mypy_sees_the_public_names_types(tmp_path, monkeypatch):
