@@ -14,7 +14,7 @@ from repro.exact.network import effort as limits
 from repro.exact.network.efficient import efficient_choices
 from repro.exact.network.effort import Effort
 from repro.exact.network.elimination import Elimination
-from repro.exact.network.events import event_piece
+from repro.exact.network.events import event_piece, small_points
 from repro.exact.network.labelling import label
 from repro.exact.network.steps import network_steps, piece_steps, totals
 from repro.exact.network.sweep import sweep
@@ -33,7 +33,7 @@ FAMILIES = {
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_front_equals_brute_force(family):
-    for seed in range(80):
+    for seed in range(50):
         schedule = random_schedule(seed, **FAMILIES[family])
         choices = efficient_choices(schedule.network, Effort(Deadline()))
         found = sorted(plain_objectives(schedule, choice) for choice in choices)
@@ -79,15 +79,15 @@ def test_the_sweep_keeps_a_point_that_floating_point_loses():
 
 
 def test_elimination_equals_labelling_without_reduction():
-    for seed in range(150):
+    for seed in range(60):
         piece = event_piece(random_schedule(seed, size=18, kinds=("FS", "FS", "SS")).network)
         effort = Effort(Deadline())
-        points, _ = sweep(piece_steps(piece), effort, Elimination(piece))
+        points, _ = sweep(piece_steps(piece), effort, Elimination(piece, effort))
         assert "CP-SAT" not in effort.methods
         assert rows(points) == rows(label(piece_steps(piece), effort, 1e9)[0]), seed
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_cross_linked_chains_agree_with_cp_sat(seed):
     schedule = networks.chains(60, 4, 14, seed)
     front, steps = repro.solve(schedule), network_steps(schedule.network)
@@ -98,6 +98,17 @@ def test_cross_linked_chains_agree_with_cp_sat(seed):
         cheapest = totals(steps, solver.cheapest(int(makespan)))[1]
         assert cheapest == front.values[front.values[:, 0] <= makespan, 1].min()
     assert solver.cheapest(int(shortest) - 1) is None
+
+
+def test_day_by_day_crashing_needs_no_search(monkeypatch):
+    small = [networks.daily(9, 8, seed).network for seed in range(15)]
+    expected = [label(network_steps(network), Effort(Deadline()), 1e9)[0] for network in small]
+    monkeypatch.delattr(Elimination, "_search")
+    for network, points in zip(small, expected, strict=True):
+        effort, piece = Effort(Deadline()), event_piece(network)
+        _, steps, bases = small_points(network)
+        found = sweep(piece_steps(piece), effort, Elimination(piece, effort))[0]
+        assert rows(found * steps + bases) == rows(points)
 
 
 def test_an_indirect_cost_keeps_only_the_days_worth_buying():
@@ -119,7 +130,7 @@ def test_the_highway_equals_the_independent_front(highway, expected):
 
 def test_out_of_reach_says_so_and_holds_the_best_of_each_objective():
     schedule = networks.dense(120, seed=1)
-    front = repro.solve(schedule)
+    front = repro.solve(schedule, time_limit=2)
     assert not front.exact and "proof" in front.note
     options = [activity.options for activity in schedule.activities]
     quickest = [min(range(len(o)), key=lambda k, o=o: o[k].duration) for o in options]

@@ -4,6 +4,12 @@ import math
 import time
 
 from repro.core.checks import check_number
+from repro.core.jit import compiling
+
+
+def working_time() -> float:
+    """Seconds on a clock that stands still while kernels are compiled."""
+    return time.monotonic() - compiling.seconds
 
 
 class Deadline:
@@ -12,12 +18,12 @@ class Deadline:
     def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
         if seconds is not None:
             check_number("time limit", seconds)
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._end = math.inf if seconds is None else working_time() + seconds
         self._within = within
 
     def remaining(self) -> float:
         """Seconds left; infinite without a limit."""
-        own = max(0.0, self._end - time.monotonic())
+        own = max(0.0, self._end - working_time())
         return own if self._within is None else min(own, self._within.remaining())
 
     def expired(self) -> bool:

@@ -18,6 +18,8 @@ _GENES_AT_ONCE = 500_000
 
 def plan_count(encoding: Encoding) -> float:
     """How many plans there are; infinite for real variables, or past 1e18."""
+    if len(encoding.parts) > 1 and any(isinstance(p, Real | Permutation) for p in encoding.parts):
+        return math.inf
     if isinstance(encoding, Real):
         return math.inf
     if isinstance(encoding, Permutation):

@@ -3,22 +3,26 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
-from repro.exact.network.efficient import by_activity, efficient_choices
+from repro.exact.network.efficient import efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.starting_plans import starting_choices
+from repro.exact.network.gap import proven_gap
+from repro.exact.network.pieces import by_activity
+from repro.exact.network.starting_plans import survey
 from repro.exact.network.sweep import sweep
 from repro.exact.network.textbook import Charges
 from repro.models.network import Network
 from repro.models.schedule import Schedule
 
 _FEW_PLANS = 64
-_PROOF_SHARE = 0.75  # of the time; the rest is for starting plans, should the proof fail
+_PROOF_SHARE = 0.75  # of the time; the rest is for good plans and their gap, should the proof fail
 _MOST_ENUMERATED_WORK = 1e9  # plans times (activities and links)
 
 
@@ -65,6 +69,10 @@ def network_front(
         work = plans * (network.size + len(network.predecessor))
         if work <= _MOST_ENUMERATED_WORK and (front := enumerate_front(problem, deadline)).exact:
             return front
-        choices = starting_choices(network, deadline, stop.found)
-        return Front.of(problem, to_genes(choices), "rounded relaxation", note=str(stop))
+        choices, floors = survey(network, deadline)
+        if stop.found is not None:
+            choices = np.concatenate([choices, stop.found])
+        genes = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
+        gap = proven_gap(problem.evaluate(genes)[0], network.totals(choices), floors)
+        return Front.of(problem, genes, "rounded relaxation", note=str(stop), proven_gap=gap)
     return Front.of(problem, to_genes(choices), " + ".join(effort.methods), exact=True)

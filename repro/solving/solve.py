@@ -78,6 +78,7 @@ def _automatic(problem: Problem, seed: Seed, deadline: Deadline) -> Front:
         f"{start.method} + {search.method}",
         note=start.note,
         evaluations=search.evaluations,
+        proven_gap=start.proven_gap,  # more plans can only narrow it
     )
 
 

@@ -58,13 +58,13 @@ def combine(one: Arc, other: Arc, in_series: bool, effort: Effort) -> Arc:
     pairs, span = len(a) * len(b), a[-1, 0] - a[0, 0] + b[-1, 0] - b[0, 0]
     if a.shape[1] == 2 and span < 20 * pairs + 1000 and pairs < _MOST_PAIRS:
         effort.check(cells=3 * span)
-        points, picks = _combine_by_duration(a, b, in_series)
+        points, picks = effort.watched(pairs // 100, _combine_by_duration, a, b, in_series)
     else:
         effort.check(cells=pairs * a.shape[1] * 2)
         points = (a[:, None] + b).reshape(pairs, -1)
         if not in_series:
             points[:, 0] = np.maximum(a[:, None, 0], b[:, 0]).ravel()
-        kept = nondominated(points)
+        kept = effort.watched(points.size, nondominated, points)
         points, picks = points[kept], np.column_stack(np.divmod(kept, len(b)))
     return joined((one, other), points, picks, effort)
 

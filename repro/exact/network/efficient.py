@@ -1,79 +1,71 @@
-"""The choice of method, piece by piece, from a network's structure and an estimate of the work."""
+"""The choice between working piece by piece and branching on the whole network."""
 
-from collections.abc import Callable
-
-import numpy as np
+import math
+from contextlib import suppress
 
 from repro.core.jit import Array
-from repro.exact.network.arcs import Arc, joined
+from repro.exact.network.branching import Branching
 from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.elimination import Elimination
-from repro.exact.network.events import Piece, event_piece, is_monotone
-from repro.exact.network.labelling import label
-from repro.exact.network.reduction import Graph
-from repro.exact.network.steps import Step, network_steps, piece_steps
-from repro.exact.network.sweep import sweep
+from repro.exact.network.grid import COARSE, grid_width
+from repro.exact.network.pieces import Patience, by_pieces
+from repro.exact.network.staircase import Staircase
 from repro.models.network import Network
 
-# Numbers that labelling may handle: as a quick first try, before a sweep, and as the only hope.
-_QUICK, _BEFORE_SWEEP, _LAST_RESORT = 1e5, 1e8, 4e8
-_MOST_STEPS = 5_000
-_COARSE_GRID = 1_000  # ticks between an arc's shortest and longest way
+_TANGLED, _LEAST_TANGLED_SIZE = 1.6, 25  # links an activity, and activities
+_FIRST_WORK = 1.5e9  # of branching, before the pieces get their full chance
 
 
 def efficient_choices(network: Network, effort: Effort) -> Array:
-    """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
-    if not is_monotone(network):
-        return by_activity(network, effort, _solve)
-    graph = Graph(event_piece(network), effort)
-    effort.used("reduction")
-    graph.reduce()
-    while (arc := graph.only_arc()) is None:
-        entry, exit_, piece = graph.cut_smallest_piece()
-        try:
-            points, picks = _solve(piece_steps(piece), effort, piece)
-        except OutOfReach as stop:
-            found = stop.found if graph.is_empty() else None
-            if found is not None:
-                found = _choices(Arc(found, parts=tuple(piece.arcs), picks=found), network)
-            raise OutOfReach(str(stop), found) from None
-        graph.add(entry, exit_, joined(tuple(piece.arcs), points, picks, effort))
-        graph.reduce()
-    effort.check(len(arc.points) * network.size)
-    return _choices(arc, network)
+    """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`.
 
+    Pieces suit few cross links, and branching suits few distinct times. Which is tried when depends
+    on the network and on counted work, never on the clock, so that ties fall the same way each time.
+    """
+    amounts = network.amounts.shape[1]
+    width = grid_width(network) if amounts in (1, 2) else math.inf
+    if width == math.inf:
+        return by_pieces(network, effort, Patience.ENDLESS)
+    coarse, tangled = width <= COARSE, _is_tangled(network)
+    if amounts == 1 and not coarse and not tangled:
+        return by_pieces(network, effort, Patience.ENDLESS)
 
-def by_activity(
-    network: Network, effort: Effort, method: Callable[[list[Step], Effort], tuple[Array, Array]]
-) -> Array:
-    """Apply a method to the activities as they are, without reduction."""
-    position = np.argsort(network.order)
+    first_try = Patience.SHORT if coarse or amounts == 1 else Patience.LONG
+    if not (coarse and tangled):
+        with suppress(OutOfReach):
+            return by_pieces(network, effort, first_try)
+    effort.check()
+    branching = Branching(network, effort)
+    staircase = Staircase(branching)
     try:
-        return method(network_steps(network), effort)[1][:, position]
+        if first_try is Patience.SHORT:
+            branching.work_left = _FIRST_WORK
+            with suppress(OutOfReach):
+                return _by_branching(staircase, effort)
+            effort.check()
+            with suppress(OutOfReach):
+                return by_pieces(network, effort, Patience.LONG)
+        branching.work_left = math.inf
+        return _by_branching(staircase, effort)
     except OutOfReach as stop:
-        raise OutOfReach(
-            str(stop), None if stop.found is None else stop.found[:, position]
-        ) from None
+        raise OutOfReach(str(stop), branching.choices(staircase.plans())) from None
 
 
-def _solve(steps: list[Step], effort: Effort, piece: Piece | None = None) -> tuple[Array, Array]:
-    if len(steps) > _MOST_STEPS:
-        raise OutOfReach("the network is too large and too tangled for a proof")
-    can_sweep = steps[0].amounts.shape[1] == 1
-    budget = _BEFORE_SWEEP if can_sweep else _LAST_RESORT
-    if can_sweep and piece and max(np.ptp(arc.points[:, 0]) for arc in piece.arcs) < _COARSE_GRID:
-        budget = _QUICK
-    try:
-        result = label(steps, effort, budget)
-    except OutOfReach:
-        if not can_sweep:
-            raise
-        return sweep(steps, effort, Elimination(piece) if piece else None)
-    effort.used("labelling")
-    return result
+def _by_branching(staircase: Staircase, effort: Effort) -> Array:
+    effort.start_over()
+    effort.used("branch and bound")
+    staircase.finish()
+    return staircase.branching.choices(staircase.plans())
 
 
-def _choices(arc: Arc, network: Network) -> Array:
-    choices = np.zeros((len(arc.points), network.size), np.int64)
-    arc.write_choices(np.arange(len(choices)), choices)
-    return choices
+def _is_tangled(network: Network) -> bool:
+    """Whether many links are left without those that others imply, or that a twin also has."""
+    first, predecessors = network.first_link.tolist(), network.predecessor.tolist()
+    ancestors, distinct = [0] * network.size, set()  # sets of activities, a bit for each
+    for activity in network.order.tolist():
+        direct = indirect = 0
+        for before in predecessors[first[activity] : first[activity + 1]]:
+            direct, indirect = direct | 1 << before, indirect | ancestors[before]
+        ancestors[activity] = direct | indirect
+        distinct.add(direct & ~indirect)
+    links = sum(group.bit_count() for group in distinct)
+    return network.size >= _LEAST_TANGLED_SIZE and links >= _TANGLED * network.size

@@ -30,41 +30,53 @@ def is_monotone(network: Network) -> bool:
     That fails when a lag depends on the option, and when an activity's finish is tied to a
     predecessor while a successor hangs on its start: shortening it then starts it later.
     """
-    successor = np.repeat(np.arange(network.size), np.diff(network.first_link))
-    pulled = set(successor[network.to_finish == 1].tolist())
-    has_choice = np.diff(network.first_option) > 1
-    for link, before in enumerate(network.predecessor.tolist()):
-        if has_choice[before]:
-            from_finish, _, constant = _lag(network, link)
-            if not constant or (not from_finish and before in pulled):
-                return False
-    return True
+    from_finish, _, constant = link_lags(network)
+    pulled = np.zeros(network.size, bool)
+    pulled[successors(network)[network.to_finish == 1]] = True
+    has_choice = np.diff(network.first_option)[network.predecessor] > 1
+    return not (has_choice & (~constant | (~from_finish & pulled[network.predecessor]))).any()
 
 
-def _lag(network: Network, link: int) -> tuple[bool, int, bool]:
-    """Whether a link leaves from the finish, its least lag, and whether the lag is constant."""
-    before = network.predecessor[link]
-    durations = network.durations[network.first_option[before] : network.first_option[before + 1]]
-    offsets = network.offsets[network.first_offset[link] : network.first_offset[link + 1]].tolist()
-    after_finish = [offset - days for offset, days in zip(offsets, durations.tolist(), strict=True)]
-    spread, spread_after = max(offsets) - min(offsets), max(after_finish) - min(after_finish)
-    if spread_after <= spread:
-        return True, min(after_finish), spread_after == 0
-    return False, min(offsets), spread == 0
+def successors(network: Network) -> Array:
+    return np.repeat(np.arange(network.size), np.diff(network.first_link))
 
 
-def event_piece(network: Network) -> Piece:
-    """The whole network, without the lags that others imply. Exact if `is_monotone`.
+def link_lags(network: Network) -> tuple[Array, Array, Array]:
+    """By link: whether it leaves from the finish, its least lag, and whether the lag is constant."""
+    first, offsets = network.first_offset[:-1], network.offsets
+    shift = (network.first_option[network.predecessor] - first).repeat(
+        np.diff(network.first_offset)
+    )
+    lags = np.array([offsets, offsets - network.durations[shift + np.arange(len(offsets))]])
+    least = np.minimum.reduceat(lags, first, axis=1)
+    spread = np.maximum.reduceat(lags, first, axis=1) - least
+    from_finish = spread[1] <= spread[0]
+    return from_finish, np.where(from_finish, least[1], least[0]), spread.min(axis=0) == 0
 
-    Amounts count from each activity's least, and times and amounts in their largest common step.
+
+def small_points(network: Network) -> tuple[Array, Array, Array]:
+    """Each option's duration and amounts in small numbers, with each column's step and base.
+
+    Amounts count from each activity's least, and every column in its largest common step. A plan's
+    true totals are its small ones times the steps, plus the bases.
     """
-    first, width = network.first_option, 1 + network.amounts.shape[1]
-    least = np.minimum.reduceat(network.amounts, first[:-1]).repeat(np.diff(first), axis=0)
-    points = np.column_stack([network.durations, network.amounts - least])
+    first = network.first_option
+    least = np.minimum.reduceat(network.amounts, first[:-1])
+    points = np.column_stack([network.durations, network.amounts - least.repeat(np.diff(first), 0)])
     steps = np.gcd.reduce(points, axis=0)
     steps[0] = np.gcd.reduce(network.offsets, initial=steps[0])
     steps = np.maximum(steps, 1)
-    points //= steps
+    return points // steps, steps, np.append(0, least.sum(axis=0))
+
+
+def event_piece(network: Network) -> Piece:
+    """The whole network in `small_points`, without the lags that others imply.
+
+    It is exact if `is_monotone`, and otherwise a relaxation.
+    """
+    first, width = network.first_option, 1 + network.amounts.shape[1]
+    points, steps, _ = small_points(network)
+    from_finish, least_lag, _ = (column.tolist() for column in link_lags(network))
 
     start = np.empty(network.size, np.int64)
     start[network.order] = 1 + 2 * np.arange(network.size)
@@ -73,13 +85,13 @@ def event_piece(network: Network) -> Piece:
     work: dict[int, Arc] = {}
     for activity, event in enumerate(start.tolist()):
         options = points[first[activity] : first[activity + 1]]
-        efficient = _efficient_options(options)
+        efficient = efficient_options(options)
         work[event] = Arc(options[efficient], activity, picks=efficient)
         lengths[event][event + 1] = work[event].shortest
         lengths[0][event] = lengths[event + 1][sink] = 0
         for link in range(network.first_link[activity], network.first_link[activity + 1]):
-            from_finish, lag, _ = _lag(network, link)
-            tail, head = int(start[network.predecessor[link]]) + from_finish, event
+            tail = int(start[network.predecessor[link]]) + from_finish[link]
+            head, lag = event, least_lag[link]
             if network.to_finish[link]:
                 # An activity of fixed duration passes the pull on its finish back to its start.
                 fixed = options[:, 0].min() == options[:, 0].max()
@@ -100,7 +112,7 @@ def event_piece(network: Network) -> Piece:
 
 
 @kernel
-def _efficient_options(options: Array) -> Array:
+def efficient_options(options: Array) -> Array:
     """As `nondominated`, without its overhead on thousands of tiny tables."""
     kept, count = np.empty(len(options), np.int64), 0
     for row in range(len(options)):

@@ -12,7 +12,6 @@ from repro.core.jit import Array
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.steps import BEGIN, END, Step, clock_bounds
 
-_NUMBERS_A_SECOND = 2e7
 _MOST_COLUMNS = 255  # moocore's limit
 
 
@@ -21,7 +20,6 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
 
     It gives up as soon as the steps left, at the present size, would pass `budget` numbers.
     """
-    budget = min(budget, _NUMBERS_A_SECOND * effort.deadline.remaining())
     order = _narrow_order(steps)
     steps = [steps[n] for n in order]
     earliest, tails = clock_bounds(steps, min), _tails(steps)
@@ -53,7 +51,7 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
         telling = _telling_columns([*clocks.values(), *amounts.T])
         if telling.shape[1] > _MOST_COLUMNS:
             raise OutOfReach("too many activities run side by side for a proof")
-        kept = nondominated(telling)
+        kept = effort.watched(telling.size, nondominated, telling)
         clocks, amounts = {clock: times[kept] for clock, times in clocks.items()}, amounts[kept]
         trail.append(kept.astype(np.int32))
 

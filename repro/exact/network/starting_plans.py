@@ -1,49 +1,112 @@
-"""Good plans where a proof is out of reach: the relaxation of weighted sums, rounded."""
+"""Where a proof is out of reach: good plans, and floors under all plans, from weighted sums."""
 
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from repro.core.deadline import Deadline
 from repro.core.jit import Array, kernel
-from repro.exact.network.effort import MOST_CELLS
-from repro.exact.network.events import event_piece
+from repro.exact.network.branching import Branching
+from repro.exact.network.effort import MOST_CELLS, Effort, OutOfReach
+from repro.exact.network.events import event_piece, small_points
+from repro.exact.network.gap import Floors
+from repro.exact.network.grid import COARSE, grid_width
 from repro.exact.network.relaxation import Relaxation
+from repro.exact.network.tolls import MOST_COST
 from repro.models.network import Network
 
-_MOST_WEIGHTS, _MOST_DEADLINES = 17, 60
+_MOST_WEIGHTS, _MOST_DEADLINES = 17, 100
 _LEAST_SECONDS, _MOST_SECONDS = 0.2, 20.0
-_PRICE_RANGE = 1e9
+_PRICE_RANGE = 1e13
+_MOST_TOLL_WORK = 5e8
+_ROUNDING = 1e-10  # taken off a floor, for the error of floating point
 
 
-def starting_choices(network: Network, deadline: Deadline, found: Array | None = None) -> Array:
-    """Rows of options that include `found`, each activity's shortest, and each amount's best."""
+def survey(network: Network, deadline: Deadline) -> tuple[Array, Floors]:
+    """Rows of options that include each activity's shortest and each amount's best; and floors."""
+    choices, makespans, weights, least = _by_flow(network, deadline)
+    if weights.size and not deadline.expired() and grid_width(network) <= COARSE:
+        more_choices, whole_weights, more_least = _by_tolls(network, deadline, makespans, weights)
+        choices = np.concatenate([choices, more_choices])
+        weights, least = np.vstack([weights, whole_weights]), np.hstack([least, more_least])
+    _, steps, bases = small_points(network)
+    starts = np.append(makespans[0], makespans[:-1] + 1) * steps[0]
+    least = np.maximum.accumulate(least[::-1])[::-1] * (1 - _ROUNDING)
+    floors = Floors(starts, bases[1:], weights / steps[1:], least)
+    return np.concatenate([choices, _least_amounts(network)]), floors
+
+
+def _by_flow(network: Network, deadline: Deadline) -> tuple[Array, Array, Array, Array]:
+    """The linear relaxation, rounded: rows of options, deadlines, weights, and the floor for each
+    deadline and row of weights. The last deadline's floors hold for longer plans too."""
     time = Deadline(min(max(deadline.remaining(), _LEAST_SECONDS), _MOST_SECONDS))
     piece = event_piece(network)
     first, points = piece.flat()
-    arcs = piece.tails, piece.heads, first, points[:, 0].copy()
-    amounts = points[:, 1:] / np.maximum(1, points[:, 1:].sum(axis=0))
-    weights = list(_weights(amounts.shape[1]))
+    durations, amounts = points[:, 0].copy(), points[:, 1:]
+    arcs = piece.tails, piece.heads, first, durations
+    weights = (
+        np.array(list(_weights(amounts.shape[1])))
+        * _PRICE_RANGE
+        / np.maximum(1, amounts.sum(axis=0))
+    )
     levels = max(2, min(_MOST_DEADLINES, MOST_CELLS // 4 // network.size // len(weights)))
-    shortest = _fit(*arcs, arcs[-1], np.zeros(piece.heads.max() + 1, np.int64), 0)[1]
+    shortest = _fit(*arcs, durations, np.zeros(piece.heads.max() + 1, np.int64), 0)[1]
+    longest = Relaxation(*arcs, durations.max() - durations).times[-1]
+    makespans = np.unique(np.linspace(shortest, longest, levels).round().astype(np.int64))
 
-    rows = [0 * first[1:]]
-    for weight in weights:
-        costs = np.round((amounts * weight).sum(axis=1) * _PRICE_RANGE).astype(np.int64)
+    rows, least = [0 * first[1:]], np.zeros((len(makespans), len(weights)))
+    for column, weight in enumerate(weights):
+        exact_costs = (amounts * weight).sum(axis=1)
+        costs = np.round(exact_costs).astype(np.int64)
         relaxation = Relaxation(*arcs, costs)
-        for makespan in np.unique(np.linspace(shortest, relaxation.times[-1], levels).round())[
-            ::-1
-        ]:
+        for level, makespan in reversed(list(enumerate(makespans.tolist()))):
             late = time.expired() or (len(rows) > levels and deadline.expired())
-            if late or not relaxation.tighten(int(makespan), time):
+            if late or not relaxation.tighten(makespan, time):
                 break
-            rows.append(_fit(*arcs, costs, relaxation.times, int(makespan))[0])
+            rows.append(_fit(*arcs, costs, relaxation.times, makespan)[0])
+            flow = relaxation.flow.astype(float)
+            priced = exact_costs + flow.repeat(np.diff(first)) * durations
+            refund = flow[piece.tails == 0].sum() * makespan * (1 + _ROUNDING)
+            least[level, column] = np.minimum.reduceat(priced, first[:-1]).sum() - refund
     ways = np.array(rows)
     choices = np.empty((len(ways), network.size), np.int64)
     for n, arc in enumerate(piece.arcs):
         arc.write_choices(ways[:, n], choices)
-    return np.concatenate([choices, _least_amounts(network), *([] if found is None else [found])])
+    return choices, makespans, weights, least
+
+
+def _by_tolls(
+    network: Network, deadline: Deadline, makespans: Array, weights: Array
+) -> tuple[Array, Array, Array]:
+    """As `_by_flow`, but tighter and slower, for as many rows of weights as are affordable."""
+    branching = Branching(network, Effort(deadline))
+    branching.work_left = _MOST_TOLL_WORK
+    goals = [_Cheapest(branching.weights(mix)) for mix in weights.tolist()]
+    least, plans = np.zeros((len(makespans), len(goals))), []
+    with suppress(OutOfReach):
+        for column, goal in enumerate(goals):
+            for level, makespan in enumerate(makespans[:-1].tolist()):
+                least[level, column] = branching.bound(min(makespan, branching.longest), goal)
+                plans += goal.best
+    return branching.choices(plans), np.array([goal.weights for goal in goals], float), least
+
+
+class _Cheapest:
+    """The goal of a plan that costs less than the best so far."""
+
+    def __init__(self, weights: list[int]) -> None:
+        self.weights, self._cost = weights, MOST_COST + 1
+        self.best: list[Array] = []
+
+    def offer(self, amounts: list[int], plan: Array) -> None:
+        cost = sum(weight * amount for weight, amount in zip(self.weights, amounts, strict=True))
+        if cost < self._cost:
+            self._cost, self.best = cost, [plan.copy()]
+
+    def ceiling(self, least: list[int]) -> int:
+        return self._cost - 1
 
 
 def _weights(count: int) -> Iterator[Array]:

@@ -19,10 +19,12 @@ def eliminate(
     states: Array,
     most_states: int,
     times: Array,
+    stopped: Array,
 ) -> int:
     """The least excess above the floor, if it is within `slack`; the events' times go in `times`.
 
     A state's key packs the times of the open events: those fixed that still have a free neighbour.
+    Another thread may set `stopped[0]`.
     """
     low, high, excess, message, belief, active = tables
     keys, totals, parents, chosen = states[0], states[1], states[2], states[3]
@@ -77,7 +79,7 @@ def eliminate(
                         for time in range(length):
                             row[time] += gaps[np.uint64(length - 1 - time)] - sent[time] - taken
 
-            if count + length > most_states:
+            if count + length > most_states or stopped[0]:
                 return TOO_HARD
             if 2 * (count + length - last) > len(table):
                 table = _hash_table(keys, last, count, 4 * (count + length - last))
