@@ -63,7 +63,8 @@ def find_sources(names: Sequence[str], given: Mapping[str, str], out: Path) -> l
 
 
 def _notebooks(names: Sequence[str]) -> list[Path]:
-    notebooks, faults = {}, []
+    notebooks: dict[str, Path] = {}
+    faults = []
     for name in names:
         if name in papers():
             notebook = NOTEBOOKS / f"{name}.ipynb"

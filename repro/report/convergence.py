@@ -1,6 +1,7 @@
 """The plot of a study's best-so-far quality against evaluations."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -40,7 +41,8 @@ def plot_convergence(
             low, median, high = np.quantile(runs.fillna(worst), [0.25, 0.5, 0.75], axis=1)
         counts = np.minimum(runs.index, end)
         ax.fill_between(counts, low, high, color=look["color"], alpha=0.15, linewidth=0)
-        ax.plot(counts, median, label=plain(solver), markevery=0.12, markersize=5, **look)
+        line: dict[str, Any] = {"markevery": 0.12, "markersize": 5, **look}
+        ax.plot(counts, median, label=plain(solver), **line)
     ax.set(xlabel="evaluations", ylabel=plain(f"{label}, so far"))
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.legend(title="median and quartiles of the runs")

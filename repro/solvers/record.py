@@ -15,7 +15,7 @@ class Record:
 
     def __init__(self, problem: Problem) -> None:
         encoding, width = problem.encoding, len(problem.objectives)
-        self._genes = [np.empty((0, encoding.size), encoding.dtype)]
+        self._genes: list[Array] = [np.empty((0, encoding.size), encoding.dtype)]
         self._values, self._numbers = [np.empty((0, width))], [np.empty(0, np.int64)]
         self._best, self._count = np.empty((width, 0)), 0
         self.nearest, self._least_violation = self._genes[0], np.inf

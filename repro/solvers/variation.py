@@ -36,7 +36,7 @@ def vary(
     crossover, mutation = float(crossover), float(mutation)
     if isinstance(encoding, Mixed):
         for part, place in encoding.columns():
-            genes = np.ascontiguousarray(children[:, place], part.dtype)
+            genes: Array = np.ascontiguousarray(children[:, place], part.dtype)
             children[:, place] = vary(part, genes, crossover, mutation, stream, spread)
     elif isinstance(encoding, Choice):
         _vary_choices(children, encoding.upper, crossover, mutation, stream)

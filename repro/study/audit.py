@@ -142,7 +142,7 @@ def audit(
 
     values, verdicts, known = _judge(problem, front, plans[columns], claims, deadline)
     dominated = [row for row, verdict in enumerate(verdicts) if verdict.rival is not None]
-    rivals = np.array([verdicts[row].rival for row in dominated], problem.encoding.dtype)
+    rivals: Array = np.array([verdicts[row].rival for row in dominated], problem.encoding.dtype)
     rivals = rivals.reshape(-1, problem.encoding.size)
     rival_values = np.full_like(values, np.nan)
     rival_values[dominated] = problem.evaluate(rivals)[0]

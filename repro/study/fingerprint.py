@@ -14,7 +14,10 @@ import numpy as np
 from repro.core.problem import Problem
 
 _PACKAGE = Path(__file__).parents[1]
-_INSTALLED = {_PACKAGE, *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))}
+_INSTALLED = {
+    _PACKAGE,
+    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
+}
 
 
 @cache

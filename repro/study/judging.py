@@ -39,7 +39,7 @@ def judge_values(known: Front, claimed: Array, slack: Array, deadline: Deadline)
     low, high = claimed - slack, claimed + slack
     if not known.exact:
         return _judge_without_proof(known, claimed, low, high, deadline)
-    reach = (known.values <= high).all(axis=1)
+    reach = np.all(known.values <= high, axis=1)
     if not reach.any():
         return _impossible(known, high, "no plan{} reaches these values")
     if (same := np.flatnonzero(reach & (known.values >= low).all(axis=1))).size:
@@ -102,7 +102,7 @@ def _values(known: Front, genes: Array) -> Array:
 
 
 def _dominate(points: Array, values: Array) -> Array:
-    return (points <= values).all(axis=1) & (points < values).any(axis=1)
+    return np.all(points <= values, axis=1) & np.any(points < values, axis=1)
 
 
 def _gains_most(known: Front, among: Array) -> int:

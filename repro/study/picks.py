@@ -112,7 +112,8 @@ def pick(
     def is_proven(objective: int, limits: Array) -> bool:
         return front.exact or (objective, tuple(limits)) in settled
 
-    limits, met, unmet = np.full(len(caps), np.inf), [], []
+    limits, unmet = np.full(len(caps), np.inf), []
+    met: list[str] = []
     questions = {_title(front.problem, goal): (n, limits) for n, goal in enumerate(goals)}
     for n in np.flatnonzero(np.isfinite(caps)).tolist():
         bound = "least" if goals[n].maximise else "most"
