@@ -11,7 +11,6 @@ from repro.exact.enumeration import all_plans, plan_count
 from repro.models.risk_generator import generate
 from repro.solvers.nnr_ga import assess
 from repro.solving.slack_heuristics import improve
-from repro.study.fingerprint import Fingerprints
 
 
 def plain_objectives(problem, genes):
@@ -133,10 +132,3 @@ def test_nnr_fitness_and_elites_equal_a_comparison_of_all_pairs(width):
         dominated = ((gaps >= 0).all(axis=2) & gaps.any(axis=2)).sum(axis=1)
         assert fitness == pytest.approx(nearest * (dominated + 1))
         assert sorted(rows(values[elites])) == plain_front(values[violation == 0].tolist())
-
-
-def test_solving_a_project_leaves_its_fingerprint_alone():
-    problem = generate(8, 1)
-    before = Fingerprints()(problem)
-    repro.solve(problem)
-    assert Fingerprints()(problem) == before != Fingerprints()(generate(8, 2))

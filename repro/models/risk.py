@@ -141,10 +141,6 @@ class RiskSchedule(Problem):
             Objective("cost", units.get("cost", ""), scale=ticks * money),
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Saved runs are keyed on this, so it must not depend on whether `modes` was asked for."""
-        return {name: value for name, value in vars(self).items() if name != "modes"}
-
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         links = self.links.order, self.links.first_link, self.links.predecessor
         return _evaluate(genes, *self.terms, *links, *self.charges), np.zeros(len(genes))
