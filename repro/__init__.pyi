@@ -43,6 +43,7 @@ from .report.plots import plot_plan as plot_plan
 from .report.results import write_solution as write_solution
 from .report.tables import beside as beside
 from .resources import DATA as DATA
+from .solvers import slack_heuristics as slack_heuristics
 from .solvers.adapters import Pymoo as Pymoo
 from .solvers.base import Search as Search
 from .solvers.base import Solver as Solver
@@ -59,7 +60,6 @@ from .solvers.nsga2 import NSGA2 as NSGA2
 from .solvers.random_search import RandomSearch as RandomSearch
 from .solvers.vega import VEGA as VEGA
 from .solvers.weight_sets import WeightSets as WeightSets
-from .solving import slack_heuristics as slack_heuristics
 from .solving.solve import solve as solve
 from .study import indicators as indicators
 from .study import intervals as intervals

@@ -20,7 +20,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 MAY_IMPORT = {
     "core": set(),
     "models": {"core"},
-    "solvers": {"core"},
+    "solvers": {"core", "models.network", "models.risk", "exact.highs"},
     "exact": {"core", "models"},
     "solving": {"core", "models", "solvers", "exact"},
     "study": {"core", "models", "solving", "solvers.base", "solvers.catalogue", "exact.methods"},

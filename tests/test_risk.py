@@ -10,7 +10,7 @@ from repro.core.seeds import generator
 from repro.exact.enumeration import all_plans, plan_count
 from repro.models.risk_generator import generate
 from repro.solvers.nnr_ga import assess
-from repro.solving.slack_heuristics import improve
+from repro.solvers.slack_heuristics import improve
 
 
 def plain_objectives(problem, genes):
