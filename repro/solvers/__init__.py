@@ -1,4 +1,4 @@
-"""Heuristics, one method a file. None of them knows any one model."""
+"""Heuristics, one method a file. Only `slack_heuristics` knows a model."""
 
 import lazy_loader
 
