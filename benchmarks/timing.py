@@ -1,8 +1,10 @@
 """What the benchmarks share."""
 
+import os
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TypeVar
 
 import repro
@@ -12,10 +14,12 @@ Result = TypeVar("Result")
 REPEATS = 5
 
 
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    began = time.perf_counter()
+def timed(
+    work: Callable[[], Result], clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, Result]:
+    began = clock()
     result = work()
-    return time.perf_counter() - began, result
+    return clock() - began, result
 
 
 def median_time(work: Callable[[], Result], repeats: int = REPEATS) -> tuple[float, Result]:
@@ -45,3 +49,11 @@ def seconds(value: float) -> str:
 
 def highway() -> repro.Problem:
     return repro.read(DATA / "time_cost_carbon" / "highway_29.csv")
+
+
+def public_file(name: str) -> repro.Problem | None:
+    folder = os.environ.get("REPRO_PUBLIC_FILES")
+    if folder and (path := next(Path(folder).rglob(name), None)):
+        return repro.read(path)
+    print(f"Skipping {name}: set REPRO_PUBLIC_FILES to a folder that holds it.")
+    return None

@@ -70,18 +70,16 @@ class Branching:
         total = sum(share * max(1, most) for share, most in zip(mix, self.ranges, strict=True))
         return [int(share * MOST_COST // total) for share in mix]
 
-    def bound(self, makespan: int, goal: Goal) -> int:
-        """A cost that no wanted plan is under, without any split. The goal is offered plans."""
-        self._costs[:] = self.grid.ways[:, 1:] @ goal.weights
-        return self._tighten(_Node(open_windows(self.grid, makespan)), makespan, goal)[0]
+    def search(self, makespan: int, goal: Goal, most_nodes: float = math.inf) -> int:
+        """Offer the goal plans within the makespan, until it is proven that no other is wanted.
 
-    def search(self, makespan: int, goal: Goal) -> None:
-        """Offer the goal plans within the makespan, until it is proven that no other is wanted."""
+        Returns a cost that no wanted plan is under, which matters if `most_nodes` cut it short.
+        """
         self._costs[:] = self.grid.ways[:, 1:] @ goal.weights
         pending = [_Node(open_windows(self.grid, makespan))]
-        while pending:
-            node = pending.pop()
-            ceiling = goal.ceiling([0] * len(self.ranges))
+        nothing = [0] * len(self.ranges)
+        while pending and most_nodes:
+            node, ceiling, most_nodes = pending.pop(), goal.ceiling(nothing), most_nodes - 1
             if node.bound > ceiling:
                 continue
             bound, softness, holds_plan = self._tighten(node, makespan, goal)
@@ -93,6 +91,7 @@ class Branching:
                 # No bound can close a node with a plan under the ceiling: its ways must be listed.
                 sides = [] if holds_plan else self._split_time(node.windows, bound, softness)
                 pending += sides or self._split_ways(node.windows, bound, softness, makespan, goal)
+        return min([goal.ceiling(nothing) + 1, *(node.bound for node in pending)])
 
     def _tighten(self, node: _Node, makespan: int, goal: Goal) -> tuple[int, float, bool]:
         """Raise the bound and narrow the windows for as long as that pays.

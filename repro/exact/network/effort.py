@@ -18,7 +18,7 @@ MOST_POINTERS = 60_000_000
 """Back pointers kept to recover the plans."""
 _SECONDS_BETWEEN_MESSAGES, _POLL_SECONDS = 5, 0.1
 _PATIENCE = 3.0  # seconds before a sweep's pace is trusted
-_LONG_CALL = 500_000  # numbers
+_LONG_CALL = 1_500_000  # numbers
 
 Result = TypeVar("Result")
 

@@ -84,26 +84,27 @@ def _by_tolls(
     branching = Branching(network, Effort(deadline))
     branching.work_left = _MOST_TOLL_WORK
     goals = [_Cheapest(branching.weights(mix)) for mix in weights.tolist()]
-    least, plans = np.zeros((len(makespans), len(goals))), []
+    least = np.zeros((len(makespans), len(goals)))
     with suppress(OutOfReach):
         for column, goal in enumerate(goals):
             for level, makespan in enumerate(makespans[:-1].tolist()):
-                least[level, column] = branching.bound(min(makespan, branching.longest), goal)
-                plans += goal.best
+                within = min(makespan, branching.longest)
+                least[level, column] = branching.search(within, goal, most_nodes=1)
+    plans = [plan for goal in goals for plan in goal.plans]
     return branching.choices(plans), np.array([goal.weights for goal in goals], float), least
 
 
 class _Cheapest:
-    """The goal of a plan that costs less than the best so far."""
+    """The goal of a plan that costs less than the best so far. The others fill the front's holes."""
 
     def __init__(self, weights: list[int]) -> None:
         self.weights, self._cost = weights, MOST_COST + 1
-        self.best: list[Array] = []
+        self.plans: list[Array] = []
 
     def offer(self, amounts: list[int], plan: Array) -> None:
         cost = sum(weight * amount for weight, amount in zip(self.weights, amounts, strict=True))
-        if cost < self._cost:
-            self._cost, self.best = cost, [plan.copy()]
+        self._cost = min(self._cost, cost)
+        self.plans.append(plan.copy())
 
     def ceiling(self, least: list[int]) -> int:
         return self._cost - 1

@@ -70,12 +70,12 @@ def clock_bounds(steps: list[Step], extreme: Callable[[list[int]], int]) -> dict
 
 
 def totals(steps: list[Step], ways: list[int]) -> list[int]:
-    """The makespan, then the sum of each amount."""
-    clocks = {BEGIN: 0}
+    """The makespan, and the sum of the first amount."""
+    clocks, amount = {BEGIN: 0}, 0
     for step, way in zip(steps, ways, strict=True):
-        start = max(clocks[c] + offset[way] for c, offset in step.reads.items())
+        start = max([clocks[c] + offset.item(way) for c, offset in step.reads.items()])
         for clock, offset in step.writes.items():
-            time = int(start + offset[way])
+            time = start + offset.item(way)
             clocks[clock] = max(time, clocks.get(clock, time))
-    amounts = np.sum([step.amounts[way] for step, way in zip(steps, ways, strict=True)], axis=0)
-    return [clocks[END], *amounts.tolist()]
+        amount += step.amounts.item(way, 0)
+    return [clocks[END], amount]
