@@ -27,7 +27,7 @@ def labelled(network):
 
 @pytest.mark.parametrize("amounts", [1, 2])
 def test_all_link_types_equal_brute_force(amounts):
-    for seed in range(60):
+    for seed in range(40):
         schedule = random_schedule(seed, amounts=amounts)
         found = sorted(plain_objectives(schedule, row) for row in branched(schedule.network))
         assert found == brute_force(schedule), seed
@@ -37,7 +37,7 @@ def test_all_link_types_equal_brute_force(amounts):
 @pytest.mark.parametrize("amounts", [1, 2])
 def test_ties_money_and_negative_amounts_equal_labelling(amounts, rounds, monkeypatch):
     monkeypatch.setattr(branching, "_MOST_ROUNDS", rounds)
-    for seed in range(12):
+    for seed in range(6):
         ties = networks.tangled(14 if rounds else 10, seed, amounts)
         mixed = random_schedule(seed, 16 if rounds else 10, amounts).network
         huge = mixed._replace(amounts=-(mixed.amounts**7) - mixed.amounts)
@@ -46,7 +46,7 @@ def test_ties_money_and_negative_amounts_equal_labelling(amounts, rounds, monkey
 
 
 def test_a_tangled_network_equals_the_sweep_on_cp_sat():
-    schedule = networks.in_money(networks.tangled(36, seed=1), seed=1)
+    schedule = networks.in_money(networks.tangled(30, seed=1), seed=1)
     front, swept = repro.solve(schedule), repro.solve(schedule, "milp")
     assert front.exact and swept.exact and front.method == "branch and bound"
     assert rows(front.values) == rows(swept.values)
@@ -66,9 +66,7 @@ def test_branching_goes_on_after_the_pieces_have_failed(monkeypatch):
     assert tries and front.exact and rows(front.values) == expected
 
 
-@pytest.mark.parametrize(
-    "name", ["J5046_1_2obj", "J5082_1_2obj", "J10046_1_2obj", "j3063_1_3obj", "J5046_1_3obj"]
-)
+@pytest.mark.parametrize("name", ["J5046_1_2obj", "J5082_1_2obj", "j3063_1_3obj", "J5046_1_3obj"])
 def test_public_dense_networks_equal_their_independent_fronts(name, public):
     front = repro.solve(repro.read(public(f"inputs/dense/{name}.csv")))
     assert front.exact

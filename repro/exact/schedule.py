@@ -72,7 +72,7 @@ def network_front(
         choices, floors = survey(network, deadline)
         if stop.found is not None:
             choices = np.concatenate([choices, stop.found])
-        genes = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
+        genes: Array = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
         gap = proven_gap(problem.evaluate(genes)[0], network.totals(choices), floors)
         return Front.of(problem, genes, "rounded relaxation", note=str(stop), proven_gap=gap)
     return Front.of(problem, to_genes(choices), " + ".join(effort.methods), exact=True)

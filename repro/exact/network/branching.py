@@ -123,16 +123,15 @@ class Branching:
             ceiling = goal.ceiling(least := self._amounts.tolist())
             if best > ceiling or not narrow(*grid, windows, self._spans):
                 break
-            if price(*grid[:3], *tables, self._least) > ceiling:
+            if (
+                price(*grid[:3], *tables, self._least) > ceiling
+            ):  # without tolls outside the windows
                 break
 
             slack = ceiling - best
             settled = rounds >= (_ROUNDS if node.split else _ROOT_ROUNDS) and softness <= slack
-            if (
-                (settled and gain < _LEAST_GAIN * slack)
-                or cheapest - best < _LEAST_GAIN * slack
-                or rounds == _MOST_ROUNDS
-            ):
+            hope = min(cheapest - best, gain if settled else math.inf)
+            if hope < _LEAST_GAIN * slack or rounds == _MOST_ROUNDS:
                 return best, 1 + softness + 2 * _COOLEST * slack, cheapest <= ceiling
             self._spend(ascend(*grid, *tables, self._beliefs, int(softness)))
             softness = max(softness * _COOLING, min(softness, _COOLEST * slack))
@@ -140,8 +139,8 @@ class Branching:
 
     def _offer_plans(self, windows: Array, makespan: int, goal: Goal) -> int:
         """Returns the cost of the one that keeps to the windows' ways."""
-        tables = windows, self._costs, self._prices, makespan, self._plans, self._totals
-        if not round_to_plans(*self.grid, *tables):
+        tables = windows, self._costs, self._prices
+        if not round_to_plans(*self.grid, *tables, makespan, self._plans, self._totals):
             return MOST_COST + 1
         priced, relaxed = self._totals.tolist()
         goal.offer(relaxed, self._plans[1])

@@ -18,8 +18,8 @@ _FIRST_WORK = 1.5e9  # of branching, before the pieces get their full chance
 def efficient_choices(network: Network, effort: Effort) -> Array:
     """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`.
 
-    Pieces suit few cross links, and branching suits few distinct times. Which is tried when depends
-    on the network and on counted work, never on the clock, so that ties fall the same way each time.
+    Pieces suit few cross links, and branching suits few distinct times. Each try is limited by
+    counted work rather than by the clock, so that ties fall the same way on a busy machine.
     """
     amounts = network.amounts.shape[1]
     width = grid_width(network) if amounts in (1, 2) else math.inf

@@ -37,9 +37,7 @@ class Effort:
     def __init__(self, deadline: Deadline) -> None:
         self.deadline = deadline
         self.methods: list[str] = []
-        self.settled = 0
-        """How many durations the present sweep has settled."""
-        self._pointers = self._durations = 0
+        self._pointers = self._durations = self._settled = 0
         self._began = self._told = self._sweep_began = working_time()
 
     def check(self, cells: int = 0) -> None:
@@ -48,24 +46,30 @@ class Effort:
         if cells > MOST_CELLS or self._pointers > MOST_POINTERS:
             raise OutOfReach("a proof would need more than the memory budget of 2 GB")
         now = working_time()
-        if self._durations and (spent := now - self._sweep_began) > _PATIENCE:
-            whole = spent * self._durations / (self.settled + 1)
+        if self._settled and (spent := now - self._sweep_began) > _PATIENCE:
+            whole = spent * self._durations / self._settled
             if whole > 3 * (spent + self.deadline.remaining()):
                 raise OutOfReach(f"a proof would take about {math.ceil(whole / 60)} min")
         if now > self._told + _SECONDS_BETWEEN_MESSAGES:
             self._told, message = now, f"Proving for {now - self._began:.0f} s"
             if self._durations:
-                message += f": {self.settled / self._durations:.0%} of the durations are settled"
+                message += f": {self._settled / self._durations:.0%} of the durations are settled"
             logging.getLogger("repro").info("%s.", message)
 
     @contextmanager
     def sweeping(self, durations: int) -> Iterator[None]:
         """Within this, `check` gives up once the pace shows that the time will not nearly do."""
-        self._durations, self.settled, self._sweep_began = durations, 0, working_time()
+        self._durations = durations
         try:
             yield
         finally:
-            self._durations = 0
+            self._durations = self._settled = 0
+
+    def settle(self, durations: int) -> None:
+        """Count these as done. The pace leaves out the first, which had code to load."""
+        if not self._settled:
+            self._sweep_began = working_time()
+        self._settled += durations
 
     def watched(self, size: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Call compiled code. It cannot be interrupted, so a long call is left to another thread."""

@@ -34,7 +34,7 @@ class Staircase:
                 self._settle(self._makespan)
                 self._efficient, self._new_plans = self.plans(), [None] * len(self._new_plans)
                 self._makespan += 1
-                effort.settled += 1
+                effort.settle(1)
 
     def _settle(self, makespan: int) -> None:
         """Find the two ends, then close the stretch between them from left to right."""

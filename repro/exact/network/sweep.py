@@ -28,7 +28,6 @@ def sweep(
     try:
         with effort.sweeping(points[0][0] - shortest):
             while (makespan := points[-1][0] - 1) >= shortest:
-                effort.settled = points[0][0] - points[-1][0]
                 effort.check(len(picks) * len(steps))
                 ways = elimination.cheapest(makespan) if elimination else None
                 if ways is None and not hand_over:
@@ -42,6 +41,7 @@ def sweep(
                     break
                 picks.append(ways)
                 points.append(totals(steps, ways))
+                effort.settle(points[-2][0] - points[-1][0])
     except OutOfReach as stop:
         raise OutOfReach(str(stop), np.array(picks)) from None
     kept = nondominated(np.array(points))
