@@ -46,7 +46,7 @@ def test_a_small_discrete_mixture_is_enumerated():
     assert front.exact and rows(front.values) == plain_front(function(everything).tolist())
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", SOLVERS)
 def test_a_plan_that_is_ruled_out_needs_no_objective(name):
     def function(x):

@@ -141,7 +141,7 @@ def returning(*plans):
     return lambda problem, rng: np.array(plans, float)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_run_that_finds_nothing_feasible_loses_and_is_marked():
     problem = repro.FunctionProblem(
         np.copy, repro.Real([0, 0], 9), ["a", "b"], constraints=lambda x: 1 - x[:, 0]

@@ -17,6 +17,22 @@ from jupyter_client.manager import KernelManager
 _OF_THIS_MACHINE = ("out_dir", "saved_runs", "scheduler", "workers")
 
 
+class _Kernel(KernelManager):
+    """Closes its clients, as nbclient does only for its own; a long sweep would run out of sockets."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._clients: list[Any] = []
+
+    def client(self, **options: Any) -> Any:
+        self._clients.append(super().client(**options))
+        return self._clients[-1]
+
+    def close_clients(self) -> None:
+        for client in self._clients:
+            client.stop_channels()
+
+
 def execute(
     notebook: Path,
     executed: Path,
@@ -27,7 +43,7 @@ def execute(
     """Setting `stop` ends it as Ctrl-C does, which reaches only the main thread."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # With no folders to look in, "python3" is this interpreter, whatever the user has registered.
-    kernel = KernelManager(
+    kernel = _Kernel(
         kernel_name="python3",
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
         client_class="jupyter_client.asynchronous.AsyncKernelClient",
@@ -56,6 +72,7 @@ def execute(
             running.result()
         finally:
             kernel.shutdown_kernel()
+            thread.submit(kernel.close_clients)  # in their own thread, once papermill has let go
 
 
 def _make_portable(executed: Path, values: Mapping[str, Any]) -> None:
