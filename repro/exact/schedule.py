@@ -15,7 +15,7 @@ from repro.exact.network.efficient import efficient_choices
 from repro.exact.network.effort import Effort, OutOfReach
 from repro.exact.network.gap import proven_gap
 from repro.exact.network.pieces import by_activity
-from repro.exact.network.starting_plans import survey
+from repro.exact.network.survey import survey
 from repro.exact.network.sweep import sweep
 from repro.exact.network.textbook import Charges
 from repro.models.network import Network
