@@ -60,7 +60,6 @@ from .solvers.nsga2 import NSGA2 as NSGA2
 from .solvers.random_search import RandomSearch as RandomSearch
 from .solvers.vega import VEGA as VEGA
 from .solvers.weight_sets import WeightSets as WeightSets
-from .solving.solve import solve as solve
 from .study import indicators as indicators
 from .study import intervals as intervals
 from .study import statistics as statistics
@@ -70,5 +69,6 @@ from .study.compare import Study as Study
 from .study.compare import compare as compare
 from .study.picks import Picks as Picks
 from .study.picks import pick as pick
+from .study.solve import solve as solve
 
 __version__: str

@@ -22,12 +22,12 @@ MAY_IMPORT = {
     "models": {"core"},
     "solvers": {"core", "models.network", "models.risk", "exact.highs"},
     "exact": {"core", "models"},
-    "solving": {"core", "models", "solvers", "exact"},
-    "study": {"core", "models", "solving", "solvers.base", "solvers.catalogue", "exact.methods"},
+    "solving": {"solvers"},
+    "study": {"core", "models", "solvers", "exact.methods"},
     "readers": {"core", "models"},
-    "report": {"core", "models", "solving", "study", "resources"},
+    "report": {"core", "models", "study", "resources"},
     "papers": {"core", "study", "report", "resources"},
-    "cli": {"core", "solving", "study", "readers", "report", "papers", "resources"},
+    "cli": {"core", "study", "readers", "report", "papers", "resources"},
 }
 EARLIER_PLACES = {ROOT / "repro" / "report" / "paper.py"}
 

@@ -83,7 +83,7 @@ def test_the_gap_is_a_share_of_the_size_of_the_better_plan(cost, least, gap):
 
 def test_the_gap_is_close_and_survives_the_search(monkeypatch):
     schedule = networks.tangled(30, seed=2, amounts=2)
-    monkeypatch.setattr("repro.solving.solve._SEARCH_WORK", 0)
+    monkeypatch.setattr("repro.study.solve._SEARCH_WORK", 0)
     front = unproven(schedule, monkeypatch, "auto")
     assert "NSGA-II" in front.method
     assert true_gap(front, repro.solve(schedule)) <= front.gap < 0.05

@@ -15,9 +15,9 @@ from repro.readers.read import read
 from repro.report import page, plans
 from repro.report.files import staged
 from repro.report.results import write_audit, write_solution
-from repro.solving.solve import solve
 from repro.study.picks import Picks, caps_of, objective_named, pick
 from repro.study.settling import time_for_front
+from repro.study.solve import solve
 
 _MOST_LISTED = 40
 

@@ -11,8 +11,8 @@ from repro.core.dominance import nondominated
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.models.schedule import Schedule
-from repro.solving.solve import solve
 from repro.study.settling import part_of
+from repro.study.solve import solve
 
 _SECONDS = 10  # without a time limit, for the steps that an indirect cost keeps off the front
 _MOST_CHANGES = 20

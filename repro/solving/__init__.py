@@ -1,1 +1,1 @@
-"""The choice of a method for one problem: exact where affordable, a search otherwise."""
+"""Kept only for the risk notebook of version 0.1."""

@@ -1,4 +1,4 @@
-"""Many seeded runs, or a table of plans, scored against one reference."""
+"""What one asks of any model: a front, a comparison, picks, an audit."""
 
 import lazy_loader
 

@@ -20,12 +20,12 @@ from repro.core.plan_cells import holds_plans, is_empty, unpack
 from repro.core.problem import Problem, cell_text
 from repro.models.portfolio import plan_layouts
 from repro.models.portfolio_schedules import PortfolioSchedules
-from repro.solving.solve import solve
 from repro.study.claims import Claims
 from repro.study.indicators import coverage
 from repro.study.judging import Verdict, judge_plan, judge_values
 from repro.study.reference import Reference
 from repro.study.settling import over_all_schedules, part_of, scope, time_for_front
+from repro.study.solve import solve
 
 _SECONDS = 20  # without a time limit: for all schedules of a portfolio, and again for each row
 _MOST_SHOWN = 12

@@ -19,10 +19,10 @@ from repro.core.problem import Problem
 from repro.core.seeds import Seed, extend, generator
 from repro.solvers.base import Solver, check_level
 from repro.solvers.catalogue import as_solver
-from repro.solving.solve import attempt_proof
 from repro.study import convergence, indicators, statistics
 from repro.study.parallel import run_all
 from repro.study.reference import Reference
+from repro.study.solve import attempt_proof
 
 _USUAL = ("evaluations", "points", "hv_share", "igd", "error_ratio")
 _UNEVEN_EVALUATIONS, _UNEVEN_POINTS = 1.1, 1.5  # the most over the least
