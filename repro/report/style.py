@@ -24,6 +24,7 @@ _LOOKS = {
     "MODE": (OLIVE, "<"),
     "NSGA-II": (BLUE, ">"),
     "Random": ("#666666", "x"),
+    "Random search": ("#666666", "x"),
     "VEGA-1": (ORANGE, "s"),
     "VEGA-2": (GREEN, "^"),
     "NNR": (RED, "o"),
