@@ -13,7 +13,7 @@ dependencies:
       - jupyterlab>=4.2
       - latex2mathml>=3.77
       - lazy-loader>=0.4
-      - matplotlib>=3.9
+      - matplotlib>=3.10
       - moocore>=0.3.2
       - nbconvert>=7.16
       - nbformat>=5.10
