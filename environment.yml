@@ -15,7 +15,7 @@ dependencies:
       - lazy-loader>=0.4
       - matplotlib>=3.10
       - moocore>=0.3.2
-      - nbconvert>=7.16
+      - nbconvert>=7.16.6
       - nbformat>=5.10
       - nbval>=0.11
       - numba>=0.61

@@ -81,6 +81,8 @@ def summary(table: pd.DataFrame) -> str:
         return len(rows.drop_duplicates(["item", "claim"]))
 
     rows = _beside_default(table)
+    if rows["usual"].eq(_BROKEN).all():
+        return "The default run failed, so the variants have nothing to be held against."
     judged = rows[rows["usual"].isin(FILLS) & rows["verdict"].ne(_BROKEN)]
     steady = claims(judged) - claims(judged[judged["verdict"] != judged["usual"]])
     text = (
