@@ -83,8 +83,9 @@ def count_table() -> str:
         for basis in BASES:
             counts = Counter(claim.verdict for claim in claims if claim.basis == basis)
             cells = " | ".join(str(counts[verdict] or "") for verdict in verdicts)
-            lines.append(f"| {paper} | {basis} | {cells} |")
-            paper = ""
+            if counts:
+                lines.append(f"| {paper} | {basis} | {cells} |")
+                paper = ""
     return "\n".join(lines) + "\n"
 
 

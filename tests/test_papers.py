@@ -50,7 +50,7 @@ def test_the_notebooks_defaults_are_the_papers(paper):
 def test_a_paper_has_three_to_six_headlines_and_each_claim_a_basis(paper):
     claims = read_claims(ROOT / "figures" / paper / "claims.csv")
     assert 3 <= sum(claim.headline for claim in claims) <= 6
-    assert {claim.basis for claim in claims} == set(BASES)
+    assert {claim.basis for claim in claims} <= set(BASES)
     assert (
         facts(paper).question
         and (ROOT / "figures" / paper / f"{facts(paper).picture}.png").exists()
