@@ -9,6 +9,7 @@ from repro import Activity, Link, Option, Schedule
 from repro.core import draws, elementary
 from repro.core.dominance import beats, nondominated, ranks
 from repro.core.seeds import generator
+from repro.core.sorting import argsort
 from repro.models.mmf import NAMES
 
 
@@ -157,3 +158,13 @@ def test_the_cec_reference_fronts_have_the_suites_sizes_and_shapes():
         f1, f2 = values[nondominated(values)].T
         above = f2 - np.interp(f1, *np.unique(fronts[name], axis=0).T)
         assert 0 <= np.median(above) < 0.01 and np.quantile(above, 0.05) > -0.001, name
+
+
+@pytest.mark.parametrize("extremes", [[], [np.inf], [-np.inf, np.inf], [1e308, -1e308], [1e12]])
+def test_the_kernels_sort_is_numpys_stable_sort(extremes):
+    rng = np.random.default_rng(1)
+    for size in [0, 1, 5, 400]:
+        keys = rng.permutation([*rng.integers(0, 200, size) / 7, *extremes, *extremes])
+        order = np.empty(len(keys), np.uint32)
+        argsort(keys, order)
+        assert order.tolist() == np.argsort(keys, kind="stable").tolist()

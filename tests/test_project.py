@@ -60,7 +60,9 @@ def test_kernels_call_no_kernel_that_the_cache_cannot_see():
                     for n in ast.walk(node)
                     if isinstance(n, ast.Call) and isinstance(n.func, ast.Name)
                 }
-    foreign = {name for path, name in kernels if path.stem not in ("draws", "elementary")}
+    foreign = {
+        name for path, name in kernels if path.stem not in ("draws", "elementary", "sorting")
+    }
     assert len(foreign) > 40
     for (path, name), called in kernels.items():
         assert all((path, callee) in kernels for callee in called & foreign), f"{path}: {name}"

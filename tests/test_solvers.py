@@ -15,7 +15,7 @@ from repro.solvers.catalogue import SOLVERS
 from repro.solvers.moalo import stride_table, walk_heights
 from repro.solvers.moda import levy_sigma
 from repro.solvers.nnr_ga import assess
-from repro.solvers.survival import survive
+from repro.solvers.survival import rank_of, survive
 from repro.solvers.swarm import Box
 from repro.solvers.variation import vary
 
@@ -81,20 +81,30 @@ def test_emogoa_pays_for_its_opposites_and_without_additions_is_mogoa(highway):
     assert np.array_equal(bare.genes, repro.MOGOA(generations=10).run(highway).genes)
 
 
+@pytest.mark.parametrize("count, length", [(70, 1.5), (7, 0.4), (2, 30), (8, 0.15), (9, 1e-9)])
 @pytest.mark.parametrize("distance", ["range", "modulo"])
-def test_the_grasshoppers_hop_is_equation_13(distance):
+def test_the_grasshoppers_hop_is_equation_13(distance, count, length):
     problem = repro.FunctionProblem(lambda x: x, repro.Real([0, -2, 1], [1, 6, 9]), list("abc"))
     box = Box(Search(problem, generator(1)), "floor")
-    x, target, span = box.scatter(70), np.array([0.5, 2, 5]), box.upper - box.lower
+    x, target, span = box.scatter(count), np.array([0.5, 2, 5]), box.upper - box.lower
     gaps = x[None] - x[:, None]
     apart = np.linalg.norm(gaps, axis=2, keepdims=True)
     r = 1 + 3 * np.abs(gaps) / span if distance == "range" else 2 + apart % 2
-    social = (0.5 * np.exp(-r / 1.5) - np.exp(-r)) * gaps / np.where(apart, apart, 1)
+    social = (0.5 * np.exp(-r / length) - np.exp(-r)) * gaps / np.where(apart, apart, 1)
     c = 1 - 8 * (1 - 0.00001) / 10
     expected = np.clip(target + c * (c * span / 2 * social).sum(axis=1), box.lower, box.upper)
-    assert repro.MOGOA(generations=10, distance=distance).hop(x, target, box, 8) == pytest.approx(
-        expected
-    )
+    solver = repro.MOGOA(generations=10, distance=distance, length_scale=length)
+    assert solver.hop(x, target, box, 8) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+@pytest.mark.parametrize("infeasible", [0, 0.4, 1])
+def test_few_rows_get_the_ranks_that_moocore_gives(width, infeasible):
+    for size in [1, 2, 63, 64, 65, 200]:
+        rng = generator(size, width)
+        values = rng.integers(-4, 5, (size, width)) * rng.choice([-1.0, 1.0], (size, width))
+        violation = np.where(rng.random(size) < infeasible, rng.choice([0.5, 7, np.inf], size), 0)
+        assert rank_of(values, violation).tolist() == ranks(values + 0.0, violation).tolist()
 
 
 @pytest.mark.parametrize("step, length", [(3, 7), (70, 150), (1000, 1000)])

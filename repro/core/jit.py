@@ -15,8 +15,9 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's cache does not notice a change to a callee in another file. A kernel may therefore call
-# only kernels of its own file and of these two, whose digest is part of every cache entry's name.
-_SHARED = ("draws", "elementary")
+# only kernels of its own file and of these three, whose digest is part of every cache entry's name.
+_INLINED = ("draws", "elementary")
+_SHARED = (*_INLINED, "sorting")
 _SHARED_DIGEST = hashlib.sha256(
     b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED)
 ).hexdigest()[:8]
@@ -56,7 +57,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use, without fastmath, and cache on disk wherever that is writable."""
     function.__qualname__ += f"_{_SHARED_DIGEST}"
     # A loop vectorises only if the small functions that it calls are inlined.
-    options: Any = {"error_model": "numpy", "forceinline": function.__module__.endswith(_SHARED)}
+    options: Any = {"error_model": "numpy", "forceinline": function.__module__.endswith(_INLINED)}
     options["nogil"] = True  # so that another thread can watch the deadline
     try:
         return numba.njit(cache=True, **options)(function)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from repro.core.checks import check_choice, check_count, check_number
-from repro.core.dominance import beats, ranks
+from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.mogoa import MOGOA
+from repro.solvers.survival import rank_of
 
 COPY_RULES = ("constant", "rising", "falling", "rank")
 
@@ -43,21 +44,20 @@ class EMOGOA(MOGOA):
         box = self.box(search)
         swarm = box.evaluate(box.scatter(self.population))
         archive = self.new_archive(swarm, search)
-        own, mirror = np.arange(self.population), box.lower + box.upper
+        half = self.population
+        own, opposite = np.arange(half), np.arange(half, 2 * half)
         yield archive.members
         for generation in range(2, self.generations + 1):
             positions = self.hop(swarm.genes, archive.leaders(1)[0], box, generation)
             if self.tournament:
-                rank = ranks(swarm.values, swarm.violation)
+                rank = rank_of(swarm.values, swarm.violation)
                 winner = swarm.genes[_tournament(rank, self.tournament_size, search.stream)]
                 _copy(positions, winner, self._copy_chances(rank, generation), search.stream)
             if self.opposition:
-                opposites = np.minimum(np.maximum(mirror - positions, box.lower), box.upper)
-                tried = box.evaluate(np.concatenate((positions, opposites)))  # Eq. (19)
+                tried = box.evaluate(_with_opposites(positions, box.lower, box.upper))
                 _, values, violation = tried
-                half = self.population
                 turn = beats(values[half:], violation[half:], values[:half], violation[:half])
-                swarm = tried.take(own + half * turn)
+                swarm = tried.take(np.where(turn, opposite, own))
             else:
                 swarm = tried = box.evaluate(positions)
             archive.offer(tried)
@@ -69,6 +69,18 @@ class EMOGOA(MOGOA):
         progress = generation / self.generations
         by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
         return np.full(len(rank), float(by_rule[self.copy_rule]))
+
+
+@kernel
+def _with_opposites(positions: Array, lower: Array, upper: Array) -> Array:
+    """The positions, then their opposites by Eq. (19)."""
+    count, size = positions.shape
+    both = np.empty((2 * count, size))
+    for i in range(count):
+        for v in range(size):
+            both[i, v] = positions[i, v]
+            both[count + i, v] = min(max(lower[v] + upper[v] - positions[i, v], lower[v]), upper[v])
+    return both
 
 
 @kernel

@@ -6,15 +6,11 @@ Equation numbers are those of Pham et al. (2023).
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from repro.core.checks import check_choice, check_number
-from repro.core.elementary import exp
-from repro.core.jit import Array, kernel
+from repro.core.jit import Array
 from repro.solvers.base import Population, Search
+from repro.solvers.social_forces import hop
 from repro.solvers.swarm import ArchiveSwarm, Box
-
-_BLOCK = 1024  # pairs whose forces are worked out together, within the first-level cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,86 +54,4 @@ class MOGOA(ArchiveSwarm):
         c = self.c_max - generation * (self.c_max - self.c_min) / self.generations  # Eq. (14)
         social = float(self.attraction), float(self.length_scale), self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
-        return _hop(positions, target, box.lower, box.upper, c, group, *social)
-
-
-@kernel
-def _hop(
-    positions: Array,
-    target: Array,
-    lower: Array,
-    upper: Array,
-    c: float,
-    group: int,
-    attraction: float,
-    length_scale: float,
-    modulo: bool,
-) -> Array:
-    """Eq. (13), clipped to the box. Forces act within each `group` of coordinates in a row."""
-    count, size = positions.shape
-    coordinates, span = positions.T.copy(), upper - lower
-    forces = np.zeros((size, count))
-    first, rows = 0, max(1, _BLOCK // count)
-    while first < count - 1:
-        last = min(count - 1, first + rows)
-        for v in range(0, size, group):
-            part = coordinates[v : v + group], span[v : v + group], forces[v : v + group]
-            _add_forces(*part, first, last, attraction, length_scale, modulo)
-        first = last
-    moved = np.empty((count, size))
-    for i in range(count):
-        for v in range(size):
-            place = target[v] + c * c * span[v] / 2 * forces[v, i]
-            moved[i, v] = min(max(place, lower[v]), upper[v])
-    return moved
-
-
-@kernel
-def _add_forces(
-    coordinates: Array,
-    span: Array,
-    forces: Array,
-    first: int,
-    last: int,
-    attraction: float,
-    length_scale: float,
-    modulo: bool,
-) -> None:
-    """The forces within each pair i < j, for i in first .. last - 1, laid out flat to vectorise."""
-    size, count = coordinates.shape
-    pairs = (last - first) * (2 * count - first - last - 1) // 2
-    gaps, distance = np.empty((size, pairs)), np.zeros(pairs)
-    for v in range(size):
-        pair = 0
-        for i in range(first, last):
-            later, gap, own = coordinates[v, i + 1 :], gaps[v, pair:], coordinates[v, i]
-            for j in range(len(later)):
-                gap[j] = later[j] - own
-            pair += len(later)
-        for pair in range(pairs):
-            distance[pair] += gaps[v, pair] * gaps[v, pair]
-    nearness = np.empty(pairs)
-    for pair in range(pairs):
-        distance[pair] = np.sqrt(distance[pair])
-        nearness[pair] = 1 / (distance[pair] + 1e-300)  # coincident grasshoppers exert no force
-
-    strength, force, decay = np.empty(pairs), np.empty(pairs), -1 / length_scale
-    for v in range(size):
-        stretch = 3 / span[v] if span[v] > 0 else 0.0
-        if v == 0 or not modulo:  # with `modulo`, all coordinates share one strength
-            for pair in range(pairs):
-                if modulo:
-                    r = 2 + (distance[pair] - 2 * np.floor(distance[pair] / 2))
-                else:
-                    r = 1 + stretch * abs(gaps[v, pair])
-                strength[pair] = attraction * exp(r * decay) - exp(-r)  # Eq. (9)
-        for pair in range(pairs):
-            force[pair] = strength[pair] * gaps[v, pair] * nearness[pair]
-        pair = 0
-        for i in range(first, last):
-            later, own_pairs, total = forces[v, i + 1 :], force[pair:], 0.0
-            for j in range(len(later)):
-                total += own_pairs[j]
-                later[j] -= own_pairs[j]
-            forces[v, i] += total
-            pair += len(later)
+        return hop(positions, target, box.lower, box.upper, c, group, *social)

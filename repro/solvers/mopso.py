@@ -35,9 +35,9 @@ class MOPSO(ArchiveSwarm):
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
-        swarm = best = box.evaluate(box.scatter(self.population))
+        swarm = box.evaluate(box.scatter(self.population))
         archive = self.new_archive(swarm, search, self.divisions)
-        velocity, own = np.zeros_like(swarm.genes), np.arange(self.population)
+        best, velocity = swarm.take(np.arange(self.population)), np.zeros_like(swarm.genes)
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
@@ -60,9 +60,30 @@ class MOPSO(ArchiveSwarm):
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
-            replace = better | (~worse & (search.rng.random(self.population) < 0.5))
-            best = best.join(swarm).take(own + self.population * replace)
+            _remember(*best, *swarm, better, worse, search.rng.random(self.population))
             yield archive.members
+
+
+@kernel
+def _remember(
+    best: Array,
+    best_values: Array,
+    best_violation: Array,
+    positions: Array,
+    values: Array,
+    violation: Array,
+    better: Array,
+    worse: Array,
+    coins: Array,
+) -> None:
+    """Renew each particle's best place; a coin decides where neither dominates."""
+    for i in range(len(best)):
+        if better[i] or (not worse[i] and coins[i] < 0.5):
+            best_violation[i] = violation[i]
+            for v in range(best.shape[1]):
+                best[i, v] = positions[i, v]
+            for column in range(values.shape[1]):
+                best_values[i, column] = values[i, column]
 
 
 @kernel

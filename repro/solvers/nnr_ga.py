@@ -7,6 +7,7 @@ import numpy as np
 
 from repro.core.checks import check_choice, check_number
 from repro.core.jit import Array, kernel
+from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
 from repro.solvers.roulette_ga import RouletteGA
 
@@ -46,31 +47,44 @@ def assess(
 ) -> tuple[Array, Array]:
     """Eqs. (4.14)-(4.16), without the divisors that cancel on the wheel; and the elites' rows."""
     count, width = values.shape
-    order, stretch = np.arange(count), 1 / units
+    order, stretch, moves = np.arange(count), 1 / units, np.empty(count, np.uint32)
+    levels = np.zeros((width, count), np.int32)  # ranks compare faster than values do
     for column in range(width - 1, -1, -1):
         own = values[:, column][order]
-        order, span = order[np.argsort(own, kind="mergesort")], own.max() - own.min()
+        argsort(own, moves)
+        order, own = order[moves], own[moves]
+        for place in range(1, count):
+            rises = own[place] > own[place - 1]
+            levels[column, order[place]] = levels[column, order[place - 1]] + rises
+        span = own[-1] - own[0]
         stretch[column] = 1 / span if by_range and span > 0 else stretch[column]
     # In this order a plan can only dominate later ones. It counts its later twins too, which is
     # harmless, since a twin's distance is 0.
-    columns = values[order].T.copy()
-    fitness, elite, behind = np.empty(count), violation == 0, np.empty(count, np.bool_)
+    columns, ordered = np.empty((width, count)), np.empty_like(levels)
+    for column in range(width):
+        for place, row in enumerate(order):
+            columns[column, place], ordered[column, place] = (
+                values[row, column],
+                levels[column, row],
+            )
+    fitness, elite, behind = np.empty(count), violation[order] == 0, np.empty(count, np.bool_)
     for place, row in enumerate(order):
-        later = count - place - 1
-        behind[:later] = True
+        later = range(np.uint64(place + 1), np.uint64(count))
+        for other in later:
+            behind[other] = True
         for column in range(1, width):
-            value, others = columns[column, place], columns[column, place + 1 :]
-            for other in range(later):
-                behind[other] &= others[other] >= value
-        dominated = 0
-        for other in range(later):
-            dominated += behind[other]
+            level = ordered[column, place]
+            for other in later:
+                behind[other] &= ordered[column, other] >= level
+        dominated = np.int32(0)
+        for other in later:
+            dominated = np.int32(dominated + behind[other])
         fitness[row] = _nearest(columns, stretch, place) * (dominated + 1)
-        if elite[row]:
-            for other in range(later):
-                elite[order[place + 1 + other]] &= not behind[other]
+        if elite[place]:
+            for other in later:
+                elite[other] &= not behind[other]
 
-    elites = np.flatnonzero(elite)
+    elites = np.sort(order[elite])
     found = len(elites)
     if found > room:
         along = elites[np.argsort(values[:, 0][elites], kind="mergesort")]

@@ -4,6 +4,7 @@ import numpy as np
 
 from repro.core.dominance import ranks
 from repro.core.jit import Array, kernel
+from repro.core.sorting import argsort
 from repro.solvers.base import Population
 
 _FEW = 512  # up to this many plans, bit sets rank faster than a call to moocore
@@ -20,9 +21,36 @@ def survive(
         parents.violation, children.violation
     ):
         values = np.concatenate((parents.values, children.values))
-        rank = ranks(values, np.concatenate((parents.violation, children.violation)))
+        rank = rank_of(values, np.concatenate((parents.violation, children.violation)))
     genes, values, violation, rank, crowding = _survivors(*parents, *children, rank, count)
     return Population(genes, values, violation), rank, crowding
+
+
+def rank_of(values: Array, violation: Array) -> Array:
+    """The same as `ranks`, and faster for few rows."""
+    return _rank_few(values, violation) if len(values) <= _FEW else ranks(values, violation)
+
+
+@kernel
+def _rank_few(values: Array, violation: Array) -> Array:
+    feasible, others = np.flatnonzero(violation == 0), np.flatnonzero(violation != 0)
+    columns = np.empty((values.shape[1], len(feasible)))
+    orders = np.empty(columns.shape, np.uint32)
+    for column in range(len(columns)):
+        for place, row in enumerate(feasible):
+            columns[column, place] = values[row, column] + 0.0  # no negative zero
+        argsort(columns[column], orders[column])
+    rank, last = np.empty(len(values), np.int32), -1
+    for place, level in enumerate(
+        _ranks_by_bits(columns, orders, _originals(columns), len(feasible))
+    ):
+        rank[feasible[place]], last = level, max(last, level)
+    order, previous = np.empty(len(others), np.uint32), 0.0
+    argsort(violation[others], order)
+    for row in others[order]:
+        last += violation[row] != previous
+        rank[row], previous = last, violation[row]
+    return rank
 
 
 @kernel
@@ -49,7 +77,7 @@ def _survivors(
             columns[column, row] = values[row, column] + 0.0  # no negative zero
         for row in range(len(new_values)):
             columns[column, old + row] = new_values[row, column] + 0.0
-        _argsort(columns[column], orders[column])
+        argsort(columns[column], orders[column])
     original = _originals(columns)
     if not len(rank):
         rank = _ranks_by_bits(columns, orders, original, count)
@@ -157,7 +185,7 @@ def _best_rows(
         candidates[found], keys[found] = row, -crowding[row]
         found += rank[row] < fronts
     rows = np.empty(needed, np.int64)
-    _argsort(keys[:needed], by_front[:needed])
+    argsort(keys[:needed], by_front[:needed])
     for place in by_front[:needed]:
         level = rank[candidates[place]]
         rows[starts[level]] = candidates[place]
@@ -189,41 +217,3 @@ def _originals(columns: Array) -> Array:
             slot = (slot + 1) & (len(table) - 1)
         table[slot] = original[row]
     return original
-
-
-@kernel
-def _argsort(keys: Array, order: Array) -> None:
-    """A stable sort. Most of a generation would go on mispredicted comparisons, so keys are first
-    dealt into evenly spaced buckets, which leaves little for an insertion sort to do."""
-    count, low, high = len(keys), 1e300, -1e300
-    for key in keys:
-        low, high = min(low, key if key > -1e300 else 1e300), max(high, key)
-    buckets = 3 * count
-    stretch = buckets / (high - low) if high - low > 1e-290 else 1.0
-    bucket, starts = np.empty(count, np.uint32), np.zeros(buckets + 4, np.uint32)
-    for row in range(count):
-        bucket[row] = min(max((keys[row] - low) * stretch + 1, 0.0), buckets + 1.0)
-    for row in range(count):
-        starts[bucket[row] + np.uint32(1)] += 1
-    total = np.uint64(0)
-    for place in range(buckets + 3):
-        total += starts[place]
-        starts[place] = total
-    for row in range(count):
-        order[starts[bucket[row]]] = row
-        starts[bucket[row]] += 1
-
-    moves_left, largest = 40 * count, -np.inf
-    for place in range(count):
-        row = order[place]
-        if keys[row] < largest:
-            hole = place
-            while hole > 0 and keys[order[hole - 1]] > keys[row]:
-                order[hole] = order[hole - 1]
-                hole -= 1
-            order[hole], moves_left = row, moves_left - (place - hole)
-            if moves_left < 0:  # the keys are bunched
-                for position, ranked in enumerate(np.argsort(keys, kind="mergesort")):
-                    order[position] = ranked
-                return
-        largest = max(largest, keys[row])

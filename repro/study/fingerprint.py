@@ -6,7 +6,7 @@ import sysconfig
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from repro.core.problem import Problem
 
 _PACKAGE = Path(__file__).parents[1]
+_PLAIN = (NoneType, bool, int, float, complex, str, bytes, np.generic)
 _INSTALLED = {
     _PACKAGE,
     *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
@@ -44,9 +45,7 @@ class Fingerprints:
         """The first problem met with each digest."""
 
     def __call__(self, thing: Any) -> str:
-        if thing is None or isinstance(
-            thing, bool | int | float | complex | str | bytes | np.generic
-        ):
+        if isinstance(thing, _PLAIN):
             return repr(thing)
         if id(thing) not in self._known:
             self._known[id(thing)] = thing, "cycle"
