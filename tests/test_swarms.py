@@ -82,3 +82,16 @@ def test_pruning_by_crowding_distance_never_loses_a_best_value(highway, method):
 def test_an_unknown_pruning_is_refused():
     with pytest.raises(repro.InputError, match="pruning must be one of niche, crowding"):
         repro.MODA(pruning="grid")
+
+
+@pytest.mark.parametrize("distance", ["range", "pairwise", "modulo"])
+def test_grasshoppers_on_one_spot_stay_together_to_the_last_bit(distance):
+    rng, box = repro.generator(1), repro.Real([0] * 4, 1)
+    spots, place = rng.random((9, 4)), rng.integers(0, 9, 60)
+    solver = repro.MOGOA(generations=10, distance=distance)
+    moved = solver.hop(spots[place], np.full(4, 0.5), box, 9)
+    assert len(np.unique(moved, axis=0)) == len(set(place))
+    if distance == "pairwise":  # there, one pair of coordinates is enough
+        x = np.c_[spots[place, :2], rng.random((60, 2))]
+        moved = solver.hop(x, np.full(4, 0.5), box, 9)
+        assert len(np.unique(moved[:, :2], axis=0)) == len(set(place))

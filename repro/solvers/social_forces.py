@@ -26,7 +26,7 @@ def hop(
     length_scale: float,
     modulo: bool,
 ) -> Array:
-    """The new positions, clipped to the box."""
+    """The new positions, clipped to the box. Forces act within each `group` of coordinates."""
     count, size = positions.shape
     ring, span = np.empty((size, 2 * count)), upper - lower
     for v in range(size):
@@ -37,11 +37,29 @@ def hop(
     else:
         forces = _range_forces(ring, lower, span, attraction, length_scale)
     moved = np.empty((count, size))
-    for i in range(count):
-        for v in range(size):
-            place = target[v] + c * c * span[v] / 2 * (forces[v, i] + forces[v, count + i])
-            moved[i, v] = min(max(place, lower[v]), upper[v])
+    for first in range(0, size, group):
+        for i in range(count):
+            twin = _first_twin(ring, first, first + group, i)
+            for v in range(first, first + group):
+                force = forces[v, twin] + forces[v, count + twin]
+                moved[i, v] = min(max(target[v] + c * c * span[v] / 2 * force, lower[v]), upper[v])
     return moved
+
+
+@kernel
+def _first_twin(ring: Array, first: int, last: int, i: int) -> int:
+    """The first grasshopper that stands where i does, in the coordinates first .. last - 1.
+
+    Twins feel one force. Summed in two orders it would part them by a rounding error, and then they
+    would push each other at full strength, which changes how well the whole swarm searches.
+    """
+    for j in range(i):
+        v = first
+        while v < last and ring[v, j] == ring[v, i]:
+            v += 1
+        if v == last:
+            return j
+    return i
 
 
 @kernel
