@@ -62,6 +62,9 @@ def test_a_page_puts_findings_first_folds_code_and_draws_formulas(visit, results
     assert findings["y"] < first_section["y"]
     assert page.locator("math[display=block]").first.bounding_box()["height"] > 10
     assert "\\" not in page.inner_text("main") and "$" not in page.inner_text("main")
+    last_headings = page.locator(".dataframe thead tr:first-child th:last-child")
+    sides = last_headings.evaluate_all("all => all.map(th => getComputedStyle(th).textAlign)")
+    assert set(sides) == {"right"}  # above their numbers
     assert page.locator(".code pre:visible").count() == 0
     page.get_by_label("Show all code").check()
     assert page.locator(".code pre:visible").count() == page.locator(".code").count() > 20
