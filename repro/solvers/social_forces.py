@@ -9,9 +9,8 @@ import numpy as np
 from repro.core.elementary import exp
 from repro.core.jit import Array, kernel
 
-_TERMS = (
-    20  # the series for Eq. (9) is then off by under 1e-10 of `attraction`, at any length scale
-)
+# The series for Eq. (9) is then off by under 1e-10 of `attraction`, at any length scale.
+_TERMS = 20
 
 
 @kernel
