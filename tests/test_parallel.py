@@ -1,6 +1,7 @@
 """Real processes, all started here and all on loopback."""
 
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -73,6 +74,19 @@ def test_saved_runs_are_keyed_on_code_inputs_settings_and_seed(highway):
     keys = [Fingerprints()(call) for call in calls]
     assert len(set(keys)) == len(calls)
     assert Fingerprints()((function(plain), highway, repro.NSGA2(), 1)) == keys[0]
+
+
+def test_a_problems_digest_does_not_depend_on_those_met_before(highway):
+    dearer = repro.Schedule(highway.activities, highway.amounts, indirect_cost=1)
+    copies = [pickle.loads(pickle.dumps(problem)) for problem in [highway, dearer] * 2]
+    unpicklable = [
+        repro.FunctionProblem(function, repro.Real([0, 0], 1), ["a", "b"])
+        for function in (lambda x: x, lambda x: -x)
+    ]
+    problems = [highway, dearer, *copies, *unpicklable]
+    digests = list(map(Fingerprints(), problems))
+    assert digests == [Fingerprints()(problem) for problem in problems]
+    assert digests[:6] == digests[:2] * 3 and len(set(digests)) == 4
 
 
 def free_port():

@@ -1,6 +1,7 @@
 """A digest of code and data that is the same in every process, to key saved runs on."""
 
 import hashlib
+import pickle
 import sys
 import sysconfig
 from functools import cache, cached_property
@@ -41,12 +42,15 @@ class Fingerprints:
 
     def __init__(self) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id its own
+        self._by_pickle: dict[bytes, Problem] = {}
         self.problems: dict[str, Problem] = {}
         """The first problem met with each digest."""
 
     def __call__(self, thing: Any) -> str:
         if isinstance(thing, _PLAIN):
             return repr(thing)
+        if isinstance(thing, Problem) and id(thing) not in self._known:
+            thing = self._first_copy(thing)
         if id(thing) not in self._known:
             self._known[id(thing)] = thing, "cycle"
             parts = "\0".join([type(thing).__name__, *map(self, self._parts(thing))])
@@ -54,6 +58,17 @@ class Fingerprints:
             if isinstance(thing, Problem):
                 self.problems.setdefault(self._known[id(thing)][1], thing)
         return self._known[id(thing)][1]
+
+    def _first_copy(self, problem: Problem) -> Problem:
+        """Each front from a worker brings its own copy, which is quicker to pickle than to digest.
+
+        Within one process, equal pickles do mean equal problems.
+        """
+        try:
+            pickled = pickle.dumps(problem)
+        except Exception:  # each kind of object refuses in its own way
+            return problem
+        return self._by_pickle.setdefault(hashlib.sha256(pickled).digest(), problem)
 
     def _parts(self, thing: Any) -> list[Any]:
         if isinstance(thing, np.ndarray):
