@@ -83,17 +83,31 @@ def test_a_notebook_imports_only_public_names(notebook):
             assert node.attr in repro.__all__
 
 
-@each_paper
-def test_the_opening_that_nbval_skips_repeats_what_it_compares(paper):
-    cells = nbformat.read(NOTEBOOKS / f"{paper}.ipynb", 4).cells
+def check_opening(notebook, least_findings):
+    """Holds its picture and findings against the later outputs; returns its table of verdicts."""
+    cells = nbformat.read(notebook, 4).cells
     _, picture, findings, verdicts = (output["data"] for output in cells[1].outputs)
     later = [o.get("data", {}) for cell in cells[2:] for o in cell.get("outputs", ())]
     assert picture["image/png"] in [data.get("image/png") for data in later]
     listed = findings["text/markdown"].removeprefix("- ").split("\n- **")
     said = [data.get("text/markdown", "").removeprefix("**") for data in later]
-    assert len(listed) >= 3 and all(text.removeprefix("**") in said for text in listed)
+    assert len(listed) >= least_findings and all(text.removeprefix("**") in said for text in listed)
+    return verdicts["text/html"]
+
+
+@each_paper
+def test_the_opening_that_nbval_skips_repeats_what_it_compares(paper):
+    verdicts = check_opening(NOTEBOOKS / f"{paper}.ipynb", least_findings=3)
     claims = read_claims(ROOT / "figures" / paper / "claims.csv")
-    assert verdicts["text/html"] == markup.headlines(claims)
+    assert verdicts == markup.headlines(claims)
+
+
+def test_the_templates_opening_repeats_what_nbval_compares():
+    notebook = TEMPLATE / "my_paper.ipynb"
+    cells = nbformat.read(notebook, 4).cells
+    ledger = [output for cell in cells for output in cell.get("outputs", ())][-1]["data"]
+    rows = re.findall(r"<a href.*</span>", check_opening(notebook, least_findings=2))
+    assert len(rows) == 3 and all(row in ledger["text/html"] for row in rows)
 
 
 @each_paper
