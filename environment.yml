@@ -9,6 +9,7 @@ dependencies:
       - charset-normalizer>=3.3
       - cloudpickle>=3.0
       - ipykernel>=6.29
+      - ipywidgets>=8.1
       - joblib>=1.4
       - jupyterlab>=4.2
       - latex2mathml>=3.77

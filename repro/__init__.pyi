@@ -29,18 +29,14 @@ from .models.schedule import Schedule as Schedule
 from .papers.ledger import Ledger as Ledger
 from .papers.paper import Paper as Paper
 from .papers.parameters import checked_parameters as checked_parameters
-from .readers.plans import read_plans as read_plans
-from .readers.read import read as read
 from .report import style as style
 from .report.convergence import plot_convergence as plot_convergence
-from .report.crashing import crashing_table as crashing_table
 from .report.export import export as export
 from .report.figures import show as show
 from .report.plots import plot_attainment as plot_attainment
 from .report.plots import plot_front as plot_front
 from .report.plots import plot_fronts as plot_fronts
 from .report.plots import plot_plan as plot_plan
-from .report.results import write_solution as write_solution
 from .report.tables import beside as beside
 from .resources import DATA as DATA
 from .solvers import slack_heuristics as slack_heuristics
@@ -70,5 +66,9 @@ from .study.compare import compare as compare
 from .study.picks import Picks as Picks
 from .study.picks import pick as pick
 from .study.solve import solve as solve
+from .tools.planner.crashing import crashing_table as crashing_table
+from .tools.planner.results import write_solution as write_solution
+from .tools.readers.plans import read_plans as read_plans
+from .tools.readers.read import read as read
 
 __version__: str

@@ -1,3 +1,3 @@
-from repro.cli.main import main
+from repro.tools.cli import main
 
 main()

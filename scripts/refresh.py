@@ -14,12 +14,12 @@ from pathlib import Path
 import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
-from repro.cli.notebooks import execute
-from repro.cli.runner import run_papers
-from repro.cli.sweep import sweep_papers
 from repro.papers.claims import BASES, VERDICTS
-from repro.papers.index import records
 from repro.resources import NOTEBOOKS, TEMPLATE, papers
+from repro.tools.pages.index import records
+from repro.tools.running.notebooks import execute
+from repro.tools.running.runner import run_papers
+from repro.tools.running.sweep import sweep_papers
 
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "refresh"  # kept between calls, so that a stopped one resumes

@@ -18,6 +18,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def usual_display():
+    """A `Paper` sets pandas' display for its notebook, which must not reach the next test."""
+    yield
+    pd.reset_option("^display")
+
+
 @pytest.fixture(scope="session")
 def highway():
     return repro.read(DATA / "time_cost_carbon" / "highway_29.csv", model="schedule")

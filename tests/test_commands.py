@@ -14,11 +14,10 @@ from python_calamine import CalamineWorkbook
 
 import repro
 from benchmarks import networks
-from repro.cli import projects
-from repro.cli.main import _project_options, main
-from repro.readers.read import READERS
-from repro.report import results
 from repro.resources import DATA
+from repro.tools.cli import _project_options, main
+from repro.tools.planner import projects, results
+from repro.tools.readers.read import READERS
 
 HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
 EXAMPLE = DATA / "examples" / "schedule.csv"
@@ -233,7 +232,7 @@ def test_a_front_too_large_for_a_workbook_keeps_the_picks_there(tmp_path, highwa
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, repro.cli.main; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
+    code = "import sys, repro.tools.cli; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
         == "set()\n"

@@ -5,7 +5,7 @@ from builders import brute_force, random_schedule, rows
 
 import repro
 from repro import Activity, Link, Option, Schedule
-from repro.report.crashing import crashing_table
+from repro.tools.planner.crashing import crashing_table
 
 
 def daily(name, normal, crash, cost, slope, *before):

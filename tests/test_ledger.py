@@ -9,9 +9,9 @@ from scipy import stats
 
 import repro
 from repro import Ledger, intervals
-from repro.papers import robustness
 from repro.papers.claims import Claim
 from repro.papers.facts import read_facts
+from repro.tools.pages import robustness
 
 
 def test_verdicts_follow_from_the_numbers():

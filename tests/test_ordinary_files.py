@@ -8,8 +8,8 @@ from builders import rows
 
 import repro
 from repro import InputError
-from repro.cli.main import _reading
-from repro.readers import limits, sheets
+from repro.tools.cli import _reading
+from repro.tools.readers import limits, sheets
 
 INPUTS = Path(__file__).parent / "inputs"
 BOTH = {"predecessors": ["Predecessor 1", "Predecessor 2"]}

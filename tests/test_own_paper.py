@@ -9,11 +9,11 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 import repro
-from repro.cli.new_paper import write_paper
-from repro.cli.notebooks import execute
-from repro.cli.runner import run_papers
-from repro.cli.sweep import sweep_papers
 from repro.papers.parameters import COMMON
+from repro.tools.running.new_paper import write_paper
+from repro.tools.running.notebooks import execute
+from repro.tools.running.runner import run_papers
+from repro.tools.running.sweep import sweep_papers
 
 # It notes each execution and each run in a log, and fails while the file "broken" names its rule.
 TOY = """

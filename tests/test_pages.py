@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import repro
-from repro.report.results import write_audit, write_solution
 from repro.resources import DATA
+from repro.tools.planner.results import write_audit, write_solution
 
 
 def test_clicking_a_point_shows_its_gantt_chart_and_changes(visit, tmp_path):

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from repro.papers.facts import read_facts
-from repro.papers.index import write_index
-from repro.papers.page import write_page
 from repro.resources import DATA, NOTEBOOKS, papers
+from repro.tools.pages.index import write_index
+from repro.tools.pages.page import write_page
 
 ROOT = Path(__file__).parents[1]
 PHONE = {"width": 375, "height": 700}

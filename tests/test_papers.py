@@ -11,11 +11,12 @@ import pandas as pd
 import pytest
 
 import repro
-from repro.papers import markup, robustness
+from repro.papers import markup
 from repro.papers.claims import BASES, VERDICTS, read_claims, read_rows
 from repro.papers.facts import read_facts
 from repro.papers.parameters import COMMON, code_cells, defaults
 from repro.resources import DATA, NOTEBOOKS, TEMPLATE, papers
+from repro.tools.pages import robustness
 from scripts.refresh import SEEDS, count_table, headline_table
 
 ROOT = Path(__file__).parents[1]

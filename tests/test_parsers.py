@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 import repro
 from repro import InputError, Link
-from repro.readers.durations import Calendar
-from repro.readers.numbers import parse_number
-from repro.readers.predecessors import LinkParser
 from repro.resources import DATA
+from repro.tools.readers.durations import Calendar
+from repro.tools.readers.numbers import parse_number
+from repro.tools.readers.predecessors import LinkParser
 
 IDS = ["1", "2", "3", "7", "12", "15", "A21780", "1.4.2", "BOSS", "BO", "Pour, cure", "X-1"]
 

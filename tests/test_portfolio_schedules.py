@@ -12,7 +12,7 @@ import repro
 from repro import Portfolio, Project
 from repro.core.dominance import covered
 from repro.exact.portfolio_milp import free_front
-from repro.report.results import write_audit
+from repro.tools.planner.results import write_audit
 
 DOMINATED = Path(__file__).parent / "inputs" / "planner" / "portfolio_dominated.csv"
 YEARS = 3

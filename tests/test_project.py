@@ -4,6 +4,7 @@ import ast
 import doctest
 import re
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -22,32 +23,49 @@ MAY_IMPORT = {
     "models": {"core"},
     "solvers": {"core", "models.network", "models.risk", "exact.highs"},
     "exact": {"core", "models"},
-    "solving": {"solvers"},
     "study": {"core", "models", "solvers", "exact.methods"},
-    "readers": {"core", "models"},
     "report": {"core", "models", "study", "resources"},
     "papers": {"core", "study", "report", "resources"},
-    "cli": {"core", "study", "readers", "report", "papers", "resources"},
+    "tools.readers": {"core", "models"},
+    "tools.planner": {"core", "models", "study", "report", "resources", "tools.readers"},
+    "tools.pages": {"core", "report", "papers", "resources"},
+    "tools.running": {"core", "study", "report", "papers", "resources", "tools.pages"},
 }
-EARLIER_PLACES = {ROOT / "repro" / "report" / "paper.py"}
+MODULES = {
+    ".".join(path.relative_to(ROOT / "repro").with_suffix("").parts): path
+    for path in (ROOT / "repro").rglob("*.py")
+}
 
 
-def imports(path):
-    nodes = [
-        n for n in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(n, ast.ImportFrom)
-    ]
-    assert not any(node.level for node in nodes)
-    return {
-        node.module.removeprefix("repro.") for node in nodes if node.module.startswith("repro.")
-    }
+def imports(module):
+    """The package's modules that one of them imports, also inside its functions."""
+    found = set()
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level
+            if node.module.startswith("repro."):
+                place = node.module.removeprefix("repro.")
+                names = {f"{place}.{alias.name}" for alias in node.names}
+                found |= names & set(MODULES) or {place}
+    return found
+
+
+def within(module, parts):
+    return any(f"{module}.".startswith(f"{part}.") for part in parts)
 
 
 def test_imports_run_one_way():
-    assert {path.parent.name for path in ROOT.glob("repro/*/__init__.py")} == set(MAY_IMPORT)
+    outside = {module for module in MODULES if not within(module, MAY_IMPORT)}
+    assert outside == {"__init__", "__main__", "moved", "resources", "tools.__init__", "tools.cli"}
     for part, allowed in MAY_IMPORT.items():
-        for path in set((ROOT / "repro" / part).rglob("*.py")) - EARLIER_PLACES:
-            for name in imports(path):
-                assert {name, name.split(".")[0]} & {part, *allowed}, f"{path} imports {name}"
+        for module in (module for module in MODULES if within(module, [part])):
+            for name in imports(module):
+                assert within(name, {part, *allowed}), f"{module} imports {name}"
+
+
+def test_no_files_import_each_other():
+    graph = {module: imports(module) for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(MODULES)
 
 
 def test_kernels_call_no_kernel_that_the_cache_cannot_see():

@@ -7,9 +7,9 @@ from builders import as_table, rows
 
 import repro
 from repro import InputError, Link
-from repro.readers import limits
 from repro.report.export import write_workbook
 from repro.resources import DATA
+from repro.tools.readers import limits
 
 LONG = """activity,predecessors,option,duration,cost
 1,,1,5,1500

@@ -1,24 +1,31 @@
-"""What users took from the release, and what they wrote with it, works on today's package.
+"""What users took from a release, and what they wrote with it, works on today's package.
 
-`released/` holds what its `repro example` and `repro solve` wrote; of the allocation's front, 12 plans.
+`released/` holds what the first one's `repro example` and `repro solve` wrote; of the allocation's
+front, 12 plans.
 """
 
 import doctest
+import io
+import itertools
 import json
 import os
+import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import repro
-from repro.cli.notebooks import execute
 from repro.papers.claims import read_claims
-from repro.papers.index import write_index
+from repro.papers.facts import read_facts
 from repro.papers.parameters import defaults
+from repro.tools.pages.index import write_index
+from repro.tools.running.notebooks import execute
+from repro.tools.running.sources import find_sources
 
-RELEASE = "cee8b39"
+RELEASES = FIRST, SECOND = "cee8b39", "153188f"
 ROOT = Path(__file__).parents[1]
 WRITTEN = Path(__file__).parent / "released"
 PAPERS = ["campus_energy", "port_planning", "risk_scheduling", "time_cost_carbon"]
@@ -27,26 +34,32 @@ PAPERS = ["campus_energy", "port_planning", "risk_scheduling", "time_cost_carbon
 def git(*arguments):
     done = subprocess.run(["git", "-C", ROOT, *arguments], capture_output=True)
     if done.returncode:
-        assert not os.environ.get("CI"), f"CI must test the release: {done.stderr}"
-        pytest.skip(f"needs a clone whose history holds {RELEASE}")
+        assert not os.environ.get("CI"), f"CI must test the releases: {done.stderr}"
+        pytest.skip(f"needs a clone whose history holds {' and '.join(RELEASES)}")
     return done.stdout
 
 
-def copy_released(name, target):
+def copy_released(release, name, target):
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_bytes(git("show", f"{RELEASE}:{name}"))
+    target.write_bytes(git("show", f"{release}:{name}"))
     return target
 
 
+def released_files(release, folder):
+    return git("ls-tree", "-r", "--name-only", release, f"{folder}/").decode().split()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("name", [*PAPERS, "your_project"])
-def test_a_copied_notebook_runs_and_keeps_its_verdicts(name, tmp_path):
-    notebook = copy_released(f"notebooks/{name}.ipynb", tmp_path / "copy.ipynb")
+def test_a_copied_notebook_runs_and_keeps_its_verdicts(name, release, tmp_path):
+    notebook = copy_released(release, f"notebooks/{name}.ipynb", tmp_path / "copy.ipynb")
     execute(notebook, tmp_path / "executed.ipynb", {"quick": True, "workers": 1}, cwd=tmp_path)
     folder = tmp_path / "results" / name
     if name == "your_project":
         assert json.loads((folder / "result.json").read_text())["exact"]
         return
-    then = read_claims(copy_released(f"figures/{name}/claims.csv", tmp_path / "claims.csv"))
+    then = read_claims(copy_released(release, f"figures/{name}/claims.csv", tmp_path / "then.csv"))
     now = {(claim.item, claim.claim): claim for claim in read_claims(folder / "claims.csv")}
     settled = [claim for claim in then if claim.basis != "runs"]
     assert len(settled) > 10
@@ -54,22 +67,76 @@ def test_a_copied_notebook_runs_and_keeps_its_verdicts(name, tmp_path):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_todays_notebook_keeps_the_parameters_and_the_result_files(paper, tmp_path):
+def test_a_copied_notebook_keeps_the_facts_that_it_was_written_for(paper, tmp_path):
+    notebook = copy_released(SECOND, f"notebooks/{paper}.ipynb", tmp_path / "copy.ipynb")
+    then = read_facts(copy_released(SECOND, f"data/{paper}/paper.toml", tmp_path / "paper.toml"))
+    assert repro.Paper(paper, defaults(notebook)).facts == then
+    assert find_sources([str(notebook)], {}, tmp_path / "results")[0].facts == then
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("paper", PAPERS)
+def test_todays_notebook_keeps_the_parameters_and_the_result_files(paper, release, tmp_path):
     name = f"notebooks/{paper}.ipynb"
-    then = defaults(copy_released(name, tmp_path / "copy.ipynb"))
+    then = defaults(copy_released(release, name, tmp_path / "copy.ipynb"))
     assert set(then) <= set(defaults(ROOT / name))
-    files = git("ls-tree", "--name-only", RELEASE, f"figures/{paper}/").decode().split()
+    files = released_files(release, f"figures/{paper}")
     assert files and [file for file in files if not (ROOT / file).exists()] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/architecture.md"])
-def test_the_released_manuals_examples_give_what_it_shows(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("paper", PAPERS)
+def test_result_tables_keep_their_columns(paper):
+    lost = {}
+    for file in released_files(SECOND, f"figures/{paper}"):
+        if file.endswith(".csv"):
+            then = pd.read_csv(io.BytesIO(git("show", f"{SECOND}:{file}"))).columns
+            if missing := list(then.difference(pd.read_csv(ROOT / file).columns)):
+                lost[file] = missing
+    assert not lost
+
+
+@pytest.mark.parametrize(
+    ("release", "page"),
+    [
+        *itertools.product(RELEASES, ["README.md", "docs/python.md", "docs/architecture.md"]),
+        (SECOND, "docs/notebooks.md"),
+    ],
+)
+def test_the_released_manuals_examples_give_what_it_shows(release, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    copy_released("data/time_cost_carbon/highway_29.csv", tmp_path / "highway.csv")
-    text = git("show", f"{RELEASE}:{page}").decode().replace("\n```", "\n\n```")
+    copy_released(release, "data/time_cost_carbon/highway_29.csv", tmp_path / "highway.csv")
+    text = git("show", f"{release}:{page}").decode().replace("\n```", "\n\n```")
     example = doctest.DocTestParser().get_doctest(text, {"__name__": "__main__"}, page, page, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
     assert outcome.attempted and not outcome.failed
+
+
+def test_every_released_name_is_still_public():
+    stub = git("show", f"{SECOND}:repro/__init__.pyi").decode()
+    names = re.findall(r" as (\w+)$", stub, flags=re.M)
+    assert len(names) > 20 and set(names) <= set(repro.__all__)
+
+
+def test_the_script_of_an_earlier_install_still_starts():
+    script = "from repro.cli.main import main; main()"
+    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
+    assert done.returncode == 0 and "robustness" in done.stdout
+
+
+@pytest.mark.slow
+def test_a_paper_from_the_released_repro_new_runs_validates_and_sweeps(cli, tmp_path):
+    """That command copied these files, under the name asked for."""
+    template = "data/examples/my_paper"
+    for name in released_files(SECOND, template):
+        copy_released(SECOND, name, tmp_path / "my_paper" / Path(name).relative_to(template))
+    assert cli("robustness", "my_paper/my_paper.ipynb", "--seeds", 2).returncode == 0
+    stored = (tmp_path / "my_paper" / "my_paper.ipynb").read_text("utf-8")
+    claims = read_claims(tmp_path / "results" / "my_paper" / "claims.csv")
+    assert len(claims) == 4
+    assert all(f"[{claim.verdict}] {claim.item}: {claim.claim}." in stored for claim in claims)
+    nbval = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "my_paper.ipynb"]
+    done = subprocess.run(nbval, cwd=tmp_path / "my_paper", capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
 
 
 def test_the_released_readmes_commands_work_on_its_own_workbook(cli, tmp_path):
@@ -97,9 +164,12 @@ def test_a_stored_front_opens_whole_with_its_workbook(front):
     )
 
 
-def test_stored_ledgers_stand_whole_on_todays_index(visit, tmp_path):
+@pytest.mark.parametrize("release", RELEASES)
+def test_stored_ledgers_stand_whole_on_todays_index(release, visit, tmp_path):
     ledgers = [
-        pd.read_csv(copy_released(f"figures/{paper}/claims.csv", tmp_path / paper / "claims.csv"))
+        pd.read_csv(
+            copy_released(release, f"figures/{paper}/claims.csv", tmp_path / paper / "claims.csv")
+        )
         for paper in PAPERS
     ]
     write_index(tmp_path)

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from builders import wait_until
 
-from repro.cli import runner
 from repro.resources import DATA, NOTEBOOKS
+from repro.tools.running import runner
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""A paper's record: its ledger of claims, its pages, and how its verdicts bear other choices."""
+"""A paper's record: its facts, its tables as printed, and its ledger of claims."""

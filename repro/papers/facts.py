@@ -1,6 +1,7 @@
 """`paper.toml`: what a paper is called, what it states, and what it leaves open."""
 
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, get_origin
@@ -29,8 +30,19 @@ class Facts:
         return self.inputs | self.settings | usual_choices
 
 
-def read_facts(folder: Path) -> Facts:
-    path = folder / FILE
+def facts_file(folder: Path, parameters: Collection[str]) -> Path:
+    """The facts for a notebook with these parameters.
+
+    Copies of our notebooks up to version 0.2, which lack `other_readings`, have other defaults.
+    They keep the facts that they were written for.
+    """
+    earlier = folder / "paper-0.2.toml"
+    return earlier if "other_readings" not in parameters and earlier.is_file() else folder / FILE
+
+
+def read_facts(place: Path) -> Facts:
+    """From a file, or from the `paper.toml` of a folder."""
+    path = place if place.suffix == ".toml" else place / FILE
     try:
         given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 from html import escape
-from pathlib import Path
 
 from repro.papers.claims import FAILED, UPHELD, Claim
 
@@ -17,19 +16,6 @@ FILLS = {
 }
 NO_FILL = "#E8E8E8"
 _LEFT = 'style="text-align:left;vertical-align:top"'
-
-
-def document(title: str, body: str, kind: str, style: str = "") -> str:
-    """A whole page, which holds its own style and script."""
-    css, script = (Path(__file__).with_name(f"pages.{e}").read_text("utf-8") for e in ("css", "js"))
-    return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(title)}</title><style>{style}\n{css}</style></head>
-<body class="{kind}"><main>
-{body}
-</main><script>{script}</script></body></html>
-"""
 
 
 def badge(verdict: str) -> str:

@@ -16,7 +16,7 @@ from repro.core.checks import check_count
 from repro.core.errors import InputError
 from repro.papers import markup, parameters
 from repro.papers.claims import Claim, tally
-from repro.papers.facts import FILE, read_facts
+from repro.papers.facts import FILE, facts_file, read_facts
 from repro.papers.ledger import Ledger
 from repro.papers.provenance import provenance
 from repro.report import figures
@@ -41,11 +41,12 @@ class Paper:
     ) -> None:
         self.name, self._data = name, _data_folder(name, data)
         self._bundled = data is None
-        self._inputs = {self._data / FILE: None}
+        facts = facts_file(self._data, namespace)
+        self._inputs = {facts: None}
         self._written: list[str] = []
         self._findings: dict[str, str] = {}
         self._picture: dict[str, Any] = {"text/plain": ""}
-        self.facts = read_facts(self._data)
+        self.facts = read_facts(facts)
         self.parameters = given = self._checked(namespace)
         self.folder = Path(given["out_dir"]) / name
         self.parallel = {key: given[key] for key in ("workers", "scheduler", "saved_runs")}

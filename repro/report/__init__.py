@@ -1,4 +1,4 @@
-"""Plots and tables, and the files and page of a planner's result."""
+"""Plots and tables, and writing them to files."""
 
 import lazy_loader
 

@@ -1,0 +1,32 @@
+"""Inner modules that copied notebooks and older installs import, and where they are now."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# Each earlier module, with the modules that hold its names.
+MOVED = {
+    "repro.cli": [],
+    "repro.cli.main": ["repro.tools.cli"],
+    "repro.report.paper": ["repro.papers.paper", "repro.papers.parameters"],
+    "repro.report.results": ["repro.tools.planner.results"],
+    "repro.solving": [],
+    "repro.solving.slack_heuristics": ["repro.solvers.slack_heuristics"],
+}
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self, is_package=not MOVED[name]) if name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for place in MOVED[module.__name__]:
+            for name, value in vars(import_module(place)).items():
+                if not name.startswith("_"):
+                    setattr(module, name, value)
+
+
+def forward_imports() -> None:
+    sys.meta_path.append(_Forwarder())

@@ -1,1 +1,0 @@
-"""Kept only for the risk notebook of version 0.1."""

@@ -1,0 +1,1 @@
+"""The pages of a run: each notebook's, the index, and the picture of a sweep."""

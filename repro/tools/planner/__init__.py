@@ -1,0 +1,1 @@
+"""A planner's own project: `repro solve` and `repro audit`, with their files and report."""

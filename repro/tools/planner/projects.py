@@ -1,0 +1,139 @@
+"""`repro solve` and `repro audit`."""
+
+import gc
+import logging
+import signal
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from repro.core.deadline import Deadline
+from repro.core.problem import Problem
+from repro.report import plans
+from repro.report.files import staged
+from repro.study.picks import Picks, caps_of, objective_named, pick
+from repro.study.settling import time_for_front
+from repro.study.solve import solve
+from repro.tools.planner import page
+from repro.tools.planner.results import write_audit, write_solution
+from repro.tools.readers.read import read
+
+_MOST_LISTED = 40
+
+
+def solve_project(
+    model: str,
+    file: Path,
+    reading: Mapping[str, Any],
+    out: Path,
+    method: str,
+    seed: int,
+    time_limit: float | None,
+    at_most: Mapping[str, float],
+    at_least: Mapping[str, float],
+) -> None:
+    problem = _read(model, file, reading)
+    caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
+    settle = method.lower() in ("auto", "exact")
+    with staged(out) as scratch, _working(time_limit) as deadline:
+        limit = time_for_front(problem, deadline) if settle else deadline
+        front = solve(problem, method, seed=seed, time_limit=limit)
+        picks = pick(front, at_most=at_most, at_least=at_least, settle=settle, time_limit=deadline)
+        write_solution(picks, scratch, deadline)
+    gc.freeze()  # or Python spends a tenth of the run on collecting it all at exit
+    print(f"\n{page.status(picks.front)}\n\n{picks}\n")
+    _print_plan(picks)
+    print(
+        f"Every plan is in {out / 'front.csv'} and front.xlsx; open {out / 'report.html'} to explore."
+    )
+
+
+def audit_plans(
+    model: str,
+    file: Path,
+    reading: Mapping[str, Any],
+    plans_file: Path,
+    out: Path,
+    time_limit: float | None,
+    tolerance: Mapping[str, float],
+) -> None:
+    from repro.study.audit import audit  # it needs SciPy, which `repro solve` need not wait for
+    from repro.tools.readers.plans import read_plans
+
+    problem = _read(model, file, reading)
+    tolerance = {
+        objective_named(problem, name, "a tolerance's objective"): value
+        for name, value in tolerance.items()
+    }
+    table = read_plans(plans_file, problem, decimal=reading.get("decimal"))
+    with staged(out) as scratch, _working(time_limit) as deadline:
+        result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
+        write_audit(result, pick(result.front, settle=False), scratch)
+    print(f"\n{page.status(result.front)}\n\n{result}\n")
+    flagged = result.table[
+        result.table["status"].ne("efficient") | result.table["claim"].eq("wrong")
+    ]
+    for number, row in flagged.head(_MOST_LISTED).iterrows():
+        better = ", ".join(
+            f"{name} {round(row[f'better {name}'], 2):,.12g}" for name in problem.objective_names
+        )
+        verdict = (
+            f"dominated by a plan with {better}" if row["status"] == "dominated" else row["status"]
+        )
+        if row["detail"].startswith(verdict):
+            verdict = ""
+        print(f"row {number}: {'; '.join(filter(None, [verdict, row['detail']]))}")
+    if len(flagged) > _MOST_LISTED:
+        print(f"... and {len(flagged) - _MOST_LISTED:,} more")
+    print(
+        f"\nEvery row is in {out / 'audit.csv'}, and the plans that beat them in better_plans.csv."
+    )
+
+
+def _read(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
+    problem = read(file, model, **reading)
+    print(*problem.notes, sep="\n")
+    return problem
+
+
+def _print_plan(picks: Picks) -> None:
+    problem, name, row = picks.front.problem, picks.main, picks.rows[picks.main]
+    genes = picks.front.genes[row]
+    if (times := plans.timetable(problem, genes)) is not None:
+        critical = times[times["critical"]].sort_values("start", kind="stable")["activity"].tolist()
+        choices = problem.plans(genes[None]).iloc[0][problem.encoding.upper > 0]
+        if len(choices):
+            print(f"Plan {row + 1} ({name}): {_listed([f'{k} = {v}' for k, v in choices.items()])}")
+        print(f"Critical path: {_listed(critical)}\n")
+    elif (grid := plans.yearly_grid(problem, genes)) is not None:
+        print(f"Plan {row + 1} ({name}), {grid[1]}:\n{grid[0].to_string()}\n")
+
+
+def _listed(items: list[str]) -> str:
+    listed, more = ", ".join(items[:_MOST_LISTED]), len(items) - _MOST_LISTED
+    return f"{listed} and {more:,} more" if more > 0 else listed
+
+
+@contextmanager
+def _working(time_limit: float | None) -> Iterator[Deadline]:
+    """Show progress. The first Ctrl-C ends this deadline; a second one interrupts as usual."""
+    deadline = Deadline(time_limit)
+
+    def stop(*_: object) -> None:
+        deadline.stop()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        print("Stopping; Ctrl-C again gives up.", file=sys.stderr)
+
+    logger, progress = logging.getLogger("repro"), logging.StreamHandler(sys.stderr)
+    level, previous = logger.level, signal.signal(signal.SIGINT, stop)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(progress)
+    try:
+        print("Solving; Ctrl-C stops with the best so far.", flush=True)
+        yield deadline
+    finally:
+        logger.removeHandler(progress)
+        logger.setLevel(level)
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,61 @@
+"""`repro example` and `repro notebooks`: files for the user to change, so never overwritten."""
+
+import csv
+import shutil
+from pathlib import Path
+from typing import Any
+
+from repro.core.checks import check_choice
+from repro.core.errors import InputError
+from repro.report.files import staged
+from repro.resources import DATA, NOTEBOOKS
+
+
+def write_example(model: str, out: Path) -> None:
+    from repro.report.export import write_workbook
+    from repro.tools.readers.read import READERS
+
+    check_choice("model", model, READERS)
+    rows, settings = _rows(f"{model}.csv"), READERS[model].SETTINGS
+    header, *body = [row for row in rows if row[0] not in settings]
+    # Predecessors stay text, or a spreadsheet would take a list such as 1,2 for a number.
+    table = [
+        [c if h == "predecessors" else _typed(c) for h, c in zip(header, row, strict=True)]
+        for row in body
+    ]
+    values = {row[0]: _typed(row[1]) for row in rows if row[0] in settings}
+    sheets: dict[str, Any] = {
+        model: [header, *table],
+        "settings": [["setting", "value"], *([name, values.get(name)] for name in settings)],
+        "help": [["name", "meaning"], *(row[1:] for row in _rows("help.csv") if row[0] == model)],
+    }
+    with staged(out) as scratch:
+        write_workbook(sheets, scratch / f"{model}.xlsx")
+        _refuse_to_overwrite(scratch, out)
+    print(
+        f"Wrote {out / f'{model}.xlsx'}. Fill it in, then: repro solve {model} {out / f'{model}.xlsx'}"
+    )
+
+
+def copy_notebooks(out: Path) -> None:
+    with staged(out) as scratch:
+        for notebook in NOTEBOOKS.glob("*.ipynb"):
+            shutil.copyfile(notebook, scratch / notebook.name)
+        _refuse_to_overwrite(scratch, out)
+    print(f"Copied the notebooks to {out}. Open them with: jupyter lab {out}")
+
+
+def _refuse_to_overwrite(scratch: Path, out: Path) -> None:
+    for new in sorted(scratch.iterdir()):
+        if (old := out / new.name).is_file() and old.read_bytes() != new.read_bytes():
+            raise InputError(
+                f"{old} exists and may hold your work; move it, or choose another --out"
+            )
+
+
+def _rows(name: str) -> list[list[str]]:
+    return list(csv.reader((DATA / "examples" / name).read_text(encoding="utf-8").splitlines()))
+
+
+def _typed(cell: str) -> str | float | None:
+    return float(cell) if cell.replace(".", "", 1).isdigit() else cell or None

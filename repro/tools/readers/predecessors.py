@@ -1,0 +1,195 @@
+"""Lists of predecessors, as in "12FS-4,14SS+2 days" or "A100: FF 10"."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from repro.core.errors import InputError
+from repro.core.problem import cell_text
+from repro.models.schedule import LINK_KINDS, Link
+from repro.tools.readers.durations import Calendar
+from repro.tools.readers.numbers import is_blank, parse_number, tidy
+
+# Each row holds FS, SS, FF and SF. The Russian codes are Cyrillic.
+_CODES = (
+    "FS SS FF SF|EA AA EE AE|FD DD FF DF|FC CC FF CF|TI II TT IT|FI II FF IF|EB BB EE BE|LA AA LL AL"
+    "|RC CC RR CR|SB BB FF BS|ОН НН ОО НО|КН НН КК НК|PR_FS PR_SS PR_FF PR_SF"
+    "|FINISHTOSTART STARTTOSTART FINISHTOFINISH STARTTOFINISH"
+)
+_KINDS = {
+    c: kind for row in _CODES.split("|") for c, kind in zip(row.split(), LINK_KINDS, strict=True)
+}
+_KIND = r"(?:finish|start)[ -]to[ -](?:finish|start)|pr_[fs]{2}|[^\W\d_]{2}"
+_REST = re.compile(
+    rf"[ :(]*(?:-?(?P<kind>{_KIND}))? ?(?:[=>](?P<period>-?P-?\d+)D"
+    r"|(?P<sign>[+-])? ?(?P<lag>[\d.,].*?))? ?\)?",
+    re.IGNORECASE,
+)
+_LONGEST_ITEM = 300
+
+
+def link_kind(code: str) -> str | None:
+    return _KINDS.get(re.sub("[ -]", "", code).upper())
+
+
+class LinkParser:
+    """Reads cells against the known `ids`. A whole ID always wins over a reading as ID plus type.
+
+    `names` maps an activity's name to its ID; `unit` is that of a bare lag. All the column's `cells`
+    and the file's `decimal` mark tell whether a comma inside a lag may be a decimal mark.
+    """
+
+    def __init__(
+        self,
+        ids: Iterable[str],
+        calendar: Calendar | None = None,
+        names: Mapping[str, str] | None = None,
+        unit: str = "day",
+        cells: Iterable[str | float] = (),
+        decimal: str | None = None,
+    ) -> None:
+        written = " ".join(cell for cell in cells if isinstance(cell, str))
+        self._semicolons = decimal == "," and (
+            ";" in written or not re.search(r"(?:^| )\w+, ?\w", written)
+        )
+        # Only beside the other Swedish codes does SS mean finish-to-finish.
+        self._swedish = bool(re.search(r"\d(?:SB|BS)\b", written))
+        self._swedish |= bool(
+            calendar and calendar.language == "sv" and re.search(r"\dBB\b", written)
+        )
+        self._calendar, self._unit = calendar or Calendar(), unit
+        self._exact = {tidy(name): name for name in ids}
+        self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
+        self.doubts: list[str] = []
+        self._loose: dict[str, str | None] = {}
+        for written, name in self._exact.items():
+            key = _loosely(written)
+            self._loose[key] = None if key in self._loose else name
+        for title, name in (names or {}).items():
+            self._loose.setdefault(_loosely(tidy(title)), name)
+
+    def parse(self, cell: str | float) -> tuple[Link, ...]:
+        text = tidy(cell_text(cell).replace("\n", ";"))
+        if whole := self._id(text):
+            return (Link(whole),)
+        if is_blank(text) or text.lower() in ("0", "_", "[]", "start", "no predecessor"):
+            return ()
+        if re.fullmatch(r"\d+\.\d+", text) and all(map(self._id, text.split("."))):
+            raise InputError(
+                f"{text} is no activity; if a spreadsheet made a number of the list "
+                f"{text.replace('.', ',')}, format the column as text and type it again"
+            )
+        if text.endswith("..."):
+            raise InputError("the list was cut short by the program that exported it")
+        text = text[1:-1] if text[0] + text[-1] in ("[]", "{}") else text
+        links: list[Link] = []
+        faults: list[str] = []
+        for part in filter(None, map(str.strip, text.split(";"))):
+            try:
+                links += self._list(part, ";" in text)
+            except InputError as error:
+                faults += error.problems
+        if faults:
+            raise InputError(*faults)
+        return tuple(dict.fromkeys(links))
+
+    def _list(self, text: str, among_semicolons: bool) -> list[Link]:
+        if whole := self._id(text):
+            return [Link(whole)]
+        pieces, links = text.split(",")[::-1], []
+        faults: list[str] = []
+        while pieces:
+            item = pieces.pop()
+            if pieces and (
+                self._id(f"{item},{pieces[-1]}".strip())
+                or self._is_fraction(item.strip(), pieces[-1], among_semicolons)
+            ):
+                item += "," + pieces.pop()
+            try:
+                links += self._item(item.strip()) if item.strip() else []
+            except InputError as error:
+                faults += error.problems
+        if faults:
+            raise InputError(*faults)
+        return links
+
+    def _is_fraction(self, item: str, following: str, among_semicolons: bool) -> bool:
+        """Whether the comma after an item that ends in a lag's digits is a decimal mark."""
+        if (
+            not re.match(r"\d", following)
+            or not re.search(r"(?:[+-]|[^\W\d_]{2}) ?\d+$", item)
+            or self._id(item)
+        ):
+            return False
+        try:
+            self._item(following.strip())
+        except InputError:
+            return (
+                bool(re.fullmatch(r"\d+ ?[^\d\s]+", following.strip()))
+                or among_semicolons
+                or self._semicolons
+            )
+        if self._semicolons and not among_semicolons and following.strip().isdigit():
+            raise InputError(
+                f"'{item},{following}' may be one lag or two links; add the lag's unit"
+            )
+        return among_semicolons and following.strip().isdigit()
+
+    def _item(self, item: str) -> list[Link]:
+        """Where every ID is one letter, AB is A and B, and ADF is no French link."""
+        letters = self._letters and len(set(item)) == len(item) and set(item) <= self._exact.keys()
+        if letters and (kind := link_kind(item[1:])):
+            letters = kind != item[1:].upper() and not self._calendar.language
+            reading = (
+                f"{len(item)} activities" if letters else f"a link from {item[0]} of type {kind}"
+            )
+            self.doubts.append(
+                f"the predecessor {item} was taken as {reading}; use commas in lists."
+            )
+        if letters:
+            return [Link(self._exact[letter]) for letter in item]
+        for end in range(min(len(item), _LONGEST_ITEM), 0, -1):
+            name, rest = self._id(item[:end].strip()), item[end:]
+            found = _REST.fullmatch(rest[:_LONGEST_ITEM]) if name else None
+            if name and found and (link := self._link(name, found, item)):
+                return [link]
+        words = re.split(r" ?[&/+] ?| and | ", item)
+        if len(words) > 1 and all(map(self._id, words)) and "+" not in item:
+            return [Link(self._id(word) or "") for word in words]
+        if "\\" in item:
+            raise InputError(
+                f"{item!r} is a link to another project, which this file does not hold"
+            )
+        plain = re.fullmatch(r"(.+?)(?:[ :]*[FS]{2}(?![a-z]).*)?", item[:_LONGEST_ITEM])
+        if plain and not self._id(plain[1]) and re.fullmatch(r"[\w. ]+", plain[1]):
+            raise InputError(f"unknown predecessor {plain[1]}")
+        raise InputError(f"{item[:60]!r} is neither a known activity nor a link such as 12FS+3")
+
+    def _link(self, name: str, found: re.Match[str], item: str) -> Link | None:
+        code, sign, lag = found["kind"], found["sign"], found["lag"]
+        kind = link_kind(code) if code else "FS"
+        if kind is None or (lag and not code and (not sign or lag.isdigit())):
+            return None  # without a type, 1-3 might be a range and 1+3 a list
+        if code and code.upper() == "SS" and self._swedish:
+            kind = "FF"
+        link, factor = Link(name, kind), -1 if sign == "-" else 1
+        if found["period"]:
+            digits = found["period"].upper().replace("P", "")
+            return replace(link, lag=parse_number(digits))
+        if not lag:
+            return link
+        if lag.lower().replace(" ", "").endswith("e%"):
+            raise InputError(f"the lag in {item!r} is calendar time; give it in working days")
+        decimal = "," if "," in lag else "."
+        if lag.endswith("%"):
+            return replace(link, percent=factor * parse_number(lag[:-1], decimal))
+        return replace(link, lag=factor * self._calendar.days(lag, decimal, self._unit))
+
+    def _id(self, text: str) -> str | None:
+        return self._exact.get(text) or self._loose.get(_loosely(text))
+
+
+def _loosely(name: str) -> str:
+    """Letter case, leading zeros and a trailing .0 make no other activity."""
+    number = re.fullmatch(r"0*(\d+)(?:\.0)?", name)
+    return number[1] if number else name.casefold()

@@ -1,0 +1,65 @@
+"""`repro.read`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from repro.core.checks import check_choice
+from repro.core.errors import InputError
+from repro.core.problem import Problem
+from repro.tools.readers import allocation, limits, portfolio, risk, schedule
+from repro.tools.readers.sheets import Source
+from repro.tools.readers.table import WARNING, Layout, open_table
+from repro.tools.readers.unused import warn_of_columns
+
+READERS = {"schedule": schedule, "risk": risk, "portfolio": portfolio, "allocation": allocation}
+
+
+def read(
+    source: Source,
+    model: str = "schedule",
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    ignore: Sequence[str] = (),
+    **settings: Any,
+) -> Problem:
+    """A problem from a CSV file, a workbook or a DataFrame. docs/formats.md has the formats.
+
+    `columns` maps a role to a heading or several, and `ignore` lists headings. `settings`, such as
+    `indirect_cost`, `crashing`, `maximise` or `annual_budget`, override the file's. The problem's
+    `notes` say how the file was understood, and its `warnings` what could change the answer. An
+    `InputError` lists the faults with their rows and columns.
+    """
+    check_choice("model", model, READERS)
+    reader = READERS[model]
+    settings = {name: value for name, value in settings.items() if value is not None}
+    if unknown := sorted(settings.keys() - reader.SETTINGS.keys()):
+        known = ", ".join(reader.SETTINGS)
+        raise InputError(f"the {model} model has no setting {', '.join(unknown)}; it has {known}")
+    if "maximise" in settings:
+        settings["maximise"] = _listed(settings["maximise"])
+    roles = {role: _listed(titles) for role, titles in (columns or {}).items()}
+    layout = Layout(sheet, encoding, decimal, roles, _listed(ignore))
+    most = limits.MOST_ACTIVITIES if reader in (schedule, risk) else limits.MOST_ITEMS
+    table = open_table(source, reader.VOCABULARY, layout, most)
+    try:
+        problem = reader.build(
+            table, settings, model if isinstance(source, pd.DataFrame) else Path(source).stem
+        )
+    except InputError as error:
+        if table.faults or str(error).startswith(table.sheet.place):
+            raise
+        raise type(error)(*(f"{table.sheet.place}: {cause}" for cause in error.problems)) from None
+    warn_of_columns(table)
+    problem.notes = table.account()
+    problem.warnings = tuple(note for note in problem.notes if note.startswith(WARNING))
+    return problem
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))

@@ -1,0 +1,130 @@
+"""What a reader of a schedule's result should know of how its file was understood."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from repro.core.errors import InputError
+from repro.core.scaling import is_whole
+from repro.models.schedule import Activity, Schedule
+from repro.tools.readers.durations import Calendar
+from repro.tools.readers.links import Links
+from repro.tools.readers.numbers import looks_like_number
+from repro.tools.readers.schedule_options import OptionColumns
+from repro.tools.readers.schedule_words import QUALITY
+from repro.tools.readers.table import Table
+
+_MOST_DOMINATED = 10
+
+
+def on_table(
+    table: Table, calendar: Calendar, columns: OptionColumns, indirect_cost: float
+) -> None:
+    durations = {
+        cell for c in table.columns if c.taken_as.endswith("duration") for cell in table.cells(c)
+    }
+    unit = columns.time_unit
+    if unit != "day" or any(
+        not looks_like_number(c) and re.search(r"\d", str(c)) for c in durations
+    ):
+        table.notes.append(
+            f"Times are in working days of {calendar.hours_per_day:g} hours, {calendar.days_per_week:g} "
+            f"to a week and {calendar.days_per_month:g} to a month."
+        )
+    if columns.crashing and unit in ("week", "month") and calendar.days(1, unit=unit) != 1:
+        table.warn(
+            f"the table is in {unit}s, but results, --deadline and --indirect-cost are in working "
+            f"days, {calendar.days(1, unit=unit):g} to a {unit}. --days-per-{unit} 1 keeps them in {unit}s."
+        )
+    if any(column.heading.stem in ("start", "finish") for column in table.columns):
+        table.notes.append(
+            "Dates, calendars and progress are not used, so the exported dates may differ."
+        )
+    for row in () if indirect_cost else (*table.above, *table.margins):
+        if re.search(r"(?i)(?:indirect|overhead).*[1-9]", " ".join(row.filled)):
+            table.warn(
+                f"row {row.number} gives an indirect cost, which was not used (see --indirect-cost)."
+            )
+    for column in table.columns:
+        stem = column.heading.stem
+        is_free = not column.taken_as and not column.forced
+        if (
+            is_free
+            and QUALITY.search(stem)
+            and any(re.match(r"\W*\d", str(c)) for c in table.cells(column))
+        ):
+            table.warn(
+                f'{stem} was not used. Give --maximise "{stem}" to raise its sum, or leave its column '
+                "out with --ignore."
+            )
+
+
+def on_activities(table: Table, activities: list[Activity], is_maximised: list[bool]) -> None:
+    if len(activities) > 1 and not any(activity.links for activity in activities):
+        table.warn("no activity has a predecessor, so they all start at once.")
+    doubts = [doubt for activity in activities if (doubt := _dominated(activity, is_maximised))]
+    for doubt in doubts[:_MOST_DOMINATED]:
+        table.warn(doubt)
+    if len(doubts) > _MOST_DOMINATED:
+        table.warn(f"{len(doubts) - _MOST_DOMINATED:,} more activities have dominated options.")
+
+
+def _dominated(activity: Activity, is_maximised: list[bool]) -> str:
+    points = {
+        o.name: (
+            o.duration,
+            *(-a if up else a for a, up in zip(o.amounts, is_maximised, strict=True)),
+        )
+        for o in activity.options
+    }
+    for name, point in points.items():
+        beaten = [
+            other
+            for other, theirs in points.items()
+            if theirs != point and all(a <= b for a, b in zip(point, theirs, strict=True))
+        ]
+        if beaten and len(point) > 1:
+            return (
+                f"in activity {activity.id}, option {name} ({point[0]:g} days) dominates "
+                f"option {', '.join(beaten)}. It may be a typo; it was kept as written."
+            )
+    return ""
+
+
+def on_two_ends(table: Table, activities: list[Activity], columns: OptionColumns) -> None:
+    pairs = [activity.options for activity in activities if len(activity.options) == 2]
+    names = {option.name.lower().removesuffix("ed") for pair in pairs for option in pair}
+    has_between = any(abs(a.duration - b.duration) > columns.step[0] for a, b in pairs)
+    if names == {"normal", "crash"} and has_between:
+        table.warn(
+            "normal and crash were taken as two options, with nothing between. Textbooks usually "
+            "mean every day between: for that, give --crashing daily."
+        )
+
+
+def on_rounding(table: Table, schedule: Schedule) -> None:
+    amounts = np.array([o.amounts for activity in schedule.activities for o in activity.options])
+    for goal, column in zip(schedule.objectives[1:], amounts.T, strict=True):
+        if not is_whole(column * goal.scale).all():
+            table.warn(
+                f"the steps in {goal.name} have no common fraction that adds exactly, so each "
+                f"activity's {goal.name} was rounded to six decimals. A proof holds for these."
+            )
+
+
+def on_bridging(table: Table, schedule: Schedule, bridged: Links) -> None:
+    """Practitioners report that MS Project, since 2013, links across an inactive task."""
+    with suppress(InputError):  # bridging may close a cycle, which no tool would have done
+        linked = [replace(a, links=tuple(bridged[a.id])) for a in schedule.activities]
+        first = np.zeros((1, len(linked)), np.int64)
+        cut, kept = (
+            problem.to_objectives(problem.evaluate(first)[0])["duration"][0]
+            for problem in (schedule, Schedule(linked, schedule.amounts))
+        )
+        if cut != kept or any(len(activity.options) > 1 for activity in linked):
+            table.warn(
+                "the links of inactive tasks were dropped. MS Project may bridge them, which with "
+                f"each task's first option gives {kept:g} days in place of {cut:g}."
+            )

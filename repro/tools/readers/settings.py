@@ -1,0 +1,76 @@
+"""A model's settings: rows of a name and values, above the header or on a sheet called Settings."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from repro.core.errors import InputError
+from repro.core.problem import cell_text
+from repro.tools.readers import numbers
+from repro.tools.readers.headings import Vocabulary, normalise
+from repro.tools.readers.rows import Row
+from repro.tools.readers.sheets import Cell
+from repro.tools.readers.table import Table
+
+Kinds = Mapping[str, str]
+"""For each setting: "count", "number", "numbers" (one, or one a year), "word", "words" or
+"names" (a cell each)."""
+_SPELLINGS = {
+    "indirect_cost": "Indirect costs|Indirect cost per day|Indirect cost/day|Daily indirect cost",
+    "maximise": "Maximize",
+}
+
+
+def read_settings(
+    table: Table, kinds: Kinds, given: Mapping[str, Any], required: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """The file's settings, overridden by those `given`."""
+    vocabulary = Vocabulary({name: _SPELLINGS.get(name, "") for name in kinds}, ())
+    places = [(table.sheet.place, row, False) for row in (*table.above, *table.margins)]
+    for sheet in table.other_sheets:
+        if normalise(sheet.title) in ("settings", "parameters"):
+            places += [(sheet.place, Row(*row), True) for row in sheet.rows]
+    found: dict[str, Any] = {}
+    for place, row, on_own_sheet in places:
+        title, *values = [cell for cell in row.cells if cell_text(cell)]
+        name, unit = vocabulary.read(title).role, vocabulary.read(title).unit
+        try:
+            if name and values and name not in given:
+                found[name] = _value(
+                    kinds[name], values, table.decimal(None), table.sheet.separator
+                )
+                if row in table.margins:
+                    table.margins.remove(row)
+                if name == "indirect_cost" and re.search("week|month|hour", unit.lower()):
+                    table.warn(f"{title!r} was taken as the cost of one day (see --indirect-cost).")
+                table.notes.append(f"Setting {name} = {found[name]}, from row {row.number}.")
+            elif not name and values and numbers.looks_like_number(values[0]):
+                close = get_close_matches(str(title).lower(), kinds, 1, 0.8)
+                if on_own_sheet or close:
+                    raise InputError(f"{title!r} is none of the settings {', '.join(kinds)}")
+        except InputError as error:
+            found[name] = None
+            table.faults.append(f"{place}, row {row.number}: {error}")
+    found |= {name: value for name, value in given.items() if name in kinds}
+    for name in required:
+        if name not in found:
+            flag = name.replace("_", "-")
+            table.fault(f"the setting {name} is missing; add a row for it, or give --{flag}")
+    return found
+
+
+def _value(kind: str, cells: list[Cell], decimal: str | None, separator: str) -> Any:
+    if broken := [cell for cell in cells if isinstance(cell, numbers.Broken)]:
+        raise InputError(*broken)
+    if kind == "names":
+        return [cell_text(cell) for cell in cells]
+    if kind in ("word", "words"):
+        words = " ".join(map(cell_text, cells)).lower().replace(",", " ").replace(";", " ").split()
+        return "".join(words[:1]) if kind == "word" else tuple(words)
+    decimal = decimal or ("." if separator == "," else None)
+    values = [numbers.parse_number(cell, decimal) for cell in cells]
+    whole = [int(value) if value.is_integer() else value for value in values]
+    if len(whole) > 1 and kind != "numbers":
+        raise InputError(f"give one number, not {len(whole)}")
+    return whole if len(whole) > 1 else whole[0]

@@ -1,0 +1,1 @@
+"""Running notebooks through papermill: once, or over seeds and open choices."""

@@ -1,0 +1,146 @@
+"""`repro run`: papers' notebooks through papermill, each into its own folder."""
+
+import shutil
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from threading import Event
+
+from joblib import cpu_count
+from papermill import PapermillExecutionError
+from tqdm import tqdm
+
+from repro.core.errors import InputError
+from repro.papers.claims import read_claims, tally
+from repro.papers.facts import FILE, facts_file
+from repro.report.files import staged
+from repro.resources import DATA
+from repro.tools.pages.index import write_index
+from repro.tools.pages.page import write_page
+from repro.tools.running.notebooks import execute
+from repro.tools.running.sources import Source, find_sources
+
+SAVED_RUNS = ".saved-runs"
+
+
+def run_papers(names: Sequence[str], given: Mapping[str, str], out: Path) -> int:
+    """The exit status: 2 if every failure was one of input, 1 for any other."""
+    sources = find_sources(names, given, out)
+    check_scheduler(given)
+    statuses = []
+    with lanes(_side_by_side(int(given.get("workers", 0)))) as (threads, stop):
+        running = {
+            threads.submit(publish, source, out, out / SAVED_RUNS / source.name, stop): source.name
+            for source in sources
+        }
+        for future in as_completed(running):
+            name, error = running[future], future.exception()
+            if isinstance(error, InputError):  # the results cannot be written
+                raise error
+            if error:
+                statuses.append(report_failure(name, error, failed_notebook(name, out)))
+            else:
+                verdicts = tally(read_claims(out / name / "claims.csv"))
+                tqdm.write(f"{name} ({future.result():.0f} s): {verdicts}")
+            write_index(out)
+    if not statuses:
+        for source in sources:
+            tidy(out, source.name)
+    if len(statuses) < len(sources):
+        print(f"Open {out / 'index.html'}")
+    return min(statuses, default=0)
+
+
+def check_scheduler(given: Mapping[str, str]) -> None:
+    if given.get("scheduler"):
+        from repro.study.parallel import connect
+
+        connect(given["scheduler"]).close()
+
+
+@contextmanager
+def lanes(count: int) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
+    """Threads that each run a notebook, and the event that stops them all on the way out."""
+    threads, stop = ThreadPoolExecutor(count), Event()
+    try:
+        yield threads, stop
+    finally:
+        stop.set()
+        threads.shutdown(cancel_futures=True)
+
+
+def _side_by_side(workers: int) -> int:
+    """Where the workers may take every core, a second paper uses those that the first leaves idle."""
+    cores = cpu_count()
+    return 2 if cores > 1 and not 0 < workers < cores else 1
+
+
+def publish(source: Source, out: Path, saved_runs: Path, stop: Event) -> float:
+    """Run a notebook into its folder of `out`, with its page. Returns the seconds that it took."""
+    began, kept = time.monotonic(), failed_notebook(source.name, out)
+    with staged(out, source.name) as scratch:
+        folder = run_notebook(source, scratch, saved_runs, kept, stop)
+        write_page(folder / source.notebook.name, source.facts.title, source.notebook.parent)
+    return time.monotonic() - began
+
+
+def run_notebook(source: Source, scratch: Path, saved_runs: Path, kept: Path, stop: Event) -> Path:
+    """Returns the folder, in `scratch`, of the results. A notebook that fails is `kept`."""
+    executed = scratch / source.notebook.name
+    folders = {"saved_runs": str(saved_runs.resolve()), "out_dir": str(scratch.resolve())}
+    # One's own notebook runs in its folder, as it does in Jupyter and nbval.
+    cwd = None if source.has_our_data else source.notebook.parent
+    try:
+        execute(source.notebook, executed, {**folders, **source.values}, stop, cwd)
+    except Exception:
+        if executed.exists():
+            executed.replace(kept)
+        raise
+    kept.unlink(missing_ok=True)
+    ledgers = list(scratch.glob("*/claims.csv"))
+    if len(ledgers) != 1:
+        raise UnfinishedError(f"{source.notebook} must end with one call of paper.finish()")
+    folder = ledgers[0].parent.rename(scratch / source.name)
+    facts = facts_file(source.data, source.defaults)
+    if source.has_our_data and facts != DATA / source.name / FILE:  # the index would not find them
+        shutil.copyfile(facts, folder / FILE)
+    executed.replace(folder / executed.name)
+    return folder
+
+
+class UnfinishedError(Exception):
+    """A notebook ran to its end and wrote no ledger."""
+
+
+def report_failure(name: str, error: BaseException, kept: Path) -> int:
+    """Say why a notebook failed, and return the exit status for that."""
+    status, cause = 1, f"{type(error).__name__}: {error}"
+    if isinstance(error, UnfinishedError):
+        status, cause = 2, str(error)
+    elif isinstance(error, PapermillExecutionError):
+        if error.ename in ("InputError", "InfeasibleError"):
+            status, cause = 2, error.evalue
+        else:
+            cause = f"{error.ename}: {error.evalue}"
+    message = f"error: {name}: {cause}"
+    if kept.exists():
+        message += f"\nThe notebook is kept as {kept}"
+    tqdm.write(message.replace("\n", "\n       "), sys.stderr)
+    return status
+
+
+def failed_notebook(name: str, out: Path) -> Path:
+    return out / f"{name}.failed.ipynb"
+
+
+def tidy(out: Path, name: str, saved_as: str = "") -> None:
+    """Remove a paper's saved runs, and what killed runs of it left; others may be running."""
+    # A scratch folder's name ends in eight random characters.
+    partial = [p for p in out.glob(".partial-*") if p.name[:-8] == f".partial-{name}"]
+    for folder in (out / SAVED_RUNS / (saved_as or name), *partial):
+        shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        (out / SAVED_RUNS).rmdir()

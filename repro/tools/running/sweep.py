@@ -1,0 +1,139 @@
+"""`repro robustness`: each notebook again, with one seed or one open choice changed at a time."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, as_completed, wait
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from joblib import cpu_count
+from tqdm import tqdm
+
+from repro.core.checks import check_count
+from repro.core.errors import InputError
+from repro.papers.claims import Claim, read_claims, tally
+from repro.papers.parameters import code_cells
+from repro.study.fingerprint import package_digest
+from repro.tools.pages import robustness
+from repro.tools.pages.index import write_index
+from repro.tools.pages.robustness import DEFAULT
+from repro.tools.running import runner
+from repro.tools.running.sources import Source, find_sources
+
+
+def sweep_papers(names: Sequence[str], seeds: int, given: Mapping[str, str], out: Path) -> int:
+    """The exit status is that of `repro run`; a verdict that turns is a result, not a failure."""
+    check_count("--seeds", seeds)
+    sweeps = [Sweep(source, seeds, out) for source in find_sources(names, given, out)]
+    runner.check_scheduler(given)
+    jobs = [(sweep, variant) for sweep in sweeps for variant in sweep.variants]
+    # Defaults first, whose runs the choices use again; choices last, since they are the shortest.
+    jobs.sort(key=lambda job: (job[1] != DEFAULT, "seed" not in job[0].variants[job[1]]))
+    count, workers = _share_out(given, len(jobs))
+    print(
+        f"Running {len(jobs)} variants, {count} at a time. If stopped, repeat to resume.",
+        flush=True,
+    )
+    statuses = []
+    with runner.lanes(count) as (threads, stop):
+        running = {}
+        for sweep, variant in jobs:
+            sweep.running[variant] = threads.submit(sweep.run, variant, workers, stop)
+            running[sweep.running[variant]] = sweep, variant
+        for done, future in enumerate(as_completed(running), start=1):
+            sweep, variant = running[future]
+            label, error = f"[{done}/{len(jobs)}] {sweep.name}, {variant}", future.exception()
+            if isinstance(error, InputError):  # the results cannot be written
+                raise error
+            if error:
+                statuses.append(runner.report_failure(label, error, sweep.kept(variant)))
+            else:
+                print(f"{label}: {tally(future.result())}", flush=True)
+            sweep.record(variant, None if error else future.result())
+    if not statuses:
+        for sweep in sweeps:
+            runner.tidy(out, sweep.name, sweep.saved.name)
+    tqdm.write(f"Open {out / 'index.html'}")
+    return min(statuses, default=0)
+
+
+def _share_out(given: Mapping[str, str], jobs: int) -> tuple[int, int]:
+    """Notebooks at a time, and workers for each. Whole notebooks keep cores busier than runs do."""
+    workers = int(given.get("workers", 0)) or cpu_count()
+    count = min(2 if given.get("scheduler") else workers, workers, jobs)
+    return count, workers // count
+
+
+class Sweep:
+    """One notebook's variants. They share saved runs, and a finished one's claims are kept."""
+
+    def __init__(self, source: Source, seeds: int, out: Path) -> None:
+        self.source, self.name, self.out = source, source.name, out
+        self.variants = robustness.variants(source.facts, source.defaults, seeds)
+        self.saved = out / runner.SAVED_RUNS / f"{self.name}.sweep"
+        self.running: dict[str, Future[list[Claim]]] = {}
+        self._results: dict[str, list[Claim] | None] = {}
+        self._digest = _digest(source, out)
+
+    def run(self, variant: str, workers: int, stop: Event) -> list[Claim]:
+        changes = self.variants[variant]
+        source = self.source.with_values({**changes, "workers": workers})
+        if variant == DEFAULT:
+            runner.publish(source, self.out, self.saved, stop)
+            return read_claims(self.out / self.name / "claims.csv")
+        finished = self._claims_file(source.values)
+        if not finished.exists():
+            if "seed" not in changes:
+                wait([self.running[DEFAULT]])
+            self.saved.mkdir(parents=True, exist_ok=True)
+            scratch = Path(tempfile.mkdtemp(dir=self.saved))
+            try:
+                folder = runner.run_notebook(source, scratch, self.saved, self.kept(variant), stop)
+                (folder / "claims.csv").replace(finished)
+            finally:
+                shutil.rmtree(scratch, ignore_errors=True)
+        return read_claims(finished)
+
+    def kept(self, variant: str) -> Path:
+        """Where a variant's notebook stays if it fails."""
+        if variant == DEFAULT:
+            return runner.failed_notebook(self.name, self.out)
+        return self.out / f"{self.name}.failed-{list(self.variants).index(variant)}.ipynb"
+
+    def record(self, variant: str, claims: list[Claim] | None) -> None:
+        """Take a variant's claims, or None if it failed. After the last one, write the results."""
+        self._results[variant] = claims
+        if len(self._results) < len(self.variants):
+            return
+        table = robustness.tabulate({name: self._results[name] for name in self.variants})
+        if len(table):
+            robustness.write(table, self.source.facts.title, self.out / self.name)
+            print(f"{self.name}: {robustness.summary(table)}")
+            for row in robustness.reversals(table).itertuples():
+                print(f"  {row.item}: {row.claim}: {row.verdict} with {row.variant}")
+        write_index(self.out)
+
+    def _claims_file(self, values: Mapping[str, Any]) -> Path:
+        deciding = sorted((k, v) for k, v in values.items() if k not in ("workers", "scheduler"))
+        return (
+            self.saved / f"{hashlib.sha256(f'{self._digest}{deciding}'.encode()).hexdigest()}.csv"
+        )
+
+
+def _digest(source: Source, out: Path) -> str:
+    """Of what a variant's claims rest on: the package, the notebook's code and its data folder."""
+    parts = [package_digest(), *code_cells(source.notebook)]
+    for folder, subfolders, files in os.walk(source.data):
+        subfolders[:] = sorted(
+            name
+            for name in subfolders
+            if not name.startswith((".", "__", "results")) and Path(folder, name) != out.resolve()
+        )
+        for path in (Path(folder, name) for name in sorted(files)):
+            if path.is_file() and path.suffix not in (".ipynb", ".log"):
+                parts.append(f"{path} {path.stat().st_size} {path.stat().st_mtime_ns}")
+    return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()
