@@ -30,7 +30,9 @@ from .papers.ledger import Ledger as Ledger
 from .papers.paper import Paper as Paper
 from .papers.parameters import checked_parameters as checked_parameters
 from .report import style as style
+from .report.controls import interact as interact
 from .report.convergence import plot_convergence as plot_convergence
+from .report.explore import explore as explore
 from .report.export import export as export
 from .report.figures import show as show
 from .report.plots import plot_attainment as plot_attainment

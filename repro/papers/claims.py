@@ -11,6 +11,7 @@ from typing import NamedTuple
 UPHELD = ("reproduced", "reproduced with correction", "consistent")
 FAILED = "not reproduced"
 VERDICTS = (*UPHELD, "depends on reading", "inconclusive", FAILED, "not checkable", "illustration")
+MAIN_READING = "main_reading.csv"  # each verdict if only the main reading had a vote
 WITHHELD = "no verdict"
 # A note starts with the sentence of its basis.
 BASES = {
@@ -40,6 +41,20 @@ class Claim(NamedTuple):
     def remark(self) -> str:
         """The note without the sentence of its basis."""
         return self.note.removeprefix(BASES.get(self.basis, "")).strip()
+
+
+class Erratum(NamedTuple):
+    """A row of `errata.csv`: a slip of the pen."""
+
+    item: str
+    printed: str
+    should_be: str
+    note: str = ""
+
+
+def judged(claims: Iterable[Claim]) -> list[Claim]:
+    """Without the illustrations, which claim nothing."""
+    return [claim for claim in claims if claim.verdict != "illustration"]
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

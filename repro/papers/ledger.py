@@ -1,23 +1,53 @@
 """A paper's claims, each with a verdict that is computed from the numbers of this run."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from IPython.core.getipython import get_ipython
 from numpy.typing import ArrayLike
 
-from repro.papers.claims import BASES, WITHHELD, Claim
+from repro.core.checks import check_choice, check_number
+from repro.core.errors import InputError
+from repro.papers import verdicts
+from repro.papers.claims import BASES, FAILED, WITHHELD, Claim, Erratum
+from repro.papers.printed import Digits, aligned, numbers
 
 _MOST_SHOWN = 6  # numbers in a cell of the ledger
+_GRAVITY = {FAILED: 3, "depends on reading": 2, "inconclusive": 1}
 
 
 class Ledger:
-    """Claims enter through the section that says what their verdict rests on.
+    """A paper's claims. Each enters through the section that says what its verdict rests on.
 
-    `printed`: arithmetic on printed numbers. `exact`: exact work on the paper's data, void once an
-    input is changed. `runs`: our own runs, void also with `quick` or a changed setting.
+    Parameters
+    ----------
+    changed_inputs, changed_settings
+        The parameters in which this run departs from the paper's data, and from its settings.
+    show
+        Called with each claim as it is recorded.
+    other_readings
+        If False, a claim is judged by its first reading alone.
+
+    Attributes
+    ----------
+    printed : Section
+        Arithmetic on printed numbers.
+    exact : Section
+        Exact work on the paper's data; void once an input is changed.
+    runs : Section
+        Our own runs; void also with `quick` or a changed setting.
+
+    Examples
+    --------
+    >>> import repro
+    >>> ledger = repro.Ledger()
+    >>> ledger.exact.match("Table 1", "The mean", "0.033", 0.03312, "printed")
+    >>> ledger.verdict("Table 1", "The mean")
+    'reproduced'
     """
 
     def __init__(
@@ -25,45 +55,84 @@ class Ledger:
         changed_inputs: Sequence[str] = (),
         changed_settings: Sequence[str] = (),
         show: Callable[[Claim], None] = lambda claim: None,
+        other_readings: bool = True,
     ) -> None:
         self._claims: dict[tuple[str, str], Claim] = {}
+        self._alone: dict[tuple[str, str], str] = {}
+        self._errata: dict[tuple[str, str], Erratum] = {}
+        self._in_this_cell: set[tuple[str, str]] = set()
         self._show = show
+        self.other_readings = other_readings
+        self.digits = Digits()
         self.printed = Section(self, "printed", ())
         self.exact = Section(self, "exact", tuple(changed_inputs))
         self.runs = Section(self, "runs", (*changed_inputs, *changed_settings))
         self.model = self.exact  # its name in version 0.1
+        if shell := get_ipython():
+            shell.events.register("pre_run_cell", lambda _: self._in_this_cell.clear())
 
     def not_checkable(self, item: str, claim: str, missing: str, *, headline: bool = False) -> None:
-        """A claim that needs something which was never published."""
+        """Record a claim that needs something, named in `missing`, which was never published."""
         self.record(Claim(item, claim, verdict="not checkable", note=missing, headline=headline))
 
     def illustration(self, item: str, claim: str, note: str = "") -> None:
-        """A table or figure with nothing to compute."""
+        """Record a table or figure with nothing to compute."""
         self.record(Claim(item, claim, verdict="illustration", note=note))
 
+    def erratum(self, item: str, printed: Any, should_be: Any, note: str = "") -> None:
+        """Record a slip of the pen in `item`. It gets no verdict, and is listed apart."""
+        slip = Erratum(item, _show(printed), _show(should_be), note)
+        self._errata[slip.item, f"{slip.printed}\0{slip.note}"] = slip
+
     def add(self, item: str, claim: str, *rest: Any) -> None:
-        """A row as it stands, in the order of the columns."""
+        """Record a row as it stands, in the order of the columns."""
         self.record(Claim(item, claim, *rest))
 
-    def record(self, claim: Claim) -> None:
-        """Running a cell again replaces its rows."""
-        self._claims[claim.item, claim.claim] = claim
+    def record(self, claim: Claim, alone: str = "") -> None:
+        """Record a claim; `alone` is its verdict under the main reading alone, if that differs.
+
+        Running a cell again replaces its rows. Within one cell, the graver verdict stays.
+        """
+        key = claim.item, claim.claim
         self._show(claim)
+        if key in self._in_this_cell:
+            warnings.warn(
+                f"{claim.item}: {claim.claim!r} is recorded twice, and only the graver verdict is "
+                "kept; give each row a claim of its own",
+                stacklevel=2,
+            )
+            if _GRAVITY.get(self._claims[key].verdict, 0) > _GRAVITY.get(claim.verdict, 0):
+                return
+        self._in_this_cell.add(key)
+        self._claims[key] = claim
+        self._alone[key] = alone or claim.verdict
+
+    def verdict(self, item: str, claim: str) -> str:
+        """The verdict recorded for this item and claim; an `InputError` if there is none."""
+        if (item, claim) not in self._claims:
+            raise InputError(f"the ledger has no row {item}: {claim!r}")
+        return self._claims[item, claim].verdict
+
+    def verdict_alone(self, claim: Claim) -> str:
+        """A claim's verdict if only its main reading had a vote."""
+        return self._alone.get((claim.item, claim.claim), claim.verdict)
 
     @property
     def claims(self) -> list[Claim]:
         return list(self._claims.values())
 
+    @property
+    def errata(self) -> list[Erratum]:
+        return list(self._errata.values())
+
     def table(self) -> pd.DataFrame:
+        """The claims, a row each."""
         return pd.DataFrame(self.claims, columns=Claim._fields)
 
 
 @dataclass(frozen=True)
 class Section:
-    """Wherever a method takes `holds`, that is True, False, or None for "our runs cannot tell".
-
-    It may also be a dict of those by reading, with this run's own reading first.
-    """
+    """The claims of one basis: `ledger.printed`, `ledger.exact` or `ledger.runs`."""
 
     ledger: Ledger
     basis: str
@@ -75,37 +144,73 @@ class Section:
         claim: str,
         published: ArrayLike,
         ours: ArrayLike | Mapping[str, ArrayLike],
-        tolerance: float = 0,
+        tolerance: float | str = 0,
         *,
         relative: bool = False,
         correction: str = "",
         note: str = "",
         headline: bool = False,
+        what_if: Mapping[str, Any] | None = None,
     ) -> None:
-        """Reproduced if every number is within the tolerance. `ours` may be a dict by reading."""
-        theirs = _numbers(published)
-        allowed = tolerance * (np.abs(theirs) if relative else 1) + 1e-9
+        """Record a claim as reproduced if every number is within the tolerance.
+
+        Parameters
+        ----------
+        published, ours
+            Numbers, arrays or tables. Rows and columns with the same labels are aligned, unless
+            the labels are pandas' own numbering. `ours` may be a dict by reading.
+        tolerance
+            A number, or "printed": half a unit of each cell's last printed digit. The digits are
+            those of `paper.published`; give a typed number as text, as in "0.030".
+        relative
+            The tolerance is a share of each published number.
+        item, claim, correction, note, headline, what_if
+            As for `check`.
+
+        Raises
+        ------
+        InputError
+            If there is nothing to compare, or the outcome rests on digits that cannot be told.
+        """
+        place = f"{item}: {claim}"
+        theirs = numbers(published)
+        if not len(theirs) and not self.changed:
+            raise InputError(f"{place}: there are no published numbers to compare")
+        least, most, test = self._allowed(published, tolerance, relative, place)
+        size = np.abs(theirs)
+        noise = np.where((size > 0) & (size < 1e-3), 1e-6 * size, 1e-9)
         shown, holds = {}, {}
-        for reading, values in _by_reading(ours).items():
-            own = _numbers(values)
-            close = (
-                np.abs(theirs - own) <= allowed if len(own) == len(theirs) else np.zeros(1, bool)
-            )
+        for reading, values in verdicts.by_reading(ours).items():
+            own = numbers(aligned(values, published, place))
+            miss = np.abs(theirs - own) if len(own) == len(theirs) else np.full(len(theirs), np.inf)
+            close = miss <= least + noise
+            if close.all() != (miss <= most + noise).all():
+                raise InputError(
+                    f"{place}: the tables print {theirs[~close][0]:g} to different digits; "
+                    "give it with its row and column, or as text"
+                )
             shown[reading] = f"{close.sum()} match" if len(theirs) > _MOST_SHOWN else own
             holds[reading] = close.all()
         printed = f"{len(theirs)} values" if len(theirs) > _MOST_SHOWN else theirs
+        if isinstance(published, str) and tolerance == "printed":
+            printed = published
+        row = Claim(item, claim, _show(printed), _show(shown), test, headline=headline)
+        self._judge(row, holds, _reproduced(correction), f"{correction} {note}", what_if)
+
+    def _allowed(
+        self, published: Any, tolerance: float | str, relative: bool, place: str
+    ) -> tuple[Any, Any, str]:
+        """The least and the greatest tolerance that each number may have, and the test in words."""
+        if isinstance(tolerance, str):
+            check_choice(f"{place}: a tolerance in words", tolerance, ["printed"])
+            if relative:
+                raise InputError(f'{place}: a tolerance of "printed" cannot be relative')
+            least, most = self.ledger.digits.tolerances(published, place)
+            return least, most, "to the printed digit"
+        check_number(f"{place}: the tolerance", tolerance)
+        allowed = tolerance * (np.abs(numbers(published)) if relative else 1)
         test = f"{tolerance:g} relative" if relative else f"{tolerance:g}"
-        self.check(
-            item,
-            claim,
-            printed,
-            shown,
-            holds,
-            test if tolerance else "exact",
-            correction=correction,
-            note=note,
-            headline=headline,
-        )
+        return allowed, allowed, test if tolerance else "exact"
 
     def check(
         self,
@@ -119,11 +224,37 @@ class Section:
         correction: str = "",
         note: str = "",
         headline: bool = False,
+        what_if: Mapping[str, Any] | None = None,
     ) -> None:
-        """Reproduced if it `holds` by the stated `test`; `correction` names what that took."""
-        success = "reproduced with correction" if correction else "reproduced"
+        """Record a claim as reproduced if it holds.
+
+        Parameters
+        ----------
+        item, claim
+            Where the paper says it, and what. They name the row, so hold no number of the run.
+        published, ours
+            Text or numbers to show; `ours` may be a dict by reading.
+        holds
+            True, False, or None for "our runs cannot tell". Or a dict of those for the readings
+            that have a vote, the main one first.
+        test
+            What decided `holds`, in words.
+        correction
+            The named fix that it took; the verdict is then "reproduced with correction".
+        note
+            Shown beside the verdict.
+        headline
+            The paper's abstract or conclusions rest on it.
+        what_if
+            Outcomes, or short texts, by name. They are shown, and have no vote.
+
+        Raises
+        ------
+        InputError
+            If `holds` is no outcome: a p-value, an `Interval`, a function, or an empty dict.
+        """
         row = Claim(item, claim, _show(published), _show(ours), test, headline=headline)
-        self._judge(row, holds, success, f"{correction} {note}")
+        self._judge(row, holds, _reproduced(correction), f"{correction} {note}", what_if)
 
     def support(
         self,
@@ -136,49 +267,36 @@ class Section:
         *,
         note: str = "",
         headline: bool = False,
+        what_if: Mapping[str, Any] | None = None,
     ) -> None:
-        """A claim whose printed numbers cannot be matched: consistent if it `holds` by the `test`."""
+        """As `check`, for printed numbers that cannot be matched: consistent if the claim holds."""
         row = Claim(item, claim, _show(published), _show(ours), test, headline=headline)
-        self._judge(row, holds, "consistent", note)
+        self._judge(row, holds, "consistent", note, what_if)
 
-    def _judge(self, row: Claim, holds: Any, success: str, note: str) -> None:
+    def _judge(
+        self, row: Claim, holds: Any, success: str, note: str, what_if: Mapping[str, Any] | None
+    ) -> None:
+        place = f"{row.item}: {row.claim}"
+        given = list(verdicts.by_reading(holds).items())
+        voting = given if self.ledger.other_readings else given[:1]
+        outcomes = {name: verdicts.outcome(value, place) for name, value in voting}
+        aside = verdicts.what_ifs_in_words(what_if or {}, place)
         if self.changed:
-            verdict = WITHHELD
+            verdict = alone = WITHHELD
             note = f"This run departs from the paper in: {', '.join(self.changed)}."
+        elif outcomes:
+            votes = list(outcomes.values())
+            verdict = verdicts.verdict(votes, success)
+            alone = verdicts.verdict(votes[:1], success)
+            parts = BASES[self.basis], verdicts.readings_in_words(outcomes), note, aside
+            note = " ".join(" ".join(parts).split())
         else:
-            outcomes = {name: _outcome(value) for name, value in _by_reading(holds).items()}
-            verdict = _verdict(list(outcomes.values()), success)
-            note = " ".join(f"{BASES[self.basis]} {_readings(outcomes)} {note}".split())
-        self.ledger.record(row._replace(verdict=verdict, note=note, basis=self.basis))
+            raise InputError(f"{place}: there is no reading to judge")
+        self.ledger.record(row._replace(verdict=verdict, note=note, basis=self.basis), alone)
 
 
-def _by_reading(value: Any) -> Mapping[str, Any]:
-    return value if isinstance(value, Mapping) else {"": value}
-
-
-def _outcome(holds: Any) -> bool | None:
-    return None if pd.isna(holds) is True else bool(holds)
-
-
-def _verdict(outcomes: list[bool | None], success: str) -> str:
-    if True in outcomes and False in outcomes:
-        return "depends on reading"
-    if set(outcomes) == {False}:
-        return "not reproduced"
-    return success if outcomes and outcomes[0] else "inconclusive"
-
-
-def _readings(outcomes: Mapping[str, bool | None]) -> str:
-    """Which readings gave which outcome."""
-    sentences = []
-    for outcome, words in ((True, "Holds"), (False, "Fails"), (None, "Undecided")):
-        if names := [name for name, found in outcomes.items() if name and found is outcome]:
-            sentences.append(f"{words} under: {'; '.join(names)}.")
-    return " ".join(sentences)
-
-
-def _numbers(values: Any) -> Any:
-    return np.ravel(values).astype(float)
+def _reproduced(correction: str) -> str:
+    return "reproduced with correction" if correction else "reproduced"
 
 
 def _show(value: Any) -> str:
@@ -188,5 +306,5 @@ def _show(value: Any) -> str:
         parts = [f"{name}: {_show(own)}" if name else _show(own) for name, own in value.items()]
         return " | ".join(parts)
     return "; ".join(
-        f"{round(x, 2):,.12g}" if abs(x) >= 100 else f"{x:.5g}" for x in _numbers(value)
+        f"{round(x, 2):,.12g}" if abs(x) >= 100 else f"{x:.5g}" for x in numbers(value)
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from repro.papers.claims import FAILED, UPHELD, Claim
+from repro.papers.claims import FAILED, UPHELD, Claim, Erratum
 
 # A pale fill for each verdict; the word is always there too.
 FILLS = {
@@ -63,6 +63,12 @@ def ledger(claims: Sequence[Claim]) -> str:
         cells = escape(claim.item), text, badge(claim.verdict), claim.basis, escape(evidence(claim))
         rows.append(_cells(cells))
     return _table("claims", ("Item", "Claim", "Verdict", "Basis", "Evidence"), rows)
+
+
+def errata(slips: Sequence[Erratum]) -> str:
+    rows = (_cells(map(escape, slip)) for slip in slips)
+    table = _table("errata", ("Item", "Printed", "Should be", "Note"), rows)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>Slips of the pen</b></p>{table}</div>'
 
 
 def _cells(cells: Iterable[str]) -> str:

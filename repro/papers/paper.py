@@ -3,7 +3,8 @@
 import json
 import re
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,25 +16,49 @@ from matplotlib.figure import Figure
 from repro.core.checks import check_count
 from repro.core.errors import InputError
 from repro.papers import markup, parameters
-from repro.papers.claims import Claim, tally
+from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, tally
+from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
+from repro.papers.folder import clear_earlier_run, write_list
 from repro.papers.ledger import Ledger
 from repro.papers.provenance import provenance
 from repro.report import figures
 from repro.report.export import export
 from repro.report.files import staged
 from repro.report.style import use_style
+from repro.report.tables import whole_table
 from repro.resources import DATA, papers
 from repro.study.parallel import run_all
 
-_OPENING = ("run", "picture", "findings", "verdicts")
-_P_VALUE = re.compile(r"(^|[\s:])p($|[\s_-])")
+_OPENING = ("conclusion", "run", "picture", "verdicts", "findings")
 
 
 class Paper:
-    """Made as `Paper(name, globals())`, right after the parameters cell.
+    """A notebook's inputs, results and claims. Make it right after the parameters cell.
 
-    `data` is the folder of your own paper's `paper.toml` and tables; ours are in the package.
+    Parameters
+    ----------
+    name
+        Results go to `out_dir/name`.
+    namespace
+        `globals()`, which holds the notebook's parameters.
+    data
+        The folder of your own paper's `paper.toml` and tables. Our four papers leave it out.
+
+    Attributes
+    ----------
+    ledger : Ledger
+    facts : Facts
+        What `paper.toml` holds, by its keys, as in `paper.facts.choices`.
+    parameters : dict
+        This run's parameters.
+    parallel : dict
+        `workers`, `scheduler` and `saved_runs`, to pass to `compare`.
+
+    Raises
+    ------
+    InputError
+        If `paper.toml` is missing or faulty, or a parameter is missing or of another type.
     """
 
     def __init__(
@@ -44,25 +69,31 @@ class Paper:
         facts = facts_file(self._data, namespace)
         self._inputs = {facts: None}
         self._written: list[str] = []
+        self._copied: set[str] = set()
+        self._exhibits: dict[str, Exhibit] = {}
         self._findings: dict[str, str] = {}
+        self._conclusion = ""
         self._picture: dict[str, Any] = {"text/plain": ""}
         self.facts = read_facts(facts)
         self.parameters = given = self._checked(namespace)
         self.folder = Path(given["out_dir"]) / name
         self.parallel = {key: given[key] for key in ("workers", "scheduler", "saved_runs")}
         settings = self._changed(self.facts.settings) + (["quick"] if given["quick"] else [])
-        self.ledger = Ledger(self._changed(self.facts.inputs), settings, _show_claim)
+        inputs = self._changed(self.facts.inputs)
+        self.ledger = Ledger(inputs, settings, _show_claim, given.get("other_readings", True))
         use_style()
         _fill_opening("run", _markdown(self._about_this_run()))
 
     @staticmethod
     def opening() -> None:
-        """Keep a place, at the top, for the key picture, the findings and the headline verdicts.
+        """Keep a place, at the top, for the conclusion, the key picture and the headline verdicts.
 
         Tag its cell `nbval-ignore-output`: nbval compares those where they are made.
         """
         for part in _OPENING:
-            text = "The findings appear here once every cell has run." if part == "findings" else ""
+            text = (
+                "The answer appears here once every cell has run." if part == "conclusion" else ""
+            )
             display({"text/plain": text}, raw=True, display_id=f"repro-{part}")
 
     def data(self, file: str | Path) -> Path:
@@ -74,8 +105,20 @@ class Paper:
         return path
 
     def published(self, table: str, **options: Any) -> pd.DataFrame:
-        """`published/<table>.csv`: a table as printed, typos and all."""
-        return pd.read_csv(self.data(f"published/{table}.csv"), **options)
+        """`published/<table>.csv`: a table as printed, typos and all.
+
+        `options` go to `pandas.read_csv`. Each cell's digits are remembered, for `show_printed`
+        and for `tolerance="printed"`.
+        """
+        path = self.data(f"published/{table}.csv")
+        printed = pd.read_csv(path, **options)
+        if isinstance(printed, pd.DataFrame):
+            as_text = options | {"dtype": str, "converters": None, "parse_dates": None}
+            texts = pd.read_csv(path, **as_text)
+            if options.get("decimal", ".") != ".":
+                texts = texts.replace(options["decimal"], ".", regex=True)
+            self.ledger.digits.learn(printed, texts)
+        return printed
 
     def run_all(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
         """`function(*call)` for each call, on the workers; saved runs are used again."""
@@ -83,50 +126,159 @@ class Paper:
 
     def table(self, name: str, table: pd.DataFrame, decimals: int = 4) -> pd.DataFrame:
         """Save a table in full, and return it rounded, to be shown. P-values keep two digits."""
-        export(table, self.folder / f"{name}.csv")
-        self._written.append(f"{name}.csv")
-        return table.apply(_rounded, args=(decimals,))
+        self._export(table, f"{name}.csv")
+        return table.apply(rounded, args=(decimals,))
 
-    def figure(self, name: str, drawn: Figure | Axes) -> None:
-        """Save and show a figure."""
+    def show_table(self, name: str, caption: str, table: pd.DataFrame, decimals: int = 4) -> None:
+        """Save a table of our own as `name.csv` and `name.tex`, and show it whole, rounded.
+
+        A caption that starts as "Table 3. " gives it the paper's number.
+        """
+        shown = self.table(name, table, decimals)
+        self._export(shown, f"{name}.tex")
+        exhibit = self._listed(Exhibit.captioned(caption, f"{name}.csv"))
+        _show_html(exhibit.html() + whole_table(shown), f"{exhibit.title}\n{shown.to_csv()}")
+
+    def show_printed(
+        self,
+        item: str,
+        caption: str,
+        printed: pd.DataFrame,
+        ours: pd.DataFrame | None = None,
+        mark: bool = True,
+    ) -> None:
+        """Show a printed table whole, with our value below each of its own, in the same digits.
+
+        Parameters
+        ----------
+        item
+            Its number, as in "Table 9", which is saved as `table_9_as_printed.csv` and `.tex`.
+        caption
+            What it holds. Say so here if ours is on another scale.
+        printed
+            From `published`, in the paper's rows and columns.
+        ours
+            Any of those rows and columns, by their labels.
+        mark
+            Highlight where ours differs by more than half a printed digit.
+
+        Raises
+        ------
+        InputError
+            If `ours` has a label that `printed` lacks.
+        """
+        both = SideBySide(item, printed, ours, self.ledger.digits)
+        name = f"{_stem(item)}_as_printed"
+        table = both.table()
+        self._export(table, f"{name}.csv")
+        self._export(table, f"{name}.tex")
+        exhibit = self._listed(Exhibit(item, caption, f"{name}.csv"))
+        _show_html(both.html(exhibit, mark), f"{exhibit.title}\n{table.to_csv()}")
+
+    def figure(self, name: str, drawn: Figure | Axes, caption: str = "") -> None:
+        """Save a figure as `name.png`, and show it. Start its caption as "Figure 3. "."""
         image = figures.show(drawn, name)
-        with staged(self.folder) as scratch:
-            (scratch / f"{name}.png").write_bytes(image)
-        self._written.append(f"{name}.png")
+        with self._writing(f"{name}.png") as path:
+            path.write_bytes(image)
         if name == self.facts.picture:
             self._picture = {"image/png": image, "text/plain": name}
+        exhibit = self._listed(Exhibit.captioned(caption or name, f"{name}.png"))
+        if caption:
+            _show_html(exhibit.html(), exhibit.title)
 
     def say(self, text: str) -> None:
         """Show Markdown, so that a sentence can hold this run's numbers."""
         display(_markdown(text), raw=True)
 
     def finding(self, title: str, text: str) -> None:
-        """As `say`, for a conclusion that the opening repeats."""
+        """As `say`, for something that we found; the opening repeats it."""
         self._findings[title] = f"**{title}.** {text}"
         self.say(self._findings[title])
+
+    def conclusion(self, text: str) -> None:
+        """Say what to believe, in Markdown. It leads the opening, and the index."""
+        if not isinstance(text, str) or not text.strip():
+            raise InputError(f"a conclusion must be some text, not {text!r}")
+        self._conclusion = text.strip()
+        if self.ledger.runs.changed:
+            warning = "**This run departs from the paper, so the following is no verdict on it.**"
+            self._conclusion = f"{warning}\n\n{self._conclusion}"
+        self.say(self._conclusion)
 
     def finish(self) -> None:
         """Write the claims and the provenance, fill the opening, and show the ledger."""
         claims = [claim._replace(note=self._with_file(claim)) for claim in self.ledger.claims]
-        table = pd.DataFrame(claims, columns=Claim._fields)
-        table["headline"] = table["headline"].map({True: "true", False: "false"})
-        export(table, self.folder / "claims.csv")
+        self._write_ledger(claims + self._untested(claims))
         self._write_provenance()
 
         findings = "\n".join(f"- {finding}" for finding in self._findings.values())
+        if self._conclusion:
+            # Without one, as up to version 0.2, the outputs stay those that nbval has stored.
+            claims = judged(claims)
+            summary = "<summary>What else we found</summary>"
+            findings = findings and f"<details>{summary}\n\n{findings}\n\n</details>"
+        _fill_opening("conclusion", _markdown(self._conclusion))
         _fill_opening("picture", self._picture)
         _fill_opening("findings", _markdown(findings))
         _fill_opening("verdicts", {"text/html": markup.headlines(claims), "text/plain": ""})
         if self.ledger.runs.changed:
             self.say(self._about_this_run())
+        if slips := self.ledger.errata:
+            _show_html(markup.errata(slips), f"Slips of the pen: {len(slips)}")
         summary = f"<summary>All {len(claims)} claims: {tally(claims)}</summary>"
-        whole = f"<details>{summary}{markup.ledger(claims)}</details>"
-        display({"text/html": whole, "text/plain": tally(claims)}, raw=True)
+        _show_html(f"<details>{summary}{markup.ledger(claims)}</details>", tally(claims))
+
+    def _untested(self, claims: list[Claim]) -> list[Claim]:
+        """A row for each numbered table and figure that has none."""
+        captions = {exhibit.item: exhibit.caption for exhibit in self._exhibits.values()}
+        return [
+            Claim(
+                item, captions.get(item, item), verdict="illustration", note="No claim is tested."
+            )
+            for item in self.facts.items
+            if not any(claim.item == item for claim in claims)
+        ]
+
+    def _write_ledger(self, claims: list[Claim]) -> None:
+        table = pd.DataFrame(claims, columns=Claim._fields)
+        table["headline"] = table["headline"].map({True: "true", False: "false"})
+        alone = table[["item", "claim"]].assign(
+            verdict=list(map(self.ledger.verdict_alone, claims))
+        )
+        self._export(alone, MAIN_READING)
+        if self.ledger.errata or "errata.csv" not in self._written:  # a table may have that name
+            self._export(pd.DataFrame(self.ledger.errata, columns=Erratum._fields), "errata.csv")
+        self._export(pd.DataFrame(self._exhibits.values(), columns=Exhibit._fields), CONTENTS)
+        if self._conclusion:
+            with self._writing("conclusion.md") as path:
+                path.write_text(self._conclusion + "\n", encoding="utf-8")
+        self._export(table, "claims.csv")
+
+    def _listed(self, exhibit: Exhibit) -> Exhibit:
+        self._exhibits[exhibit.file] = exhibit
+        return exhibit
+
+    def _export(self, table: pd.DataFrame, name: str) -> None:
+        with self._writing(name) as path:
+            export(table, path)
+
+    @contextmanager
+    def _writing(self, name: str) -> Iterator[Path]:
+        """Where to write one result. The first of a run sets the earlier run aside."""
+        if not self._written and not self._data.is_relative_to(self.folder.resolve()):
+            clear_earlier_run(self.folder)
+        with staged(self.folder) as scratch:
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            yield scratch / name
+            write_list(scratch, [*self._written, name])
+        self._written.append(name)
 
     def _checked(self, namespace: Mapping[str, Any]) -> dict[str, Any]:
         own = self.facts.defaults
         if self._bundled:  # a copy of an earlier notebook lacks the parameters added since
             own = {name: value for name, value in own.items() if name in namespace}
+        if "other_readings" in namespace:
+            own["other_readings"] = True
         given = parameters.checked(parameters.COMMON | own, namespace)
         check_count("seed", given["seed"], least=0)
         check_count("workers", given["workers"], least=0)
@@ -148,14 +300,17 @@ class Paper:
             )
         if choices := [n for n in self._changed(self.facts.defaults) if n not in departures]:
             text += f" Open choices that differ from the defaults: {listed(choices)}."
+        if not self.ledger.other_readings:
+            text += " Each claim is judged by this run's reading alone."
         return text
 
     def _with_file(self, claim: Claim) -> str:
         """A note that names its item's file. Arithmetic never points at the table of our runs."""
-        stem = claim.item.lower().replace(" ", "_")
+        stem = _stem(claim.item)
+        stems = [f"{stem}_as_printed", stem]
         if claim.basis == "printed" and claim.verdict != "illustration":
-            stem += "_from_appendix"
-        files = [name for name in self._written if Path(name).stem == stem]
+            stems = [f"{stem}_from_appendix", f"{stem}_as_printed"]
+        files = [name for stem in stems for name in self._written if Path(name).stem == stem]
         if files and claim.verdict != "not checkable":
             return f"{claim.note} See {files[0]}.".strip()
         return claim.note
@@ -165,18 +320,20 @@ class Paper:
         folders = ("out_dir", "saved_runs")  # they say where results went, not what they are
         given = {name: value for name, value in self.parameters.items() if name not in folders}
         record = json.dumps(provenance(given, self._inputs), indent=2)
-        with staged(self.folder) as scratch:
-            (scratch / "provenance.json").write_text(record + "\n", encoding="utf-8")
-            for path in () if self._bundled else map(Path.resolve, self._inputs):
-                if path.is_relative_to(self._data):
-                    self._copy(path, scratch)
+        with self._writing("provenance.json") as target:
+            target.write_text(record + "\n", encoding="utf-8")
+        for path in () if self._bundled else map(Path.resolve, self._inputs):
+            if path.is_relative_to(self._data):
+                self._copy(path)
 
-    def _copy(self, path: Path, scratch: Path) -> None:
-        name = path.relative_to(self._data)
-        if str(name) in self._written:
+    def _copy(self, path: Path) -> None:
+        name = path.relative_to(self._data).as_posix()
+        if name in self._written and name not in self._copied:
             raise InputError(f"{name} names both an input and a result; rename one of them")
-        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, scratch / name)
+        if path != (self.folder / name).resolve():
+            self._copied.add(name)
+            with self._writing(name) as target:
+                shutil.copyfile(path, target)
 
 
 def _data_folder(name: str, data: str | Path | None) -> Path:
@@ -194,13 +351,8 @@ def _data_folder(name: str, data: str | Path | None) -> Path:
     )
 
 
-def _rounded(column: pd.Series, decimals: int) -> pd.Series:
-    if column.dtype != float:
-        return column
-    heading = column.name[-1] if isinstance(column.name, tuple) else column.name
-    if _P_VALUE.search(str(heading)):
-        return column.map(lambda p: float(f"{p:.2g}"))
-    return column.round(decimals) + 0.0  # no minus sign on zero
+def _stem(item: str) -> str:
+    return re.sub(r"[ /\\]", "_", item.lower())
 
 
 def _briefly(value: Any) -> str:
@@ -221,4 +373,8 @@ def _fill_opening(part: str, content: dict[str, Any]) -> None:
 def _show_claim(claim: Claim) -> None:
     if claim.verdict != "illustration":
         text = f"[{claim.verdict}] {claim.item}: {claim.claim}. {markup.evidence(claim)}"
-        display({"text/html": markup.card(claim), "text/plain": text}, raw=True)
+        _show_html(markup.card(claim), text)
+
+
+def _show_html(html: str, text: str) -> None:
+    display({"text/html": html, "text/plain": text}, raw=True)

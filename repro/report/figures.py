@@ -14,11 +14,31 @@ from matplotlib.patches import Rectangle
 
 
 def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
-    """Display and close a figure, with a checksum of what it plots as its text. Returns the PNG."""
+    """Display and close a figure, with a checksum of what it plots as its text, for nbval.
+
+    Parameters
+    ----------
+    drawn
+        A figure, or any of its axes.
+    name
+        Starts that text.
+
+    Returns
+    -------
+    bytes
+        The PNG.
+    """
+    bundle = rendered(drawn, name)
+    display(bundle, raw=True)
+    return bundle["image/png"]
+
+
+def rendered(drawn: Figure | Axes, name: str) -> dict[str, Any]:
+    """Close a figure, and return its PNG and its text by their MIME types."""
     figure = drawn.get_figure(root=True)
     assert figure is not None
     numbers = np.concatenate(
-        [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)]
+        [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)] or [[]]
     )
     # Single precision hides the last bits, which may differ between processors.
     checksum = hashlib.sha256((numbers.round(9).astype("<f4") + 0).tobytes()).hexdigest()[:12]
@@ -26,8 +46,7 @@ def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
     figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
     plt.close(figure)
     text = f"{name}: {len(numbers):,} plotted numbers, checksum {checksum}"
-    display({"image/png": image.getvalue(), "text/plain": text}, raw=True)
-    return image.getvalue()
+    return {"image/png": image.getvalue(), "text/plain": text}
 
 
 def _plotted(figure: Figure) -> Iterator[Any]:

@@ -85,6 +85,9 @@ def _make_portable(executed: Path, values: Mapping[str, Any]) -> None:
             cell.source = "\n".join(["# Set for this run", *lines])
             if not lasting:
                 notebook.cells.remove(cell)
+        for output in cell.get("outputs", ()):  # a widget dies with its kernel; its still remains
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    notebook.metadata.pop("widgets", None)
     names = {"input_path": executed.name, "output_path": executed.name}
     notebook.metadata.papermill.update(names, parameters=lasting)
     nbformat.write(notebook, executed)

@@ -94,7 +94,7 @@ def _source(notebook: Path, out: Path) -> Source:
         f"{data / FILE}: list {name} under [inputs], [settings] or [choices], which says "
         "whether changing it voids verdicts"
         for name in defaults
-        if name not in needed and not source.has_our_data
+        if name not in (*needed, "other_readings") and not source.has_our_data
     ]
     results = (out / source.name).resolve()
     if results == notebook.resolve().parent and not (results / "provenance.json").exists():

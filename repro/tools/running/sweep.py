@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from repro.core.checks import check_count
 from repro.core.errors import InputError
-from repro.papers.claims import Claim, read_claims, tally
+from repro.papers.claims import MAIN_READING, Claim, read_claims, tally
 from repro.papers.parameters import code_cells
 from repro.study.fingerprint import package_digest
 from repro.tools.pages import robustness
@@ -69,7 +69,10 @@ def _share_out(given: Mapping[str, str], jobs: int) -> tuple[int, int]:
 
 
 class Sweep:
-    """One notebook's variants. They share saved runs, and a finished one's claims are kept."""
+    """One notebook's variants, each judged as the main reading alone.
+
+    They share saved runs, and a finished one's claims are kept.
+    """
 
     def __init__(self, source: Source, seeds: int, out: Path) -> None:
         self.source, self.name, self.out = source, source.name, out
@@ -85,6 +88,8 @@ class Sweep:
         if variant == DEFAULT:
             runner.publish(source, self.out, self.saved, stop)
             return read_claims(self.out / self.name / "claims.csv")
+        if "other_readings" in source.defaults:  # they have no vote here, so need not run
+            source = source.with_values({"other_readings": False})
         finished = self._claims_file(source.values)
         if not finished.exists():
             if "seed" not in changes:
@@ -93,7 +98,7 @@ class Sweep:
             scratch = Path(tempfile.mkdtemp(dir=self.saved))
             try:
                 folder = runner.run_notebook(source, scratch, self.saved, self.kept(variant), stop)
-                (folder / "claims.csv").replace(finished)
+                (folder / MAIN_READING).replace(finished)
             finally:
                 shutil.rmtree(scratch, ignore_errors=True)
         return read_claims(finished)
