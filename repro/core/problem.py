@@ -47,6 +47,8 @@ class Problem(ABC):
     objectives: tuple[Objective, ...]
     constrained: bool = False
     """Whether a plan can be infeasible."""
+    cheap: bool = False
+    """Whether `evaluate` is so quick, and so free of side effects, that a solver may look ahead."""
     notes: tuple[str, ...] = ()
     """What the reader of a file has to tell: columns taken and ignored, and warnings."""
     warnings: tuple[str, ...] = ()

@@ -43,6 +43,7 @@ class MMF(Problem):
     """One of the functions in `NAMES`."""
 
     objectives = (Objective("f1"), Objective("f2"))
+    cheap = True
 
     def __init__(self, name: str) -> None:
         check_choice("the function", name, NAMES)

@@ -58,6 +58,8 @@ class Schedule(Problem):
     `indirect_cost` a day is added to the amount called "cost". `units` label the objectives.
     """
 
+    cheap = True
+
     def __init__(
         self,
         activities: Sequence[Activity],

@@ -18,6 +18,7 @@ class Archive:
     Crowding counts the members within a niche, or, given `divisions`, in the same grid cell.
     With `pruning="niche"` those counts decide who leaves, by chance, so the ends of the front can be
     lost. With "crowding" it is the member of least crowding distance (Deb et al. 2002).
+    With `by_age`, the members stay in the order in which they came.
     """
 
     def __init__(
@@ -27,9 +28,10 @@ class Archive:
         stream: Array,
         divisions: int = 0,
         pruning: str = "niche",
+        by_age: bool = False,
     ) -> None:
         self._stream, self._divisions = stream, divisions
-        self._rules = capacity, divisions, pruning == "crowding"
+        self._rules = capacity, divisions, pruning == "crowding", by_age
         self.members = first.take(np.arange(0))
         self.offer(first)
 
@@ -66,6 +68,7 @@ def _update(
     capacity: int,
     divisions: int,
     by_distance: bool,
+    by_age: bool,
     stream: Array,
 ) -> tuple[Array, Array, Array, Array]:
     rows, columns = _merge(values, violation, new_values, new_violation)
@@ -76,7 +79,7 @@ def _update(
             cells = _cells(columns, divisions)
             kept = _thin_fullest_cells(cells, _crowding(columns, divisions), capacity, stream)
         else:
-            kept = _thin_by_roulette(_crowding(columns, divisions), capacity, stream)
+            kept = _thin_by_roulette(_crowding(columns, divisions), capacity, by_age, stream)
         rows, columns = rows[kept], _take_columns(columns, kept)
     crowding = _crowding(columns, divisions)
 
@@ -201,14 +204,18 @@ def _cells(columns: Array, divisions: int) -> Array:
 
 
 @kernel
-def _thin_by_roulette(crowding: Array, capacity: int, stream: Array) -> Array:
+def _thin_by_roulette(crowding: Array, capacity: int, by_age: bool, stream: Array) -> Array:
     """Remove members in proportion to their crowding, which is not refreshed in between."""
     kept, size, most = np.arange(len(crowding)), len(crowding), crowding.max()
     while size > capacity:
         place = below(stream, size)
         if uniform(stream) * most < crowding[kept[place]]:
             size -= 1
-            kept[place] = kept[size]
+            if by_age:
+                for later in range(place, size):
+                    kept[later] = kept[later + 1]
+            else:
+                kept[place] = kept[size]
     return kept[:size]
 
 

@@ -75,13 +75,14 @@ class Search:
             if left:
                 self.evaluate(genes[:left])
             raise BudgetSpent
-        values, violation = self._outcome(genes)
+        values, violation = self.outcome(genes)
         if self.record is not None:
             self.record.add(genes, values, violation, self.evaluations)
         self.evaluations += len(genes)
         return Population(genes, values, violation)
 
-    def _outcome(self, genes: Array) -> tuple[Array, Array]:
+    def outcome(self, genes: Array) -> tuple[Array, Array]:
+        """Values and violations, neither counted nor recorded."""
         values, violation = self.problem.evaluate(genes)
         if self.problem.constrained and not (finite := np.isfinite(values)).all():
             # A plan that is ruled out may have no value, but solvers compute with every plan's.
@@ -100,7 +101,7 @@ class _DryRun(Search):
     No made-up plan dominates another, so a solver that spares its elites is seen at its cheapest.
     """
 
-    def _outcome(self, genes: Array) -> tuple[Array, Array]:
+    def outcome(self, genes: Array) -> tuple[Array, Array]:
         signs = np.resize([1, -1], len(self.problem.objectives))
         return 2 + self.rng.random((len(genes), 1)) * signs, np.zeros(len(genes))
 

@@ -31,6 +31,7 @@ class EMOGOA(MOGOA):
     copy_probability: float = 0.5
     tournament: bool = True
     opposition: bool = True
+    opposition_tie: str = "keep"
 
     method = "eMOGOA"
 
@@ -39,6 +40,7 @@ class EMOGOA(MOGOA):
         check_count(f"{self.name}: tournament_size", self.tournament_size)
         check_choice(f"{self.name}: copy_rule", self.copy_rule, COPY_RULES)
         check_number(f"{self.name}: copy_probability", self.copy_probability, 0, 1)
+        check_choice(f"{self.name}: opposition_tie", self.opposition_tie, ("keep", "coin"))
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = self.box(search)
@@ -57,6 +59,9 @@ class EMOGOA(MOGOA):
                 tried = box.evaluate(_with_opposites(positions, box.lower, box.upper))
                 _, values, violation = tried
                 turn = beats(values[half:], violation[half:], values[:half], violation[:half])
+                if self.opposition_tie == "coin":
+                    stay = beats(values[:half], violation[:half], values[half:], violation[half:])
+                    turn |= ~stay & (search.rng.random(half) < 0.5)
                 swarm = tried.take(np.where(turn, opposite, own))
             else:
                 swarm = tried = box.evaluate(positions)
@@ -66,7 +71,7 @@ class EMOGOA(MOGOA):
     def _copy_chances(self, rank: Array, generation: int) -> Array:
         if self.copy_rule == "rank":
             return rank / max(1, rank.max())
-        progress = generation / self.generations
+        progress = self.iteration(generation) / self.generations
         by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
         return np.full(len(rank), float(by_rule[self.copy_rule]))
 

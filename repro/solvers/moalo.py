@@ -9,14 +9,16 @@ import numpy as np
 from repro.core.checks import check_choice
 from repro.core.draws import bits, uniform
 from repro.core.jit import Array, kernel
+from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
+from repro.solvers.rules import ImpliedWord, Published
 from repro.solvers.swarm import ArchiveSwarm, Box
 
 _STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the first-level cache
 
 
 @dataclass(frozen=True, kw_only=True)
-class MOALO(ArchiveSwarm):
+class MOALO(Published, ArchiveSwarm):
     """Each ant is the mean of two random walks, around two archived plans, in a shrinking trap.
 
     Past each share of the run in `thresholds` the shrinking exponent w rises by 1, starting at 2.
@@ -25,23 +27,33 @@ class MOALO(ArchiveSwarm):
     """
 
     thresholds: tuple[float, ...] = (0.1, 0.5, 0.75, 0.9, 0.95)
-    trap: str = "paper"
+    trap: str = ImpliedWord("paper")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.imply("trap", paper="paper", code="signed")
         check_choice(f"{self.name}: trap", self.trap, ("paper", "signed"))
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
-        archive = self.new_archive(box.evaluate(box.scatter(self.population)), search)
+        first, as_code = box.evaluate(box.scatter(self.population)), self.rules == "code"
+        archive = Archive(first, self.archive, search.stream, 0, self.pruning, by_age=as_code)
+        both = np.tile([0, 1], self.population)
         yield archive.members
         for generation in range(2, self.generations + 1):
-            progress = generation / self.generations
+            progress = self.iteration(generation) / self.generations
             passed = sum(progress > share for share in self.thresholds)
             shrink = 1 + 10 ** (passed + 1) * progress if passed else 1.0
-            centres = archive.leaders(2 * self.population)
+            if as_code:
+                centres = np.concatenate((archive.leaders(1), archive.members.genes[:1])).take(
+                    both, 0
+                )
+                step = generation - 2  # the first move reads the walk's start
+            else:
+                centres = archive.leaders(2 * self.population)
+                step = generation
             walks = walk_heights(
-                centres.size, generation, self.generations, stride_table(), search.stream
+                centres.size, step, self.generations, stride_table(), search.stream
             )
             signed = self.trap == "signed"
             ants = _place(centres, walks, box.lower, box.upper, shrink, signed, search.stream)

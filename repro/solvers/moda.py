@@ -11,11 +11,12 @@ from repro.core.draws import normal, uniform
 from repro.core.elementary import power
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
+from repro.solvers.rules import Published
 from repro.solvers.swarm import ArchiveSwarm, Box
 
 
 @dataclass(frozen=True, kw_only=True)
-class MODA(ArchiveSwarm):
+class MODA(Published, ArchiveSwarm):
     """Flocking towards a food source; a dragonfly on its own takes a Lévy flight of index `beta`.
 
     A step is limited to a tenth of its own variable's range, where the code uses the first's.
@@ -32,13 +33,15 @@ class MODA(ArchiveSwarm):
         swarm, steps = box.evaluate(box.scatter(self.population)), box.scatter(self.population)
         archive = self.new_archive(swarm, search)
         levy = float(self.beta), levy_sigma(self.beta)
+        limits = (box.upper - box.lower) / 10
+        if self.rules == "code":
+            limits[:] = limits[0]
+        bounds = box.lower, box.upper, limits
         yield archive.members
         for generation in range(2, self.generations + 1):
             guides = archive.leaders(1)[0], archive.most_crowded(1)[0]
-            progress = generation / self.generations
-            moved = _fly(
-                swarm.genes, steps, *guides, box.lower, box.upper, progress, *levy, search.stream
-            )
+            progress = self.iteration(generation) / self.generations
+            moved = _fly(swarm.genes, steps, *guides, *bounds, progress, *levy, search.stream)
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             yield archive.members
@@ -59,6 +62,7 @@ def _fly(
     enemy: Array,
     lower: Array,
     upper: Array,
+    limits: Array,
     progress: float,
     beta: float,
     sigma: float,
@@ -66,8 +70,8 @@ def _fly(
 ) -> Array:
     """Move each dragonfly in turn, so that it sees the moves before it. `steps` is updated."""
     count, size = positions.shape
-    x, span = positions.T.copy(), upper - lower
-    radius = span * (0.25 + 2 * progress)
+    x = positions.T.copy()
+    radius = (upper - lower) * (0.25 + 2 * progress)
     inertia, flocking = 0.9 - 0.7 * progress, max(0.0, 0.1 - 0.2 * progress)
     appetite = 2 * uniform(stream)
     near, neighbours = np.empty(count, np.int64), np.empty(count, np.int64)
@@ -107,6 +111,6 @@ def _fly(
                 )
                 x[v, i] += flight * x[v, i]
                 step = 0.0
-            steps[i, v] = min(max(step, -span[v] / 10), span[v] / 10)
+            steps[i, v] = min(max(step, -limits[v]), limits[v])
             x[v, i] = min(max(x[v, i] + steps[i, v], lower[v]), upper[v])
     return x.T.copy()

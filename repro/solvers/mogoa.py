@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from repro.core.checks import check_choice, check_number
 from repro.core.jit import Array
 from repro.solvers.base import Population, Search
+from repro.solvers.rules import ImpliedNumber, ImpliedWord, Published
 from repro.solvers.social_forces import hop
 from repro.solvers.swarm import ArchiveSwarm, Box
 
 
 @dataclass(frozen=True, kw_only=True)
-class MOGOA(ArchiveSwarm):
+class MOGOA(Published, ArchiveSwarm):
     """Everyone lands near one archived target, pushed aside by the others' social forces.
 
     The paper maps each coordinate's gap to [1, 4] without saying how: `distance="range"` does it in
@@ -24,13 +25,15 @@ class MOGOA(ArchiveSwarm):
     """
 
     c_max: float = 1.0
-    c_min: float = 0.00001
+    c_min: float = ImpliedNumber(0.00001)
     attraction: float = 0.5
     length_scale: float = 1.5
-    distance: str = "range"
+    distance: str = ImpliedWord("range")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.imply("c_min", paper=0.00001, code=0.00004)
+        self.imply("distance", paper="range", code="pairwise")
         check_number(f"{self.name}: c_min", self.c_min)
         check_number(f"{self.name}: c_max", self.c_max, self.c_min)
         check_number(f"{self.name}: attraction", self.attraction)
@@ -51,7 +54,8 @@ class MOGOA(ArchiveSwarm):
         return Box(search, self.decoding, even=self.distance == "pairwise")
 
     def hop(self, positions: Array, target: Array, box: Box, generation: int) -> Array:
-        c = self.c_max - generation * (self.c_max - self.c_min) / self.generations  # Eq. (14)
+        fall = self.iteration(generation) * (self.c_max - self.c_min) / self.generations
+        c = self.c_max - fall  # Eq. (14)
         social = float(self.attraction), float(self.length_scale), self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
         return hop(positions, target, box.lower, box.upper, c, group, *social)

@@ -12,9 +12,13 @@ _UNRANKED = np.empty(0, np.int32)
 
 
 def survive(
-    parents: Population, children: Population | None, count: int
+    parents: Population, children: Population | None, count: int, plain: bool = False
 ) -> tuple[Population, Array, Array]:
-    """The best `count` of both, best first, with their ranks and crowding distances."""
+    """The best `count` of both, best first, with their ranks and crowding distances.
+
+    With `plain`, as in MOSMA's program, a front that fits whole keeps its order, parents first, and
+    the repeats of a point have crowding distances like any other plan.
+    """
     children = parents.take(_UNRANKED) if children is None else children
     rank = _UNRANKED
     if len(parents.genes) + len(children.genes) > _FEW or _any(
@@ -22,7 +26,7 @@ def survive(
     ):
         values = np.concatenate((parents.values, children.values))
         rank = rank_of(values, np.concatenate((parents.violation, children.violation)))
-    genes, values, violation, rank, crowding = _survivors(*parents, *children, rank, count)
+    genes, values, violation, rank, crowding = _survivors(*parents, *children, rank, count, plain)
     return Population(genes, values, violation), rank, crowding
 
 
@@ -68,6 +72,7 @@ def _survivors(
     new_violation: Array,
     rank: Array,
     count: int,
+    plain: bool,
 ) -> tuple[Array, Array, Array, Array, Array]:
     old, width = values.shape
     columns = np.empty((width, old + len(new_values)))
@@ -81,7 +86,7 @@ def _survivors(
     original = _originals(columns)
     if not len(rank):
         rank = _ranks_by_bits(columns, orders, original, count)
-    rows, crowding = _best_rows(columns, orders, original, rank, count)
+    rows, crowding = _best_rows(columns, orders, original, rank, count, plain)
 
     kept_genes, kept_values = (
         np.empty((count, genes.shape[1]), genes.dtype),
@@ -142,7 +147,7 @@ def _ranks_by_bits(columns: Array, orders: Array, original: Array, count: int) -
 
 @kernel
 def _best_rows(
-    columns: Array, orders: Array, original: Array, rank: Array, count: int
+    columns: Array, orders: Array, original: Array, rank: Array, count: int, plain: bool
 ) -> tuple[Array, Array]:
     """The best rows in order, and every needed row's crowding distance: within its front, the
     summed gap between its neighbours, infinite at the ends. Repeats of a point get 0 and are no
@@ -159,7 +164,7 @@ def _best_rows(
     # Each row's list: its front's, or a last one for the rows that take no part.
     lists, heads = np.empty(size, np.uint32), np.empty(fronts + 1, np.uint32)
     for row in range(size):
-        repeat = (original[row] != row) & (rank[original[row]] == rank[row])
+        repeat = (original[row] != row) & (rank[original[row]] == rank[row]) & (not plain)
         lists[row] = fronts if repeat else min(rank[row], fronts)
 
     crowding, by_front = np.zeros(size), np.empty(needed + size, np.uint32)
@@ -182,7 +187,9 @@ def _best_rows(
 
     candidates, keys, found = np.empty(size + 1, np.uint32), np.empty(size + 1), 0
     for row in range(size):
-        candidates[found], keys[found] = row, -crowding[row]
+        fits = rank[row] < fronts - 1 or needed == count
+        candidates[found] = row
+        keys[found] = 0.0 if plain and fits else -crowding[row]
         found += rank[row] < fronts
     rows = np.empty(needed, np.int64)
     argsort(keys[:needed], by_front[:needed])
