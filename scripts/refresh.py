@@ -1,20 +1,17 @@
-"""Run notebooks in full; store their outputs, `figures/`, and the README's scoreboard.
+"""Run notebooks in full; store their outputs, `figures/`, and the README's answers.
 
 python scripts/refresh.py [--robustness] [NOTEBOOK...]
 """
 
 import argparse
-import re
 import shutil
 import sys
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
-from repro.papers.claims import BASES, VERDICTS
 from repro.resources import NOTEBOOKS, TEMPLATE, papers
 from repro.tools.pages.index import records
 from repro.tools.running.notebooks import execute
@@ -25,6 +22,7 @@ ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "refresh"  # kept between calls, so that a stopped one resumes
 OTHERS = {path.stem: path for path in (NOTEBOOKS / "your_project.ipynb", *TEMPLATE.glob("*.ipynb"))}
 SEEDS = 5
+ANSWERS = "## What to believe"
 
 
 def refresh_papers(names: list[str], robustness: bool) -> None:
@@ -39,7 +37,7 @@ def refresh_papers(names: list[str], robustness: bool) -> None:
         for path in figures.glob("*"):
             if path.stem != "robustness":
                 path.unlink()
-        pages = shutil.ignore_patterns("*.ipynb", "*.html")
+        pages = shutil.ignore_patterns("*.ipynb", "*.html", "files.json")
         shutil.copytree(WORK / name, figures, ignore=pages, dirs_exist_ok=True)
 
 
@@ -64,39 +62,28 @@ def store_outputs(executed_path: Path, path: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def headline_table() -> str:
-    lines = ["| Paper | Its headline claims | Verdict |", "|---|---|---|"]
-    for folder, facts, claims in records(ROOT / "figures"):
-        paper = f"[{facts.title}](notebooks/{folder.name}.ipynb) ({facts.citation})"
-        for claim in claims:
-            if claim.headline:
-                lines.append(f"| {paper} | {claim.claim} | {claim.verdict} |")
-                paper = ""
-    return "\n".join(lines) + "\n"
-
-
-def count_table() -> str:
-    verdicts = [verdict for verdict in VERDICTS if verdict != "illustration"]
-    lines = [f"| Paper | Basis | {' | '.join(verdicts)} |", "|---|---|" + "--:|" * len(verdicts)]
-    for _, facts, claims in records(ROOT / "figures"):
-        paper = facts.citation
-        for basis in BASES:
-            counts = Counter(claim.verdict for claim in claims if claim.basis == basis)
-            cells = " | ".join(str(counts[verdict] or "") for verdict in verdicts)
-            if counts:
-                lines.append(f"| {paper} | {basis} | {cells} |")
-                paper = ""
+def answers() -> str:
+    """The README's section on the four papers: each one's conclusion, then its headline verdicts."""
+    lines = [ANSWERS, ""]
+    for paper in records(ROOT / "figures"):
+        facts = paper.facts
+        title = f"[{facts.title}](notebooks/{paper.folder.name}.ipynb) ({facts.citation})"
+        lines += [f"### {title}", "", paper.conclusion, ""]
+        lines += ["<details><summary>Its headline claims</summary>", ""]
+        lines += ["| The paper claims | Verdict |", "|---|---|"]
+        lines += [
+            f"| {claim.claim} | {claim.verdict} |" for claim in paper.claims if claim.headline
+        ]
+        lines += ["", "</details>", ""]
     return "\n".join(lines) + "\n"
 
 
 def refresh_readme() -> None:
     readme = ROOT / "README.md"
     text = readme.read_text("utf-8")
-    for table in (headline_table(), count_table()):
-        start = re.escape(table[: len("| Paper | Basis")])
-        old = re.search(rf"^{start}.*\n(\|.*\n)+", text, flags=re.M)
-        text = text.replace(old[0], table)
-    readme.write_text(text, encoding="utf-8")
+    start = text.index(ANSWERS)
+    end = text.index("\n## ", start) + 1
+    readme.write_text(text[:start] + answers() + text[end:], encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -96,7 +96,7 @@ def _plot(front: Front, within: Front, row: int) -> Axes:
     plot_front(front, ax=ax, color=EXACT, label="beyond a limit")
     plot_front(within, ax=ax, color=BLUE, label="within the limits")
     chosen = replace(within, genes=within.genes[[row]], values=within.values[[row]])
-    ring = {"s": 140, "color": "none", "edgecolor": RED, "linewidth": 2}
+    ring: dict[str, Any] = {"s": 140, "color": "none", "edgecolor": RED, "linewidth": 2}
     plot_front(chosen, ax=ax, label="chosen", **ring)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

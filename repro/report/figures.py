@@ -38,7 +38,8 @@ def rendered(drawn: Figure | Axes, name: str) -> dict[str, Any]:
     figure = drawn.get_figure(root=True)
     assert figure is not None
     numbers = np.concatenate(
-        [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)] or [[]]
+        [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)]
+        or [np.zeros(0)]
     )
     # Single precision hides the last bits, which may differ between processors.
     checksum = hashlib.sha256((numbers.round(9).astype("<f4") + 0).tobytes()).hexdigest()[:12]

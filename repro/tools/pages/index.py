@@ -13,20 +13,30 @@ import pandas as pd
 
 from repro.core.errors import InputError
 from repro.papers import markup
-from repro.papers.claims import BASES, VERDICTS, WITHHELD, Claim, read_claims, read_rows, tally
+from repro.papers.claims import (
+    BASES,
+    VERDICTS,
+    WITHHELD,
+    Claim,
+    judged,
+    read_claims,
+    read_rows,
+    tally,
+)
 from repro.papers.facts import Facts, read_facts
 from repro.report.files import staged
 from repro.resources import DATA
 from repro.tools.pages import robustness
 from repro.tools.pages.document import document
+from repro.tools.pages.page import markdown_as_html
 
 _MEANINGS = {
     "reproduced": "We compute the printed value, to the precision printed.",
     "reproduced with correction": "We do under a named fix, or a reading recovered from the tables.",
     "consistent": "The printed value cannot be matched, but the claim holds on our runs.",
-    "depends on reading": "It holds under one choice that the paper leaves open, and fails under another.",
+    "depends on reading": "Two likely readings of the paper disagree; the note says what would settle it.",
     "inconclusive": "Our runs cannot tell.",
-    "not reproduced": "It fails under every reading that we list, and by more than chance.",
+    "not reproduced": "It fails by more than chance, under every likely reading of the paper.",
     "not checkable": "Something that it needs was never published.",
     "illustration": "There is nothing to compute.",
     WITHHELD: "The run was quick, or changed something that the paper states.",
@@ -39,6 +49,11 @@ class Record(NamedTuple):
     folder: Path
     facts: Facts
     claims: list[Claim]
+
+    @property
+    def conclusion(self) -> str:
+        path = self.folder / "conclusion.md"
+        return path.read_text("utf-8", errors="replace").strip() if path.is_file() else ""
 
     def url(self, file: str = "") -> str:
         """Of a file in its folder; by default, its page."""
@@ -61,11 +76,12 @@ def write_index(out: Path) -> None:
     papers = records(out)
     meanings = "".join(f"<p>{markup.badge(v)} {text}</p>" for v, text in _MEANINGS.items())
     body = f"""<h1>Do the papers' claims hold?</h1>
+{"".join(_failures(out))}
+<div class="answers">{"".join(map(_answer, papers))}</div>
 <p>Each paper was run again, and each of its claims was given a verdict by computation. A verdict is
-about one claim, under the readings that its notebook lists; the counts are no score for a paper.
+about one claim, and the counts are no score for a paper.
 <a href="#all-claims">All claims</a> are at the end.</p>
 <details><summary>What the verdicts mean</summary>{meanings}</details>
-{"".join(_failures(out))}
 {"".join(map(_section, papers))}
 {_all_claims(papers)}"""
     with staged(out) as scratch:
@@ -81,10 +97,19 @@ def _failures(out: Path) -> Iterable[str]:
         yield f'<p class="warning">The last run of {escape(name)} failed: see {link}.{earlier}</p>'
 
 
+def _answer(paper: Record) -> str:
+    if not paper.conclusion:
+        return ""
+    return f"""<article>
+<h2><a href="{paper.url()}">{escape(paper.facts.title)}</a></h2>
+<p class="quiet">{escape(paper.facts.citation)}</p>
+{_departure(paper)}{markdown_as_html(paper.conclusion)}</article>"""
+
+
 def _section(paper: Record) -> str:
     facts, folder = paper.facts, paper.folder
     files = {"Read the notebook": f"{folder.name}.html", "Download it": f"{folder.name}.ipynb"}
-    files |= {name: name for name in ("claims.csv", "provenance.json")}
+    files |= {name: name for name in ("claims.csv", "errata.csv", "provenance.json")}
     links = [
         f'<a href="{paper.url(file)}">{text}</a>'
         for text, file in files.items()
@@ -96,7 +121,7 @@ def _section(paper: Record) -> str:
 <p class="question">{escape(facts.question)}</p>
 {_departure(paper)}
 <div class="pair">{_picture(paper)}{markup.headlines(paper.claims, paper.url())}</div>
-<p>All {len(paper.claims)} claims: {tally(paper.claims)}. {_sweep(paper)}</p>
+<p>All {len(judged(paper.claims))} claims: {tally(judged(paper.claims))}. {_sweep(paper)}</p>
 <p>{" · ".join(links)}</p>
 </section>"""
 
@@ -107,7 +132,7 @@ def _departure(paper: Record) -> str:
         given = json.loads((paper.folder / "provenance.json").read_text("utf-8"))["parameters"]
     except (OSError, ValueError, KeyError):
         return ""
-    usual = {"quick": False} | paper.facts.defaults
+    usual = {"quick": False, "other_readings": True} | paper.facts.defaults
     changed = [name for name, value in usual.items() if given.get(name, value) != value]
     if not changed:
         return ""
@@ -175,4 +200,5 @@ def _row(paper: Record, claim: Claim) -> str:
         f"<small>{escape(markup.evidence(claim))}</small>",
     )
     attributes = " ".join(f'data-{name}="{escape(value)}"' for name, value in keys.items())
+    attributes += " hidden" if claim.verdict == "illustration" else ""
     return f"<tr {attributes}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"

@@ -14,6 +14,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from repro.tools.pages.contents import tables_and_figures
 from repro.tools.pages.document import document
 
 _CONTROLS = """<p class="controls"><a href="../index.html">All papers</a> ·
@@ -33,10 +34,19 @@ def write_page(executed: Path, title: str, pictures: Path) -> None:
     )
     # On a narrow screen the contents stand in the text, where they must not push the findings down.
     opening = next((n for n, cell in enumerate(cells) if ".opening()" in cell.source), 0)
-    parts.insert(opening + 1, f'<nav aria-label="Contents"><b>Contents</b><ul>{entries}</ul></nav>')
+    listed = tables_and_figures(executed.parent, "".join(parts))
+    if listed:
+        entries += '<li><a href="#tables-and-figures">All tables and figures</a></li>'
+    contents = f'<nav aria-label="Contents"><b>Contents</b><ul>{entries}</ul></nav>'
+    parts.insert(opening + 1, listed + contents)
     body = "\n".join([_CONTROLS, *parts])
     page = document(title, body, "notebook", HtmlFormatter().get_style_defs(".highlight"))
     executed.with_suffix(".html").write_text(page, encoding="utf-8")
+
+
+def markdown_as_html(text: str) -> str:
+    """For a page that is not the text's own, so any HTML in it stays text."""
+    return _Renderer(escape=True).markdown(text)
 
 
 class _Renderer(IPythonRenderer):

@@ -18,6 +18,7 @@ from repro.report.files import staged
 DEFAULT = "default"
 COLUMNS = ["item", "claim", "variant", "verdict"]
 _BROKEN = "failed"  # in place of a verdict, where the notebook did not finish
+_ALONE = "Each column after the first is judged by its own reading alone."
 _SIGNS = {
     "reproduced": "R",
     "reproduced with correction": "R*",
@@ -84,11 +85,18 @@ def summary(table: pd.DataFrame) -> str:
     if rows["usual"].eq(_BROKEN).all():
         return "The default run failed, so the variants have nothing to be held against."
     judged = rows[rows["usual"].isin(FILLS) & rows["verdict"].ne(_BROKEN)]
-    steady = claims(judged) - claims(judged[judged["verdict"] != judged["usual"]])
+    # One reading alone never gives "depends on reading", so those are counted apart.
+    is_open = judged["usual"].eq("depends on reading")
+    closed = judged[~is_open]
+    steady = claims(closed) - claims(closed[closed["verdict"] != closed["usual"]])
     text = (
-        f"Over {judged['variant'].nunique()} variants, {steady} of {claims(judged)} verdicts stay "
+        f"Over {judged['variant'].nunique()} variants, {steady} of {claims(closed)} verdicts stay "
         f"the same, and {claims(reversals(table))} turn into their opposite."
     )
+    if is_open.any():
+        by_claim = judged[is_open].groupby(["item", "claim"])["verdict"]
+        turning = by_claim.agg(lambda found: found.isin(UPHELD).any() and found.eq(FAILED).any())
+        text += f" Another {len(turning)} depend on reading; {turning.sum()} of those go both ways here."
     if broken := list(table.loc[table["verdict"] == _BROKEN, "variant"].unique()):
         text += f" These variants failed: {', '.join(broken)}."
     return text
@@ -128,7 +136,7 @@ def _draw(table: pd.DataFrame, title: str, path: Path) -> None:
     ax.set_xticks(range(len(names)), [plain(name) for name in names], fontsize=8, rotation=90)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
-    figure.suptitle(plain(f"{title}\n{summary(table)}"), fontsize=10, wrap=True)
+    figure.suptitle(plain(f"{title}\n{summary(table)}\n{_ALONE}"), fontsize=10, wrap=True)
     keys = [
         Patch(color=FILLS.get(verdict, NO_FILL), label=f"{sign}  {verdict}")
         for verdict, sign in _SIGNS.items()
