@@ -168,3 +168,24 @@ def test_the_kernels_sort_is_numpys_stable_sort(extremes):
         order = np.empty(len(keys), np.uint32)
         argsort(keys, order)
         assert order.tolist() == np.argsort(keys, kind="stable").tolist()
+
+
+def test_objectives_of_gives_the_users_units_and_signs():
+    options = (repro.Option("slow", 2.5, (140.9, 7)), repro.Option("fast", 1, (200, 3)))
+    problem = repro.Schedule(
+        [repro.Activity("A", options)], ("cost", "quality"), maximise=["quality"]
+    )
+    assert problem.evaluate(np.array([[0]]))[0].tolist() == [[25, 1409, -7]]
+    assert problem.objectives_of([0]).to_numpy().tolist() == [[2.5, 140.9, 7]]
+    assert problem.objectives_of([[1], [0]])["cost"].tolist() == [200, 140.9]
+    for wrong in ([2], [0, 1], [0.5], ["slow"]):
+        with pytest.raises(repro.InputError, match="objectives_of"):
+            problem.objectives_of(wrong)
+
+
+def test_objectives_of_takes_a_portfolios_orders_and_schedules():
+    projects = [repro.Project("A", 2, 1.5, 0.25), repro.Project("B", 1, 3, 2)]
+    problem = repro.Portfolio(projects, years=2, annual_budget=3)
+    orders = np.array([[0, 1], [1, 0]])
+    for genes in (orders, problem.schedules().from_orders(orders)):
+        assert problem.objectives_of(genes).to_numpy().tolist() == [[0.5, 6], [2, 6]]

@@ -55,7 +55,10 @@ class Encoding:
 
     def checked(self, given: ArrayLike, source: str) -> Array:
         """Someone's rows as genes that are safe for kernels, which check no bounds."""
-        genes = np.atleast_2d(np.asarray(given, dtype=float))
+        try:
+            genes = np.atleast_2d(np.asarray(given, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError(f"{source}: genes must be rows of {self.size} numbers") from None
         if genes.ndim != 2 or genes.shape[1] != self.size:
             raise InputError(
                 f"{source}: expected rows of {self.size} genes, not shape {genes.shape}"

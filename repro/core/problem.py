@@ -56,7 +56,53 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
-        """Values (float64, a row per plan) and each plan's violation, which is 0 if feasible."""
+        """Score plans for a solver, in scaled and minimised numbers.
+
+        These are not the user's numbers: a cost of 140.9 may come back as 1409, and a maximised
+        objective is negated. Use `objectives_of` to compare with a printed value.
+
+        Parameters
+        ----------
+        genes : ndarray
+            A row per plan. They are not checked.
+
+        Returns
+        -------
+        values : ndarray
+            float64, a row per plan: each objective times its `scale`, negated if maximised.
+        violation : ndarray
+            By how much each plan breaks the constraints; 0 if it is feasible.
+        """
+
+    def objectives_of(self, genes: ArrayLike) -> pd.DataFrame:
+        """The objectives of one plan or many, in the user's units and signs.
+
+        Parameters
+        ----------
+        genes : array_like
+            One row of genes, or a row per plan, as in `Front.genes`. Options count from 0.
+
+        Returns
+        -------
+        DataFrame
+            A row per plan and a column per objective. Infeasible plans have their objectives
+            too; `broken_constraints` says what they break.
+
+        Raises
+        ------
+        InputError
+            If a row does not fit the encoding.
+
+        Examples
+        --------
+        >>> import repro
+        >>> options = (repro.Option("slow", 5, (140.9,)), repro.Option("fast", 3, (200,)))
+        >>> repro.Schedule([repro.Activity("A", options)]).objectives_of([0])
+           duration   cost
+        0       5.0  140.9
+        """
+        values, _ = self.evaluate(self.encoding.checked(genes, "objectives_of"))
+        return self.to_objectives(values)
 
     @property
     def plan_columns(self) -> list[str]:

@@ -11,7 +11,7 @@ from repro.core.jit import Array
 from repro.core.unproven import Unproven
 from repro.exact.methods import best_plan, exact_front
 from repro.exact.whole_numbers import best_genes
-from repro.models.portfolio_schedules import PortfolioSchedules
+from repro.models.portfolio import PortfolioSchedules
 
 _CO2, _COST = 0, 1
 

@@ -8,8 +8,7 @@ import pandas as pd
 from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.models.allocation import Allocation
-from repro.models.portfolio import Portfolio
-from repro.models.portfolio_schedules import PortfolioSchedules
+from repro.models.portfolio import Portfolio, PortfolioSchedules
 from repro.models.risk import RiskSchedule
 from repro.models.schedule import Schedule
 

@@ -18,8 +18,7 @@ from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.plan_cells import holds_plans, is_empty, unpack
 from repro.core.problem import Problem, cell_text
-from repro.models.portfolio import plan_layouts
-from repro.models.portfolio_schedules import PortfolioSchedules
+from repro.models.portfolio import PortfolioSchedules, plan_layouts
 from repro.study.claims import Claims
 from repro.study.indicators import coverage
 from repro.study.judging import Verdict, judge_plan, judge_values

@@ -11,8 +11,7 @@ from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.core.unproven import Unproven
 from repro.exact.methods import best_plan, exact_front, load_methods
-from repro.models.portfolio import Portfolio
-from repro.models.portfolio_schedules import PortfolioSchedules
+from repro.models.portfolio import Portfolio, PortfolioSchedules
 
 AMONG_ORDERS = "among orders of priority"
 _FRONT_SHARE = 0.6  # of a time limit, where picks or an audit need the rest
