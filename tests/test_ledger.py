@@ -116,6 +116,21 @@ def test_only_a_flat_verdict_and_its_opposite_make_a_reversal():
     assert robustness.summary(table).endswith("failed: seed=3.")
 
 
+def test_a_sweep_counts_the_open_claims_that_go_both_ways():
+    def run(*verdicts):
+        return [Claim("Table 1", str(n), verdict=verdict) for n, verdict in enumerate(verdicts)]
+
+    table = robustness.tabulate(
+        {
+            "default": run("depends on reading", "depends on reading", "consistent"),
+            "seed=2": run("consistent", "consistent", "consistent"),
+            "rule=b": run("not reproduced", "consistent", "consistent"),
+        }
+    )
+    assert "1 of 1 verdicts stay" in robustness.summary(table)
+    assert "Another 2 depend on reading; 1 of those go both ways" in robustness.summary(table)
+
+
 def test_printed_numbers_are_named_as_printed_and_none_is_lost():
     ours = pd.DataFrame({"cost": [1, 2], "runs": [9, 9]}, index=["a", "b"])
     table = repro.beside(ours, pd.DataFrame({"cost": [3, 4]}, index=["b", "c"]))

@@ -12,12 +12,14 @@ import pytest
 
 import repro
 from repro.papers import markup
-from repro.papers.claims import BASES, VERDICTS, read_claims, read_rows
+from repro.papers.claims import BASES, VERDICTS, judged, read_claims, read_rows
+from repro.papers.exhibits import CONTENTS
 from repro.papers.facts import read_facts
 from repro.papers.parameters import COMMON, code_cells, defaults
+from repro.papers.printed import as_decimal
 from repro.resources import DATA, NOTEBOOKS, TEMPLATE, papers
 from repro.tools.pages import robustness
-from scripts.refresh import SEEDS, count_table, headline_table
+from scripts.refresh import SEEDS, answers
 
 ROOT = Path(__file__).parents[1]
 each_paper = pytest.mark.parametrize("paper", papers())
@@ -36,15 +38,44 @@ def test_each_table_and_figure_has_a_row_and_its_file(paper):
     )
     named = re.findall(r"[\w-]+\.(?:csv|png)", " ".join(claims["note"]))
     assert named and all((folder / name).is_file() for name in named)
+    exhibits = read_rows(folder / CONTENTS)
     computed = set(claims["item"][~claims["verdict"].isin(["illustration", "not checkable"])])
-    for item in computed.intersection(facts(paper).items):
-        assert list(folder.glob(item.lower().replace(" ", "_") + ".*")), item
+    assert computed.intersection(facts(paper).items) <= {exhibit["item"] for exhibit in exhibits}
+    for exhibit in exhibits:
+        file = folder / exhibit["file"]
+        assert exhibit["caption"] != file.stem, f"{file.name} has no caption"
+        assert file.is_file() and (file.suffix == ".png" or file.with_suffix(".tex").is_file())
+
+
+@each_paper
+def test_every_printed_number_is_shown_in_its_digits(paper):
+    def numbers(path):
+        rows = read_rows(path)
+        texts = [text for row in rows for name, text in row.items() if not name.endswith("(ours)")]
+        return {str(number) for text in texts if (number := as_decimal(text)) is not None}
+
+    tables = sorted((DATA / paper / "published").glob("table_*.csv"))
+    shown = [numbers(path) for path in (ROOT / "figures" / paper).glob("*_as_printed.csv")]
+    assert len(shown) >= 3
+    missing = {path.name: numbers(path) - set().union(*shown) for path in tables}
+    assert {name: lacking for name, lacking in missing.items() if lacking} == {}
+
+
+@each_paper
+def test_no_decoy_passes_a_headline_that_rests_on_runs(paper):
+    folder = ROOT / "figures" / paper
+    on_runs = {
+        c.claim for c in read_claims(folder / "claims.csv") if c.headline and c.basis == "runs"
+    }
+    decoys = read_rows(folder / "decoys.csv")
+    assert on_runs <= {row["claim"] for row in decoys}
+    assert {row["passes"].lower() for row in decoys} <= {"false"}
 
 
 @each_paper
 def test_the_notebooks_defaults_are_the_papers(paper):
     own = defaults(NOTEBOOKS / f"{paper}.ipynb")
-    assert own == COMMON | facts(paper).defaults
+    assert own == COMMON | facts(paper).defaults | {"other_readings": True}
 
 
 @each_paper
@@ -84,31 +115,41 @@ def test_a_notebook_imports_only_public_names(notebook):
             assert node.attr in repro.__all__
 
 
-def check_opening(notebook, least_findings):
-    """Holds its picture and findings against the later outputs; returns its table of verdicts."""
+def check_opening(notebook):
+    """Holds it against the later outputs; returns its conclusion and its table of verdicts."""
     cells = nbformat.read(notebook, 4).cells
-    _, picture, findings, verdicts = (output["data"] for output in cells[1].outputs)
+    conclusion, _, picture, verdicts, findings = (output["data"] for output in cells[1].outputs)
     later = [o.get("data", {}) for cell in cells[2:] for o in cell.get("outputs", ())]
     assert picture["image/png"] in [data.get("image/png") for data in later]
-    listed = findings["text/markdown"].removeprefix("- ").split("\n- **")
-    said = [data.get("text/markdown", "").removeprefix("**") for data in later]
-    assert len(listed) >= least_findings and all(text.removeprefix("**") in said for text in listed)
-    return verdicts["text/html"]
+    said = [data.get("text/markdown", "") for data in later]
+    listed = findings["text/markdown"].removesuffix("\n\n</details>").split("\n- **")[1:]
+    assert all(f"**{text}" in said for text in listed)
+    assert conclusion["text/markdown"] in filter(None, said)
+    return conclusion["text/markdown"], verdicts["text/html"]
 
 
 @each_paper
 def test_the_opening_that_nbval_skips_repeats_what_it_compares(paper):
-    verdicts = check_opening(NOTEBOOKS / f"{paper}.ipynb", least_findings=3)
-    claims = read_claims(ROOT / "figures" / paper / "claims.csv")
-    assert verdicts == markup.headlines(claims)
+    conclusion, verdicts = check_opening(NOTEBOOKS / f"{paper}.ipynb")
+    folder = ROOT / "figures" / paper
+    assert verdicts == markup.headlines(judged(read_claims(folder / "claims.csv")))
+    assert conclusion == (folder / "conclusion.md").read_text("utf-8").strip()
+    assert 60 < len(conclusion.split()) < 160
 
 
 def test_the_templates_opening_repeats_what_nbval_compares():
     notebook = TEMPLATE / "my_paper.ipynb"
     cells = nbformat.read(notebook, 4).cells
     ledger = [output for cell in cells for output in cell.get("outputs", ())][-1]["data"]
-    rows = re.findall(r"<a href.*</span>", check_opening(notebook, least_findings=2))
+    rows = re.findall(r"<a href.*</span>", check_opening(notebook)[1])
     assert len(rows) == 3 and all(row in ledger["text/html"] for row in rows)
+
+
+@each_paper
+def test_a_reader_can_try_something_before_any_long_run(paper):
+    code = code_cells(NOTEBOOKS / f"{paper}.ipynb")
+    tried = next(n for n, cell in enumerate(code) if re.search(r"repro\.(interact|explore)", cell))
+    assert not any(re.search(r"repro\.compare\(|\.run_all\(", cell) for cell in code[:tried])
 
 
 @each_paper
@@ -136,6 +177,7 @@ def test_the_committed_images_are_those_whose_numbers_nbval_compares(paper):
     stored = {
         data["text/plain"][0].split(":")[0]: base64.b64decode("".join(data["image/png"]))
         for data in shown
+        if not data["text/plain"][0].startswith("try it")
     }
     assert stored == {
         path.stem: path.read_bytes()
@@ -144,6 +186,5 @@ def test_the_committed_images_are_those_whose_numbers_nbval_compares(paper):
     }
 
 
-def test_the_readmes_scoreboard_is_the_ledgers():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert headline_table() in readme and count_table() in readme
+def test_the_readmes_answers_are_the_notebooks():
+    assert answers() in (ROOT / "README.md").read_text("utf-8")

@@ -95,6 +95,7 @@ def test_result_tables_keep_their_columns(paper):
     assert not lost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "page"),
     [
@@ -139,6 +140,7 @@ def test_a_paper_from_the_released_repro_new_runs_validates_and_sweeps(cli, tmp_
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.slow
 def test_the_released_readmes_commands_work_on_its_own_workbook(cli, tmp_path):
     workbook, front = WRITTEN / "schedule" / "schedule.xlsx", WRITTEN / "schedule" / "front.csv"
     assert cli("solve", "schedule", workbook, "--deadline", 45).returncode == 0
@@ -164,6 +166,7 @@ def test_a_stored_front_opens_whole_with_its_workbook(front):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES)
 def test_stored_ledgers_stand_whole_on_todays_index(release, visit, tmp_path):
     ledgers = [

@@ -33,13 +33,13 @@ _LOOKS = {
 
 
 def look(method: str) -> dict[str, str]:
-    """The colour and marker of one of our methods, by the first word of its name."""
+    """The `color` and `marker` of a `method` of ours, by the first word of its name."""
     colour, marker = _LOOKS[method.split()[0].rstrip(",")]
     return {"color": colour, "marker": marker}
 
 
 def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
-    """As `look`, for any names; strangers and repeats take the colours that are left."""
+    """As `look`, by name, for any `methods`; strangers and repeats take the colours that are left."""
     names = list(methods)
     found = {name: look(name) for name in names if name in _LOOKS}
     spare = [c for c in PALETTE if c not in {own["color"] for own in found.values()}] or PALETTE
@@ -49,7 +49,7 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
 
 
 def plain(text: str) -> str:
-    """Text that Matplotlib will not take for mathematics."""
+    """`text`, such that Matplotlib will not take it for mathematics."""
     return text.replace("$", r"\$")
 
 
