@@ -72,8 +72,8 @@ class Digits:
 
     def learn(self, table: pd.DataFrame, texts: pd.DataFrame) -> None:
         for (cell, labels), (text, _) in zip(cells(table), cells(texts), strict=True):
-            if isinstance(text, str) and as_decimal(text) is not None:
-                self._texts[round_off(_number(cell))].append((text.strip(), labels))
+            if isinstance(cell, float) and isinstance(text, str) and as_decimal(text) is not None:
+                self._texts[_rounded_off(cell)].append((text.strip(), labels))
 
     def spellings(self, cell: Any, labels: Labels) -> list[str]:
         """How a cell was printed. Several, if cells of its value differ and no label tells which."""
@@ -81,7 +81,7 @@ class Digits:
             return [str(cell)]
         if pd.isna(cell):
             return [""]
-        found = self._texts.get(round_off(cell), [])
+        found = self._texts.get(_rounded_off(cell), [])
         most = max((len(labels & own) for _, own in found), default=0)
         return list(dict.fromkeys(text for text, own in found if len(labels & own) == most))
 
@@ -102,7 +102,7 @@ class Digits:
         return np.transpose(limits)
 
 
-def round_off(value: float) -> float:
+def _rounded_off(value: float) -> float:
     """Without the last bits, in which two parsers may differ."""
     return float(f"{value:.14g}")
 
