@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from builders import plain_front, rows
+from scipy.optimize import lsq_linear
 
 import repro
 from repro import Risk, RiskActivity, RiskSchedule, State
@@ -10,7 +11,8 @@ from repro.core.seeds import generator
 from repro.exact.enumeration import all_plans, plan_count
 from repro.models.risk_generator import generate
 from repro.solvers.nnr_ga import assess
-from repro.solvers.slack_heuristics import improve
+from repro.solvers.roulette_ga import _spin, _wheel
+from repro.solvers.slack_heuristics import improve, parabola
 
 
 def plain_objectives(problem, genes):
@@ -33,6 +35,7 @@ def test_evaluation_follows_the_equations(network):
     assert found == pytest.approx(np.array([plain_objectives(problem, row) for row in genes]))
 
 
+@pytest.mark.slow
 def test_the_front_and_the_worst_values_equal_brute_force():
     drawn = (
         generate(size, seed, kind)
@@ -59,7 +62,8 @@ def test_the_front_equals_the_sweep(network):
 
 
 @pytest.mark.parametrize(
-    "heuristic, curve", [("GAB", "hull"), ("FS", "hull"), ("CCDM", "hull"), ("CCDM", "tangents")]
+    "heuristic, curve",
+    [("GAB", "hull"), ("FS", "hull"), *(("CCDM", c) for c in ("hull", "tangents", "falling"))],
 )
 def test_the_heuristics_keep_the_makespan_and_gab_never_costs_more(heuristic, curve):
     for seed in range(12):
@@ -132,3 +136,58 @@ def test_nnr_fitness_and_elites_equal_a_comparison_of_all_pairs(width):
         dominated = ((gaps >= 0).all(axis=2) & gaps.any(axis=2)).sum(axis=1)
         assert fitness == pytest.approx(nearest * (dominated + 1))
         assert sorted(rows(values[elites])) == plain_front(values[violation == 0].tolist())
+
+
+@pytest.mark.parametrize("spread", [0, 1, 30])
+def test_the_wheel_stops_where_a_search_of_its_totals_does(spread):
+    rng = generator(spread)
+    fitness = rng.random(40) ** spread * (rng.random(40) < 0.7)
+    wheel, guide = _wheel(fitness)
+    turns = np.r_[0, rng.random(500), wheel[wheel < wheel[-1]] / wheel[-1]]
+    stops = [_spin(wheel, guide, turn) for turn in turns]
+    assert stops == np.searchsorted(np.cumsum(fitness), turns * wheel[-1], "right").tolist()
+
+
+def test_a_wheel_without_weights_is_fair():
+    assert [_spin(*_wheel(np.zeros(4)), turn) for turn in (0, 0.3, 0.6, 0.99)] == [0, 1, 2, 3]
+
+
+def test_a_front_that_fills_the_population_survives_whole():
+    found = repro.NNRGA(population=4, generations=300, elite_share=1).run(generate(15, 1))
+    assert len(found) == 4 and found.evaluations < 300
+
+
+def test_the_falling_parabola_is_the_best_of_those_that_fall():
+    changed = 0
+    for activity in generate(35, 1).activities:
+        modes = activity.modes().query("efficient").sort_values("duration")
+        points = modes[["duration", "cost"]].to_numpy()
+        if len(points) < 3:
+            continue
+        x, turn = points[:, 0] - points[0, 0], 1.1 * np.ptp(points[:, 0])
+        # Every convex parabola that falls until `turn` is a positive mix of the first two.
+        shapes = np.column_stack([(x - turn) ** 2, -x, np.ones(len(x))])
+        weights = lsq_linear(shapes, points[:, 1], ([0, 0, -np.inf], np.inf), "bvls").x
+        fit = parabola(points, falling=True)
+        assert np.polyval(fit, x) == pytest.approx(shapes @ weights, rel=1e-5)
+        assert np.polyval(np.polyder(fit), x[-1]) < 0
+        changed += not np.array_equal(fit, parabola(points))
+    assert changed
+
+
+def test_ccdm_gives_shared_slack_to_the_activity_that_saves_most():
+    def activity(name, price, *before):
+        risk = Risk("delay", (State(1, 1), State(0, 0, price)))
+        return RiskActivity(name, 10, 0, (risk,), before)
+
+    for prices, expected in {(100, 300): [1, 0], (300, 100): [0, 1]}.items():
+        chain = [activity("a", prices[0]), activity("b", prices[1], "a")]
+        problem = RiskSchedule([*chain, RiskActivity("critical", 30, 0)])
+        assert improve(problem, np.array([[1, 1]]), "CCDM", moves=0).tolist() == [expected]
+    assert improve(RiskSchedule(chain), np.array([[1, 1]]), "CCDM").tolist() == [[1, 1]]
+
+
+def test_the_heuristics_refuse_a_state_that_a_risk_lacks():
+    problem = generate(5, 1)
+    with pytest.raises(repro.InputError, match="does not fit"):
+        improve(problem, problem.encoding.upper[None] + 1, "GAB")

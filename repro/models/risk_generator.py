@@ -11,10 +11,34 @@ _DUE = 0.3  # of the way from the shortest makespan to the longest
 
 
 def generate(size: int, seed: Seed, network: str = "blocks", name: str = "risk") -> RiskSchedule:
-    """A project of `size` activities, with one first and one last.
+    """A random project whose risks can be bought down.
 
-    "blocks" nests series, parallel and bridge blocks, which suits the exact solver's reductions.
-    "unrestricted" gives each activity one or two random predecessors among the eight before it.
+    Parameters
+    ----------
+    size
+        The number of activities, of which one is first and one last; at least 3.
+    seed
+        A whole number, or a tuple of numbers and texts.
+    network
+        "blocks" nests series, parallel and bridge blocks, which suits the exact solver's reductions.
+        "unrestricted" gives each activity one or two random predecessors among the eight before it.
+    name
+        The project's name.
+
+    Returns
+    -------
+    RiskSchedule
+
+    Raises
+    ------
+    InputError
+        If `size` is too small, or `network` is neither of those words.
+
+    Examples
+    --------
+    >>> import repro
+    >>> len(repro.risk_generator.generate(15, seed=1).activities)
+    15
     """
     check_count("size", size, 3)
     check_choice("network", network, ("blocks", "unrestricted"))

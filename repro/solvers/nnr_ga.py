@@ -14,10 +14,36 @@ from repro.solvers.roulette_ga import RouletteGA
 
 @dataclass(frozen=True, kw_only=True)
 class NNRGA(RouletteGA):
-    """Fitness is the distance to the nearest plan times one more than the number dominated.
+    """An elitist GA whose fitness is the distance to the nearest plan, times 1 + those dominated.
 
-    Non-dominated plans survive, one for each point, up to `elite_share` of the population, evenly
-    spaced along the front. `distance` divides each objective by its range ("scaled"), or not ("raw").
+    Parameters
+    ----------
+    elite_share
+        The most of the population that survives: non-dominated plans, one for each point, evenly
+        spaced along the front. With 1 they all do, as in the thesis, and a front that fills the
+        population ends the search.
+    distance
+        "scaled" divides each objective by its range in the population, and "raw" does not.
+    crossover, mutation
+        The chance that a breeding step is a one-point crossover, and that it gives one gene another
+        value. With the chance that is left, it copies a parent.
+    population, generations
+        The plans in a generation, and the generations; the first population counts as one.
+    label
+        Its name in tables, to tell two settings of one method apart.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
+
+    Examples
+    --------
+    >>> import repro
+    >>> project = repro.risk_generator.generate(8, seed=1)
+    >>> found = repro.NNRGA(population=20, generations=5).run(project)
+    >>> found.evaluations < 100  # survivors are not evaluated again
+    True
     """
 
     elite_share: float = 0.5
@@ -45,7 +71,11 @@ class NNRGA(RouletteGA):
 def assess(
     values: Array, violation: Array, units: Array, by_range: bool, room: int
 ) -> tuple[Array, Array]:
-    """Eqs. (4.14)-(4.16), without the divisors that cancel on the wheel; and the elites' rows."""
+    """Eqs. (4.14)-(4.16), without the divisors that cancel on the wheel; and the elites' rows.
+
+    `values` has a row, and `violation` a number, for each plan. `units` holds each objective's
+    internal steps to one unit of the user's. At most `room` elites are named.
+    """
     count, width = values.shape
     order, stretch, moves = np.arange(count), 1 / units, np.empty(count, np.uint32)
     levels = np.zeros((width, count), np.int32)  # ranks compare faster than values do
@@ -63,10 +93,8 @@ def assess(
     columns, ordered = np.empty((width, count)), np.empty_like(levels)
     for column in range(width):
         for place, row in enumerate(order):
-            columns[column, place], ordered[column, place] = (
-                values[row, column],
-                levels[column, row],
-            )
+            columns[column, place] = values[row, column]
+            ordered[column, place] = levels[column, row]
     fitness, elite, behind = np.empty(count), violation[order] == 0, np.empty(count, np.bool_)
     for place, row in enumerate(order):
         later = range(np.uint64(place + 1), np.uint64(count))
@@ -94,7 +122,10 @@ def assess(
 
 @kernel
 def _nearest(columns: Array, stretch: Array, place: int) -> float:
-    """The distance to the nearest other plan, of plans sorted by their first objective."""
+    """The distance to the nearest other plan, of plans sorted by their first objective.
+
+    `columns` has a row, and `stretch` a factor, for each objective.
+    """
     width, count = columns.shape
     least = np.inf
     for step in (-1, 1):

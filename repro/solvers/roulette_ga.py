@@ -5,17 +5,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from repro.core.checks import check_number
-from repro.core.draws import below, roulette, uniform
+from repro.core.draws import below, uniform
 from repro.core.encodings import Permutation, Real
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
 
+Rules = tuple[Array, Array, bool, float, float]
+"""The genes' bounds, whether they are real, and the chances of crossover and of mutation."""
+_SLOTS = 4  # of the wheel's guide, for each plan
+
 
 @dataclass(frozen=True, kw_only=True)
 class RouletteGA(Solver):
-    """Each step applies one operator to parents drawn by roulette: a one-point `crossover`, the
-    `mutation` of one gene to another value, or, with the chance that is left, a plain copy."""
+    """A GA each of whose breeding steps applies one operator, to parents drawn by roulette.
+
+    Parameters
+    ----------
+    crossover, mutation
+        The chance that a breeding step is a one-point crossover, and that it gives one gene another
+        value. With the chance that is left, it copies a parent.
+    population, generations
+        The plans in a generation, and the generations; the first population counts as one.
+    label
+        Its name in tables, to tell two settings of one method apart.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, or the two chances sum to more than 1.
+    """
 
     crossover: float = 0.4
     mutation: float = 0.5
@@ -32,34 +51,25 @@ class RouletteGA(Solver):
         encoding = search.encoding
         if isinstance(encoding, Permutation):
             raise InputError(f"{self.name} cannot search permutations; try NSGA-II or weight sets")
-        if parents.violation.any():
+        if np.count_nonzero(parents.violation):
             feasible = parents.violation == 0
             fitness = fitness * feasible if feasible.any() else 1 / parents.violation
-        bounds = encoding.lower, encoding.upper, isinstance(encoding, Real)
-        chances = float(self.crossover), float(self.mutation)
-        return search.evaluate(
-            _breed(parents.genes, fitness, count, *bounds, *chances, search.stream)
-        )
+        real = isinstance(encoding, Real)
+        rules = encoding.lower, encoding.upper, real, float(self.crossover), float(self.mutation)
+        return search.evaluate(_breed(parents.genes, fitness, count, rules, search.stream))
 
 
 @kernel
-def _breed(
-    parents: Array,
-    fitness: Array,
-    count: int,
-    lower: Array,
-    upper: Array,
-    real: bool,
-    crossover: float,
-    mutation: float,
-    stream: Array,
-) -> Array:
-    size, wheel = parents.shape[1], np.cumsum(fitness)
+def _breed(parents: Array, fitness: Array, count: int, rules: Rules, stream: Array) -> Array:
+    """`count` children's genes. `parents` has a row of genes, and `fitness` a weight, for each plan."""
+    lower, upper, real, crossover, mutation = rules
+    size = parents.shape[1]
+    wheel, guide = _wheel(fitness)
     children, born = np.empty((count + 1, size), parents.dtype), 0
     while born < count:
-        operator, parent = uniform(stream), roulette(stream, wheel)
+        operator, parent = uniform(stream), _spin(wheel, guide, uniform(stream))
         if operator < crossover:
-            mate, cut = roulette(stream, wheel), 1 + below(stream, size - 1)
+            mate, cut = _spin(wheel, guide, uniform(stream)), 1 + below(stream, size - 1)
             for gene in range(size):
                 one, other = parents[parent, gene], parents[mate, gene]
                 children[born, gene] = one if gene < cut else other
@@ -78,3 +88,26 @@ def _breed(
                 children[born, gene] = other + (other >= children[born, gene])
         born += 1
     return children[:count]
+
+
+@kernel
+def _wheel(fitness: Array) -> tuple[Array, Array]:
+    """The running totals of the weights, and for each equal slot of the wheel how many end before it.
+
+    That guide (Chen and Asau 1974) spares a binary search, which took half of the breeding.
+    """
+    wheel = np.cumsum(fitness if 0 < fitness.sum() < np.inf else np.ones(len(fitness)))
+    guide = np.zeros(_SLOTS * len(wheel) + 2, np.int64)
+    for total in wheel:
+        guide[int(total / wheel[-1] * _SLOTS * len(wheel)) + 1] += 1
+    return wheel, np.cumsum(guide)
+
+
+@kernel
+def _spin(wheel: Array, guide: Array, turn: float) -> int:
+    """The plan at which the wheel stops, after a `turn` from 0 to 1."""
+    mark = turn * wheel[-1]
+    plan = guide[int(mark / wheel[-1] * _SLOTS * len(wheel))]
+    while (plan < len(wheel) - 1) & (wheel[plan] <= mark):
+        plan += 1
+    return plan

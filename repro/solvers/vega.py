@@ -15,13 +15,38 @@ from repro.solvers.roulette_ga import RouletteGA
 
 @dataclass(frozen=True, kw_only=True)
 class VEGA(RouletteGA):
-    """Each plan is judged on one objective; the objective farthest from its ideal gets most plans.
+    """The vector evaluated GA: each plan is judged on one objective, and the laggard gets most plans.
 
-    Strategy 1 measures the best plan's relative gap, strategy 2 the sum over all. Strategy 0 is the
-    plain VEGA, whose subpopulations are equal. `ideal` holds the best value of each objective, in
-    the user's units; without it, the best seen so far stands in.
-    `fitness` is ideal / value ("ratio"), or (worst - value) / (worst - best) ("range").
     There is no elitism: the result is the last population's front.
+
+    Parameters
+    ----------
+    strategy
+        How an objective's lag is measured: by the best plan's relative gap to the ideal (1), or by
+        the sum of all plans' gaps (2). 0 is the plain VEGA, whose subpopulations are equal.
+    ideal
+        The best value of each objective, in the user's units; by default the best seen so far.
+    fitness
+        "ratio" is ideal / value, and "range" is (worst - value) / (worst - best).
+    crossover, mutation
+        The chance that a breeding step is a one-point crossover, and that it gives one gene another
+        value. With the chance that is left, it copies a parent.
+    population, generations
+        The plans in a generation, and the generations; the first population counts as one.
+    label
+        Its name in tables, to tell two settings of one method apart.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range; in a run, if `ideal` does not fit the objectives.
+
+    Examples
+    --------
+    >>> import repro
+    >>> project = repro.risk_generator.generate(8, seed=1)
+    >>> repro.VEGA(strategy=2, population=20, generations=5).run(project).evaluations
+    100
     """
 
     strategy: int = 1
@@ -59,7 +84,11 @@ class VEGA(RouletteGA):
 def _judge(
     values: Array, ideal: Array, gaps: Array, summed: bool, by_range: bool, stream: Array
 ) -> Array:
-    """Fitness, with subpopulations sized by the last generation's `gaps`, which are then renewed."""
+    """Fitness, with subpopulations sized by the last generation's `gaps`, which are then renewed.
+
+    `values` has a row for each plan. `ideal` and `gaps` have a number for each objective, and both
+    are changed in place.
+    """
     count, width = values.shape
     shares = np.cumsum(gaps if gaps.sum() > 0 else np.ones(width))
     rows = np.arange(count)
