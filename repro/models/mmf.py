@@ -85,6 +85,7 @@ class MMF(Problem):
 
 @kernel
 def _evaluate(genes: Array, code: int) -> Array:
+    """f1 and f2 for each row of `genes`; `code` is the function's place in `_BOUNDS`."""
     values = np.empty((len(genes), 2))
     for row in range(len(genes)):
         x1, x2 = genes[row, 0], genes[row, 1]

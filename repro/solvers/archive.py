@@ -1,14 +1,19 @@
-"""The bounded archive of MOGOA, MODA and MOALO (Mirjalili et al.), and MOPSO's grid."""
+"""The bounded archive of MOGOA, MODA and MOALO (Mirjalili et al.), and MOPSO's grid.
+
+In the kernels, `columns` holds values with a row for each objective and a column for each member,
+and `scaled` the same from 0 to 1. `crowding` is a count for each member, itself included, and
+`cells` the number of its grid cell. `objectives` is any tuple with an item for each objective: its
+length is known when compiling, so that loops over it unroll, and those around them vectorise.
+"""
 
 import numpy as np
 
 from repro.core.draws import below, roulette, uniform
 from repro.core.jit import Array, kernel
-from repro.solvers.base import Population
+from repro.solvers.base import Plans, Population
 
 PRUNINGS = ("niche", "crowding")
 _NICHE = 1 / 20  # of the archive's range, in each objective
-_STRIPS = 19  # a little wider than a niche, so that rounding cannot matter
 _END = 1e6  # the gap beside an end of the front: more than any other, and finite
 
 
@@ -32,12 +37,13 @@ class Archive:
     ) -> None:
         self._stream, self._divisions = stream, divisions
         self._rules = capacity, divisions, pruning == "crowding", by_age
+        self._objectives = tuple(range(first.values.shape[1]))
         self.members = first.take(np.arange(0))
         self.offer(first)
 
     def offer(self, newcomers: Population) -> None:
         genes, values, violation, self._crowding = _update(
-            *self.members, *newcomers, *self._rules, self._stream
+            self.members[:], newcomers[:], self._objectives, *self._rules, self._stream
         )
         self.members = Population(genes, values, violation)
 
@@ -53,51 +59,59 @@ class Archive:
 
 def merge_fronts(front: Population, newcomers: Population) -> Population:
     """The non-dominated plans of both, without a bound on their number."""
-    rows = _merge(front.values, front.violation, newcomers.values, newcomers.violation)[0]
+    objectives = tuple(range(front.values.shape[1]))
+    rows = _merge(*front[1:], *newcomers[1:], objectives)[0]
     return front.join(newcomers).take(rows)
 
 
 @kernel
 def _update(
-    genes: Array,
-    values: Array,
-    violation: Array,
-    new_genes: Array,
-    new_values: Array,
-    new_violation: Array,
+    members: Plans,
+    newcomers: Plans,
+    objectives: tuple[int, ...],
     capacity: int,
     divisions: int,
     by_distance: bool,
     by_age: bool,
     stream: Array,
 ) -> tuple[Array, Array, Array, Array]:
-    rows, columns = _merge(values, violation, new_values, new_violation)
+    """The genes, values, violations and crowding of those who stay."""
+    genes, values, violation = members
+    new_genes, new_values, new_violation = newcomers
+    rows, columns = _merge(values, violation, new_values, new_violation, objectives)
     if len(rows) > capacity:
         if by_distance:
             kept = _thin_by_distance(_unit_range(columns), capacity)
-        elif divisions:
-            cells = _cells(columns, divisions)
-            kept = _thin_fullest_cells(cells, _crowding(columns, divisions), capacity, stream)
         else:
-            kept = _thin_by_roulette(_crowding(columns, divisions), capacity, by_age, stream)
+            crowding = _crowding(columns, divisions, objectives)
+            if divisions:
+                kept = _thin_fullest_cells(_cells(columns, divisions), crowding, capacity, stream)
+            else:
+                kept = _thin_by_roulette(crowding, capacity, by_age, stream)
         rows, columns = rows[kept], _take_columns(columns, kept)
-    crowding = _crowding(columns, divisions)
 
     kept_genes, kept_violation = np.empty((len(rows), genes.shape[1])), np.empty(len(rows))
+    kept_values = np.empty((len(rows), len(objectives)))
     for member, row in enumerate(rows):
         new = row - len(genes)
         kept_violation[member] = violation[row] if new < 0 else new_violation[new]
         for gene in range(genes.shape[1]):
             kept_genes[member, gene] = genes[row, gene] if new < 0 else new_genes[new, gene]
-    return kept_genes, columns.T.copy(), kept_violation, crowding
+        for column in range(len(objectives)):
+            kept_values[member, column] = columns[column, member]
+    return kept_genes, kept_values, kept_violation, _crowding(columns, divisions, objectives)
 
 
 @kernel
 def _merge(
-    values: Array, violation: Array, new_values: Array, new_violation: Array
+    values: Array,
+    violation: Array,
+    new_values: Array,
+    new_violation: Array,
+    objectives: tuple[int, ...],
 ) -> tuple[Array, Array]:
-    """The surviving rows of old-then-new, and their values with a row per objective."""
-    old, width = values.shape
+    """The surviving rows of old-then-new, and their `columns`. Of equal points the first stays."""
+    old, width = len(values), len(objectives)
     least = np.inf
     for amount in violation:
         least = min(least, amount)
@@ -105,34 +119,29 @@ def _merge(
         least = min(least, amount)
 
     columns = np.empty((width, old + len(new_values)))
-    rows, alive = np.arange(columns.shape[1]), np.ones(columns.shape[1], np.bool_)
+    rows, alive = np.arange(columns.shape[1]), np.ones(columns.shape[1], np.int64)
     for row in range(old):
         alive[row] = violation[row] == least
         for column in range(width):
             columns[column, row] = values[row, column] if alive[row] else np.inf
 
-    size, no_worse = old, np.empty(len(rows), np.int64)
+    size = old
     for new in range(len(new_values)):
-        if new_violation[new] > least:
+        covers = 0
+        for member in range(size):  # without an early exit, this loop vectorises
+            no_worse = True
+            for column in range(width):
+                no_worse &= columns[column, member] <= new_values[new, column]
+            covers += no_worse
+        if covers or new_violation[new] > least:
             continue
-        # Counting along whole columns, without an early exit, lets these loops vectorise.
-        no_worse[:size] = 0
-        for column in range(width):
-            value = new_values[new, column]
-            for member in range(size):
-                no_worse[member] += columns[column, member] <= value
-        most = 0
         for member in range(size):
-            most = max(most, no_worse[member])
-        if most == width:
-            continue
-        no_worse[:size] = 0
+            beaten = True
+            for column in range(width):
+                beaten &= new_values[new, column] <= columns[column, member]
+            alive[member] &= not beaten
         for column in range(width):
-            value = columns[column, size] = new_values[new, column]
-            for member in range(size):
-                no_worse[member] += value <= columns[column, member]
-        for member in range(size):
-            alive[member] &= no_worse[member] < width
+            columns[column, size] = new_values[new, column]
         rows[size] = old + new
         size += 1
     kept = np.flatnonzero(alive[:size])
@@ -141,6 +150,7 @@ def _merge(
 
 @kernel
 def _take_columns(columns: Array, kept: Array) -> Array:
+    """`columns[:, kept]`, which numba would do more slowly."""
     taken = np.empty((len(columns), len(kept)))
     for column in range(len(columns)):
         for member in range(len(kept)):
@@ -149,8 +159,9 @@ def _take_columns(columns: Array, kept: Array) -> Array:
 
 
 @kernel
-def _crowding(columns: Array, divisions: int) -> Array:
-    width, size = columns.shape
+def _crowding(columns: Array, divisions: int, objectives: tuple[int, ...]) -> Array:
+    """How many share each member's grid cell, or, without `divisions`, its niche."""
+    size = columns.shape[1]
     counts = np.zeros(size, np.int64)
     if divisions:
         cells = _cells(columns, divisions)
@@ -160,27 +171,21 @@ def _crowding(columns: Array, divisions: int) -> Array:
         return counts
 
     scaled = _unit_range(columns)
-    # Each strip of the first objective lists its members so far; a niche reaches only the next one.
-    newest, earlier = np.full(_STRIPS + 3, -1), np.empty(size, np.int64)
     for member in range(size):
-        place = scaled[0, member]
-        strip = 1 + (int(place * _STRIPS) if place <= 1 else 0)  # NaN must not become an index
-        counts[member] = 1
-        for near in range(strip - 1, strip + 2):
-            other = newest[near]
-            while other >= 0:
-                close = True
-                for column in range(width):
-                    close &= abs(scaled[column, other] - scaled[column, member]) < _NICHE
-                counts[member] += close
-                counts[other] += close
-                other = earlier[other]
-        earlier[member], newest[strip] = newest[strip], member
+        count = 1
+        for other in range(member):
+            close = True
+            for column in range(len(objectives)):
+                close &= abs(scaled[column, other] - scaled[column, member]) < _NICHE
+            count += close
+            counts[other] += close
+        counts[member] = count
     return counts
 
 
 @kernel
 def _unit_range(columns: Array) -> Array:
+    """Each objective from 0 to 1; all 0 where it has one value."""
     scaled = np.zeros(columns.shape)
     for column in range(len(columns)):
         low, high = np.inf, -np.inf
@@ -194,6 +199,7 @@ def _unit_range(columns: Array) -> Array:
 
 @kernel
 def _cells(columns: Array, divisions: int) -> Array:
+    """Each member's cell, in a grid with `divisions` along each objective."""
     scaled = _unit_range(columns)
     cells = np.zeros(columns.shape[1], np.int64)
     for column in range(len(columns)):
@@ -205,7 +211,7 @@ def _cells(columns: Array, divisions: int) -> Array:
 
 @kernel
 def _thin_by_roulette(crowding: Array, capacity: int, by_age: bool, stream: Array) -> Array:
-    """Remove members in proportion to their crowding, which is not refreshed in between."""
+    """Those left when members go in proportion to their crowding, which is not refreshed."""
     kept, size, most = np.arange(len(crowding)), len(crowding), crowding.max()
     while size > capacity:
         place = below(stream, size)
@@ -221,6 +227,7 @@ def _thin_by_roulette(crowding: Array, capacity: int, by_age: bool, stream: Arra
 
 @kernel
 def _thin_fullest_cells(cells: Array, crowding: Array, capacity: int, stream: Array) -> Array:
+    """Those left when a random member of a fullest cell goes, one at a time."""
     for _ in range(len(cells) - capacity):
         most = 0
         for member in range(len(cells)):
@@ -237,7 +244,10 @@ def _thin_fullest_cells(cells: Array, crowding: Array, capacity: int, stream: Ar
 
 @kernel
 def _thin_by_distance(scaled: Array, capacity: int) -> Array:
-    """Remove the member whose neighbours in each objective are closest, one at a time."""
+    """Those left when the member with the closest neighbours goes, one at a time.
+
+    `before` and `after` hold each member's neighbours in each objective; -1 at the ends.
+    """
     width, size = scaled.shape
     before, after = np.full((width, size), -1), np.full((width, size), -1)
     for column in range(width):
@@ -272,6 +282,7 @@ def _thin_by_distance(scaled: Array, capacity: int) -> Array:
 
 @kernel
 def _draw(genes: Array, crowding: Array, exponent: int, count: int, stream: Array) -> Array:
+    """`count` rows of `genes`, drawn with weight crowding ** exponent, which is 1, -1 or -2."""
     cumulative, total = np.empty(len(crowding)), 0.0
     for member, n in enumerate(crowding):
         total += n if exponent == 1 else 1 / n if exponent == -1 else 1 / (n * n)

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -22,6 +22,9 @@ from repro.core.seeds import Seed, generator
 from repro.solvers.record import Record
 
 _PROBED_GENERATIONS = 4
+
+Plans = tuple[Array, Array, Array]
+"""A `Population` as a plain tuple, which a kernel takes in half the time."""
 
 
 class Population(NamedTuple):
@@ -125,6 +128,9 @@ class Solver(ABC):
     def __post_init__(self) -> None:
         check_count(f"{self.name}: population", self.population, self.least_population)
         check_count(f"{self.name}: generations", self.generations)
+        for setting in fields(self):  # any word, even "no", would count as true
+            if setting.type is bool and isinstance(word := getattr(self, setting.name), str):
+                raise InputError(f"{self.name}: {setting.name} must be True or False, not {word!r}")
 
     @property
     def name(self) -> str:

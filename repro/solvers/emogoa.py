@@ -56,7 +56,7 @@ class EMOGOA(MOGOA):
                 winner = swarm.genes[_tournament(rank, self.tournament_size, search.stream)]
                 _copy(positions, winner, self._copy_chances(rank, generation), search.stream)
             if self.opposition:
-                tried = box.evaluate(_with_opposites(positions, box.lower, box.upper))
+                tried = box.evaluate(_with_opposites(positions, *box.bounds))
                 _, values, violation = tried
                 turn = beats(values[half:], violation[half:], values[:half], violation[:half])
                 if self.opposition_tie == "coin":
@@ -102,7 +102,7 @@ def _tournament(rank: Array, size: int, stream: Array) -> int:
 
 @kernel
 def _copy(positions: Array, winner: Array, chances: Array, stream: Array) -> None:
-    """Eq. (16)."""
+    """Eq. (16), in place. `chances` has an entry for each row of `positions`."""
     for i in range(len(positions)):
         for v in range(len(winner)):
             positions[i, v] = winner[v] if uniform(stream) < chances[i] else positions[i, v]

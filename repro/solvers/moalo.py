@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
-from repro.core.checks import check_choice
+from repro.core.checks import check_choice, check_number
 from repro.core.draws import bits, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.rules import ImpliedWord, Published
-from repro.solvers.swarm import ArchiveSwarm, Box
+from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
 
 _STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the first-level cache
 
@@ -33,6 +33,8 @@ class MOALO(Published, ArchiveSwarm):
         super().__post_init__()
         self.imply("trap", paper="paper", code="signed")
         check_choice(f"{self.name}: trap", self.trap, ("paper", "signed"))
+        for share in np.atleast_1d(self.thresholds).tolist():
+            check_number(f"{self.name}: each of thresholds", share)
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
@@ -56,29 +58,32 @@ class MOALO(Published, ArchiveSwarm):
                 centres.size, step, self.generations, stride_table(), search.stream
             )
             signed = self.trap == "signed"
-            ants = _place(centres, walks, box.lower, box.upper, shrink, signed, search.stream)
+            ants = _place(centres, walks, box.bounds, shrink, signed, search.stream)
             archive.offer(box.evaluate(ants))
             yield archive.members
 
 
 @cache
 def stride_table() -> Array:
-    """Row `(1 << n) | steps` holds the end, lowest and highest point of that walk of n steps."""
-    table = np.zeros((2 << _STRIDE, 4), np.int8)
+    """Column `(1 << n) | steps` holds the end, lowest and highest point of that walk of n steps."""
+    table = np.zeros((3, 2 << _STRIDE), np.int8)
     for length in range(1, _STRIDE + 1):
-        rows = np.arange(1 << length, 2 << length)
-        end = table[rows >> 1, 0] + 2 * (rows & 1) - 1
-        table[rows, 0] = end
-        table[rows, 1] = np.minimum(table[rows >> 1, 1], end)
-        table[rows, 2] = np.maximum(table[rows >> 1, 2], end)
+        walks = np.arange(1 << length, 2 << length)
+        end = table[0, walks >> 1] + 2 * (walks & 1) - 1
+        table[0, walks] = end
+        table[1, walks] = np.minimum(table[1, walks >> 1], end)
+        table[2, walks] = np.maximum(table[2, walks >> 1], end)
     return table
 
 
 @kernel
 def walk_heights(count: int, step: int, length: int, table: Array, stream: Array) -> Array:
-    """Where each of `count` fresh ±1 walks is at `step`: 0 at its lowest point, 1 at its highest."""
+    """Where each of `count` fresh ±1 walks is at `step`: 0 at its lowest point, 1 at its highest.
+
+    A walk has `length` steps, each a random bit. `table` is the `stride_table`.
+    """
     heights, whole = np.empty(count), np.uint64(1 << _STRIDE)
-    for walk in range(count):
+    for ant in range(count):
         place = low = high = read = 0
         for leg in range(2):
             read = place  # the second pass leaves the place after `step` steps here
@@ -86,33 +91,29 @@ def walk_heights(count: int, step: int, length: int, table: Array, stream: Array
             while left >= 5 * _STRIDE:
                 word = bits(stream)
                 for _ in range(5):
-                    row = whole | (word & (whole - np.uint64(1)))
-                    low, high = min(low, place + table[row, 1]), max(high, place + table[row, 2])
-                    place += table[row, 0]
+                    walk = whole + (word & (whole - np.uint64(1)))
+                    low, high = min(low, place + table[1, walk]), max(high, place + table[2, walk])
+                    place += table[0, walk]
                     word >>= np.uint64(_STRIDE)
                 left -= 5 * _STRIDE
             word = bits(stream)
             while left > 0:
                 mark = np.uint64(1 << min(left, _STRIDE))
-                row = mark | (word & (mark - np.uint64(1)))
-                low, high = min(low, place + table[row, 1]), max(high, place + table[row, 2])
-                place += table[row, 0]
+                walk = mark | (word & (mark - np.uint64(1)))
+                low, high = min(low, place + table[1, walk]), max(high, place + table[2, walk])
+                place += table[0, walk]
                 word >>= np.uint64(_STRIDE)
                 left -= _STRIDE
-        heights[walk] = (read - low) / (high - low)
+        heights[ant] = (read - low) / (high - low)
     return heights
 
 
 @kernel
 def _place(
-    centres: Array,
-    walks: Array,
-    lower: Array,
-    upper: Array,
-    shrink: float,
-    signed: bool,
-    stream: Array,
+    centres: Array, walks: Array, bounds: Bounds, shrink: float, signed: bool, stream: Array
 ) -> Array:
+    """The ants, clipped. Each has two rows of `centres`; `walks` has a height for each entry."""
+    lower, upper = bounds
     size = centres.shape[1]
     ants = np.zeros((len(centres) // 2, size))
     for row in range(len(centres)):

@@ -12,7 +12,7 @@ from repro.core.elementary import power
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.rules import Published
-from repro.solvers.swarm import ArchiveSwarm, Box
+from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,12 +36,13 @@ class MODA(Published, ArchiveSwarm):
         limits = (box.upper - box.lower) / 10
         if self.rules == "code":
             limits[:] = limits[0]
-        bounds = box.lower, box.upper, limits
         yield archive.members
         for generation in range(2, self.generations + 1):
             guides = archive.leaders(1)[0], archive.most_crowded(1)[0]
             progress = self.iteration(generation) / self.generations
-            moved = _fly(swarm.genes, steps, *guides, *bounds, progress, *levy, search.stream)
+            moved = _fly(
+                swarm.genes, steps, guides, box.bounds, limits, progress, levy, search.stream
+            )
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             yield archive.members
@@ -58,36 +59,42 @@ def levy_sigma(beta: float) -> float:
 def _fly(
     positions: Array,
     steps: Array,
-    food: Array,
-    enemy: Array,
-    lower: Array,
-    upper: Array,
+    guides: tuple[Array, Array],
+    bounds: Bounds,
     limits: Array,
     progress: float,
-    beta: float,
-    sigma: float,
+    levy: tuple[float, float],
     stream: Array,
 ) -> Array:
-    """Move each dragonfly in turn, so that it sees the moves before it. `steps` is updated."""
+    """Move each dragonfly in turn, so that it sees the moves before it.
+
+    `positions` and `steps` have a row for each dragonfly; `steps` is updated, within ±`limits`.
+    `guides` are the positions of the food and the enemy; `levy` is a flight's index and scale.
+    """
+    food, enemy = guides
+    lower, upper = bounds
+    beta, sigma = levy
     count, size = positions.shape
     x = positions.T.copy()
     radius = (upper - lower) * (0.25 + 2 * progress)
     inertia, flocking = 0.9 - 0.7 * progress, max(0.0, 0.1 - 0.2 * progress)
     appetite = 2 * uniform(stream)
-    near, neighbours = np.empty(count, np.int64), np.empty(count, np.int64)
+    near, neighbours = np.empty(count, np.int64), np.empty(count, np.uint64)
     for i in range(count):
-        near[:] = 1
         sees_food = sees_enemy = True
         for v in range(size):
-            own, reach = x[v, i], radius[v]
-            sees_food &= abs(food[v] - own) <= reach
-            sees_enemy &= abs(enemy[v] - own) <= reach
-            for j in range(count):
-                near[j] &= (abs(x[v, j] - own) <= reach) & (x[v, j] != own)
+            sees_food &= abs(food[v] - x[v, i]) <= radius[v]
+            sees_enemy &= abs(enemy[v] - x[v, i]) <= radius[v]
         found = 0
-        for j in range(count):
-            neighbours[found] = j
-            found += near[j]
+        if flocking or not sees_food:  # otherwise the neighbours have no weight
+            near[:] = 1
+            for v in range(size):
+                own, reach = x[v, i], radius[v]
+                for j in range(count):
+                    near[j] &= (abs(x[v, j] - own) <= reach) & (x[v, j] != own)
+            for j in range(count):
+                neighbours[np.uint64(found)] = j
+                found += near[j]
 
         for v in range(size):
             separation, alignment, cohesion = 0.0, steps[i, v], 0.0

@@ -40,6 +40,7 @@ class MODE(Swarm):
 
 @kernel
 def _trials(positions: Array, scale: float, crossover: float, stream: Array) -> Array:
+    """A trial for each row of `positions`, not yet clipped."""
     count, size = positions.shape
     trials = positions.copy()
     for i in range(count):

@@ -9,8 +9,8 @@ from repro.core.checks import check_count, check_number
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
-from repro.solvers.base import Population, Search
-from repro.solvers.swarm import ArchiveSwarm, Box
+from repro.solvers.base import Plans, Population, Search
+from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,47 +41,29 @@ class MOPSO(ArchiveSwarm):
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
-            pulls = (
-                self.w_max - (self.w_max - self.w_min) * progress,
-                float(self.c1),
-                float(self.c2),
-            )
+            inertia = self.w_max - (self.w_max - self.w_min) * progress
+            weights = inertia, float(self.c1), float(self.c2)
             guides = best.genes, archive.leaders(self.population)
             moved = _fly(
-                swarm.genes,
-                velocity,
-                *guides,
-                box.lower,
-                box.upper,
-                *pulls,
-                progress,
-                search.stream,
+                swarm.genes, velocity, guides, box.bounds, weights, progress, search.stream
             )
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
-            _remember(*best, *swarm, better, worse, search.rng.random(self.population))
+            _remember(best[:], swarm[:], better, worse, search.rng.random(self.population))
             yield archive.members
 
 
 @kernel
-def _remember(
-    best: Array,
-    best_values: Array,
-    best_violation: Array,
-    positions: Array,
-    values: Array,
-    violation: Array,
-    better: Array,
-    worse: Array,
-    coins: Array,
-) -> None:
-    """Renew each particle's best place; a coin decides where neither dominates."""
-    for i in range(len(best)):
+def _remember(best: Plans, swarm: Plans, better: Array, worse: Array, coins: Array) -> None:
+    """Renew each particle's `best` where the swarm's is `better`, or not `worse` and a coin says so."""
+    positions, values, violation = swarm
+    best_positions, best_values, best_violation = best
+    for i in range(len(coins)):
         if better[i] or (not worse[i] and coins[i] < 0.5):
             best_violation[i] = violation[i]
-            for v in range(best.shape[1]):
-                best[i, v] = positions[i, v]
+            for v in range(positions.shape[1]):
+                best_positions[i, v] = positions[i, v]
             for column in range(values.shape[1]):
                 best_values[i, column] = values[i, column]
 
@@ -90,17 +72,16 @@ def _remember(
 def _fly(
     positions: Array,
     velocity: Array,
-    best: Array,
-    leaders: Array,
-    lower: Array,
-    upper: Array,
-    inertia: float,
-    c1: float,
-    c2: float,
+    guides: tuple[Array, Array],
+    bounds: Bounds,
+    weights: tuple[float, float, float],
     progress: float,
     stream: Array,
 ) -> Array:
-    """The new positions; `velocity` is updated."""
+    """The new positions. All arrays have a row for each particle; `velocity` is updated."""
+    best, leaders = guides
+    lower, upper = bounds
+    inertia, c1, c2 = weights
     count, size = positions.shape
     moved, mutation = np.empty((count, size)), (1 - progress) ** 10
     for i in range(count):

@@ -15,7 +15,7 @@ from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
 from repro.solvers.rules import Published
 from repro.solvers.survival import survive
-from repro.solvers.swarm import Box, Swarm
+from repro.solvers.swarm import Bounds, Box, Swarm
 
 _LN10 = math.log(10)
 _EPSILON = 2.0**-52
@@ -47,9 +47,7 @@ class MOSMA(Published, Swarm):
         yield mould
         for generation in range(2, self.generations + 1):
             left = 1 - generation / self.generations
-            grown = _grow(
-                mould.genes, rank, box.lower, box.upper, left, float(self.z), search.stream
-            )
+            grown = _grow(mould.genes, rank, box.bounds, left, float(self.z), search.stream)
             mould, rank, _ = survive(mould, box.evaluate(grown), self.population)
             yield mould
 
@@ -68,16 +66,7 @@ class MOSMA(Published, Swarm):
             draws = search.rng.random((count, _SWING + len(box.lower)))
             weights = _weights(clipped, draws)
             left = 1 - iteration / self.generations
-            fixed = (
-                unclipped.copy(),
-                first_scores,
-                weights,
-                draws,
-                box.lower,
-                box.upper,
-                left,
-                float(self.z),
-            )
+            fixed = unclipped.copy(), first_scores, weights, draws, box.bounds, left, float(self.z)
             batches, done = [], 0
             while done < count:
                 end = count if search.problem.cheap else done + 1
@@ -98,10 +87,11 @@ class MOSMA(Published, Swarm):
 
 @kernel
 def _grow(
-    positions: Array, rank: Array, lower: Array, upper: Array, left: float, z: float, stream: Array
+    positions: Array, rank: Array, bounds: Bounds, left: float, z: float, stream: Array
 ) -> Array:
     """Offspring of positions that are in order, best first; `left` is the share of the run to go."""
     count, size = positions.shape
+    lower, upper = bounds
     leaders, reach = np.sum(rank == 0), log((1 + left) / (1 - left)) / 2  # artanh
     grown = np.empty((count, size))
     for i in range(count):
@@ -145,8 +135,7 @@ def _sprout(
     first_scores: Array,
     weights: Array,
     draws: Array,
-    lower: Array,
-    upper: Array,
+    bounds: Bounds,
     left: float,
     z: float,
     start: int,
@@ -158,6 +147,7 @@ def _sprout(
     iteration's. `first_scores` is the first objective of the first population, in its own order.
     """
     count, size = parents.shape
+    lower, upper = bounds
     wide = log((1 + left) / (1 - left)) / 2  # artanh
     clipped = np.empty((end - start, size))
     for i in range(start, end):

@@ -26,6 +26,7 @@ class NSGA2(Solver):
     crossover_index: float = 15
     mutation_index: float = 20
     initial: Array | None = field(default=None, repr=False, compare=False)
+    bounded: bool = False
 
     method = "NSGA-II"
     takes_mixed = True
@@ -46,9 +47,8 @@ class NSGA2(Solver):
         yield parents
         for _ in range(2, self.generations + 1):
             mates = parents.genes.take(_tournaments(rank, crowding, stream), 0)
-            children = search.evaluate(
-                vary(encoding, mates, self.crossover, mutation, stream, spread)
-            )
+            genes = vary(encoding, mates, self.crossover, mutation, stream, spread, self.bounded)
+            children = search.evaluate(genes)
             parents, rank, crowding = survive(parents, children, self.population)
             yield parents
 

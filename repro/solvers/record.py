@@ -47,7 +47,8 @@ def _admit(values: Array, violation: Array, best: Array, count: int) -> tuple[Ar
     """The rows that join the `count` points in `best`, which has a row for each objective.
 
     The points stay in lexicographic order. Only those before a newcomer's place can cover it, and
-    most often the nearest do; it can dominate only those after.
+    most often the nearest do; it can dominate only those after. `best` is updated, and its new count
+    is returned too.
     """
     rows, joined, width = np.empty(len(values), np.int64), 0, len(best)
     apart, spare = np.empty(best.shape[1], np.bool_), np.empty(best.shape[1])

@@ -1,11 +1,16 @@
-"""Survival by non-domination rank, then crowding distance (Deb et al. 2002)."""
+"""Survival by non-domination rank, then crowding distance (Deb et al. 2002).
+
+In the kernels, `columns` holds values with a row for each objective and a column for each plan, and
+`orders` the plans in the order of each objective. For each plan, `original` is the first with the
+same values, and `rank` its front, from 0.
+"""
 
 import numpy as np
 
 from repro.core.dominance import ranks
 from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
-from repro.solvers.base import Population
+from repro.solvers.base import Plans, Population
 
 _FEW = 512  # up to this many plans, bit sets rank faster than a call to moocore
 _UNRANKED = np.empty(0, np.int32)
@@ -21,12 +26,13 @@ def survive(
     """
     children = parents.take(_UNRANKED) if children is None else children
     rank = _UNRANKED
-    if len(parents.genes) + len(children.genes) > _FEW or _any(
-        parents.violation, children.violation
-    ):
+    infeasible = np.count_nonzero(parents.violation) or np.count_nonzero(children.violation)
+    if infeasible or len(parents.genes) + len(children.genes) > _FEW:
         values = np.concatenate((parents.values, children.values))
         rank = rank_of(values, np.concatenate((parents.violation, children.violation)))
-    genes, values, violation, rank, crowding = _survivors(*parents, *children, rank, count, plain)
+    genes, values, violation, rank, crowding = _survivors(
+        parents[:], children[:], rank, count, plain
+    )
     return Population(genes, values, violation), rank, crowding
 
 
@@ -37,6 +43,7 @@ def rank_of(values: Array, violation: Array) -> Array:
 
 @kernel
 def _rank_few(values: Array, violation: Array) -> Array:
+    """Each row's rank: the feasible by domination, and after them the others by violation."""
     feasible, others = np.flatnonzero(violation == 0), np.flatnonzero(violation != 0)
     columns = np.empty((values.shape[1], len(feasible)))
     orders = np.empty(columns.shape, np.uint32)
@@ -45,9 +52,8 @@ def _rank_few(values: Array, violation: Array) -> Array:
             columns[column, place] = values[row, column] + 0.0  # no negative zero
         argsort(columns[column], orders[column])
     rank, last = np.empty(len(values), np.int32), -1
-    for place, level in enumerate(
-        _ranks_by_bits(columns, orders, _originals(columns), len(feasible))
-    ):
+    levels = _ranks_by_bits(columns, orders, _originals(columns), len(feasible))
+    for place, level in enumerate(levels):
         rank[feasible[place]], last = level, max(last, level)
     order, previous = np.empty(len(others), np.uint32), 0.0
     argsort(violation[others], order)
@@ -58,22 +64,12 @@ def _rank_few(values: Array, violation: Array) -> Array:
 
 
 @kernel
-def _any(violation: Array, new_violation: Array) -> bool:
-    return bool(np.count_nonzero(violation) + np.count_nonzero(new_violation))
-
-
-@kernel
 def _survivors(
-    genes: Array,
-    values: Array,
-    violation: Array,
-    new_genes: Array,
-    new_values: Array,
-    new_violation: Array,
-    rank: Array,
-    count: int,
-    plain: bool,
+    parents: Plans, children: Plans, rank: Array, count: int, plain: bool
 ) -> tuple[Array, Array, Array, Array, Array]:
+    """The survivors' genes, values, violations, ranks and crowding. `rank` may be empty."""
+    genes, values, violation = parents
+    new_genes, new_values, new_violation = children
     old, width = values.shape
     columns = np.empty((width, old + len(new_values)))
     orders = np.empty(columns.shape, np.uint32)
@@ -88,10 +84,8 @@ def _survivors(
         rank = _ranks_by_bits(columns, orders, original, count)
     rows, crowding = _best_rows(columns, orders, original, rank, count, plain)
 
-    kept_genes, kept_values = (
-        np.empty((count, genes.shape[1]), genes.dtype),
-        np.empty((count, width)),
-    )
+    kept_genes = np.empty((count, genes.shape[1]), genes.dtype)
+    kept_values = np.empty((count, width))
     kept_violation = np.empty(count)
     for place in range(count):
         source = np.uint64(rows[place])

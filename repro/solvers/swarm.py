@@ -10,10 +10,14 @@ from repro.core.jit import Array
 from repro.solvers.archive import PRUNINGS, Archive
 from repro.solvers.base import Population, Search, Solver
 
+Bounds = tuple[Array, Array]
+"""The lowest and the highest value of each coordinate."""
+
 
 class Box:
     """The space in which a swarm moves, and the way from a position to genes.
 
+    A real gene is its own position: nothing is shifted or scaled. A choice's options count from 0.
     A whole-number gene from a to b is the floor of a position in [a, b + 1], so that all its values
     get equal shares; with `decoding="nearest"` it is the nearest to a position in [a, b].
     A permutation is the order of its positions in [0, 1]. With `even`, an odd number of coordinates
@@ -30,6 +34,7 @@ class Box:
             self.upper += 1
         if even and encoding.size % 2:
             self.lower, self.upper = np.append(self.lower, 0.0), np.append(self.upper, 1.0)
+        self.bounds = self.lower, self.upper
 
     def decode(self, positions: Array) -> Array:
         encoding = self._search.encoding

@@ -1,4 +1,8 @@
-"""Crossover and mutation for each encoding."""
+"""Crossover and mutation for each encoding.
+
+In the kernels, `children` has a row of genes for each plan, and is changed in place. `lower` and
+`upper` are each gene's bounds, and `whole` says that genes are whole numbers.
+"""
 
 import numpy as np
 
@@ -6,6 +10,8 @@ from repro.core.draws import below, bits, uniform
 from repro.core.elementary import log, power
 from repro.core.encodings import Choice, Encoding, Integer, Mixed, Permutation
 from repro.core.jit import Array, kernel
+
+_Limits = tuple[Array, Array, bool, bool]  # lower, upper, whole, bounded
 
 
 def usual_mutation(encoding: Encoding) -> float:
@@ -25,27 +31,29 @@ def vary(
     mutation: float,
     stream: Array,
     spread: tuple[float, float] = (15, 20),
+    bounded: bool = False,
 ) -> Array:
     """Cross neighbouring rows of parents, in place, then mutate each gene with chance `mutation`.
 
     Choices: uniform crossover, and a change to another option. Permutations: two-point order
     crossover, and a swap. Numbers: simulated binary crossover and polynomial mutation, whose
     distribution indices are `spread`; whole numbers are rounded, and a mutated one always moves.
+    Numbers are clipped to their bounds, or, if `bounded`, drawn from distributions that end there.
     Each part of a mixed encoding is varied in its own way.
     """
     crossover, mutation = float(crossover), float(mutation)
     if isinstance(encoding, Mixed):
         for part, place in encoding.columns():
             genes: Array = np.ascontiguousarray(children[:, place], part.dtype)
-            children[:, place] = vary(part, genes, crossover, mutation, stream, spread)
+            children[:, place] = vary(part, genes, crossover, mutation, stream, spread, bounded)
     elif isinstance(encoding, Choice):
         _vary_choices(children, encoding.upper, crossover, mutation, stream)
     elif isinstance(encoding, Permutation):
         _vary_permutations(children, crossover, mutation, stream)
     else:
-        bounds = encoding.lower, encoding.upper, isinstance(encoding, Integer)
-        _cross_numbers(children, *bounds, crossover, float(spread[0]), stream)
-        _mutate_numbers(children, *bounds, mutation, float(spread[1]), stream)
+        limits = encoding.lower, encoding.upper, isinstance(encoding, Integer), bool(bounded)
+        _cross_numbers(children, limits, crossover, float(spread[0]), stream)
+        _mutate_numbers(children, limits, mutation, float(spread[1]), stream)
     return children
 
 
@@ -75,6 +83,7 @@ def _mutation_sites(genes: int, chance: float, stream: Array) -> Array:
 def _vary_choices(
     children: Array, upper: Array, crossover: float, mutation: float, stream: Array
 ) -> None:
+    """Uniform crossover, and a change to another of the options 0 .. upper."""
     count, size = children.shape
     for row in range(0, count - 1, 2):
         if uniform(stream) < crossover:
@@ -94,6 +103,7 @@ def _vary_choices(
 
 @kernel
 def _vary_permutations(children: Array, crossover: float, mutation: float, stream: Array) -> None:
+    """Two-point order crossover, and a swap."""
     count, size = children.shape
     parents, kept = np.empty((2, size), np.int64), np.empty(size, np.bool_)
     for row in range(0, count - 1, 2):
@@ -120,14 +130,10 @@ def _vary_permutations(children: Array, crossover: float, mutation: float, strea
 
 @kernel
 def _cross_numbers(
-    children: Array,
-    lower: Array,
-    upper: Array,
-    whole: bool,
-    crossover: float,
-    index: float,
-    stream: Array,
+    children: Array, limits: _Limits, crossover: float, index: float, stream: Array
 ) -> None:
+    """Simulated binary crossover of half the genes; `rows` and `genes` list the places."""
+    lower, upper, whole, bounded = limits
     count, size = children.shape
     rows, genes = np.empty(count // 2 * size, np.int64), np.empty(count // 2 * size, np.int64)
     found, word = 0, np.uint64(0)
@@ -139,37 +145,43 @@ def _cross_numbers(
                 found += np.int64(word & np.uint64(1)) & (
                     children[row, gene] != children[row + 1, gene]
                 )
-    draws = np.empty(found)
+    draws, spreads = np.empty(found), np.empty(found)
     for site in range(found):
         draws[site] = 4 * uniform(stream) - 2  # its sign says which child goes which way
     for site in range(found):  # on its own, this loop vectorises
         u = abs(draws[site])
-        beta = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
-        draws[site] = beta if draws[site] > 0 else -beta
+        spreads[site] = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
     for site in range(found):
         row, gene = rows[site], genes[site]
         middle = (children[row, gene] + children[row + 1, gene]) / 2
-        reach = draws[site] * (children[row, gene] - middle)
+        reach = (children[row, gene] - middle) * (1 if draws[site] > 0 else -1)
         for side in range(2):
-            value = middle + reach * (1 - 2 * side)
+            spread = spreads[site]
+            if bounded:  # leave out the draws that would pass the bound on this child's side
+                room = upper[gene] - middle if reach > 0 else middle - lower[gene]
+                u = abs(draws[site]) * (1 - power(abs(reach) / room, index + 1) / 2)
+                spread = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
+            value = middle + spread * reach
             value = np.rint(value) if whole else value
             children[row + side, gene] = min(max(value, lower[gene]), upper[gene])
+            reach = -reach
 
 
 @kernel
 def _mutate_numbers(
-    children: Array,
-    lower: Array,
-    upper: Array,
-    whole: bool,
-    mutation: float,
-    index: float,
-    stream: Array,
+    children: Array, limits: _Limits, mutation: float, index: float, stream: Array
 ) -> None:
+    """Polynomial mutation."""
+    lower, upper, whole, bounded = limits
     for site in _mutation_sites(children.size, mutation, stream):
         row, gene = divmod(site, children.shape[1])
+        value, span = children[row, gene], upper[gene] - lower[gene]
         draw = 2 * uniform(stream) - 1
-        step = (1 - power(1 - abs(draw), 1 / (index + 1))) * (upper[gene] - lower[gene])
+        u = abs(draw)
+        if bounded:
+            room = upper[gene] - value if draw > 0 else value - lower[gene]
+            u *= 1 - power(1 - room / span, index + 1)
+        step = (1 - power(1 - u, 1 / (index + 1))) * span
         step = np.ceil(step) if whole else step
-        value = children[row, gene] + (step if draw > 0 else -step)
-        children[row, gene] = min(max(value, lower[gene]), upper[gene])
+        moved = value + (step if draw > 0 else -step)
+        children[row, gene] = min(max(moved, lower[gene]), upper[gene])
