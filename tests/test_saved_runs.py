@@ -1,6 +1,8 @@
 import importlib
 import json
+import operator
 import pickle
+import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -123,3 +125,85 @@ def test_an_edit_to_a_file_beside_the_package_is_noticed(library, tmp_path, monk
         mine = importlib.import_module("repro_mine").mine
         assert run_all(mine, [()], saved_runs=tmp_path / "runs") == [answer]
         del sys.modules["repro_mine"]
+
+
+# Each is a notebook's code, in which `f()` gives the number that replaces N.
+EDITED = {
+    "cached helper": "@functools.cache\ndef g(): return N\ndef f(): return g()",
+    "attribute": "def g(): pass\ng.size = N\ndef f(): return g.size",
+    "cache's attribute": "@functools.cache\ndef g(): pass\ng.size = N\ndef f(): return g.size",
+    "tuple": "class A(typing.NamedTuple):\n x: int\n def g(self): return N\na = A(0)\nf = lambda: a.g()",
+    "factory": "d = collections.defaultdict(lambda: N)\ndef f(): return d[0]",
+    "list subclass": "class A(list):\n def g(self): return N\na = A()\nf = lambda: a.g()",
+    "dict's attribute": "class A(dict): pass\na = A()\na.x = N\nf = lambda: a.x",
+    "enum": "class A(enum.IntEnum):\n X = 0\n def g(self): return N\na = A.X\nf = lambda: a.g()",
+    "cached property": "class A:\n @functools.cached_property\n def x(self): return N\nf = lambda: A().x",
+    "kept from pickle": "class A:\n def __getstate__(self): return {}\na = A()\na.x = N\nf = lambda: a.x",
+    "dataclass": "@dataclasses.dataclass\nclass A:\n x: int = N\nf = lambda: A().x",
+    "read-only view": "d = types.MappingProxyType({0: N})\nf = lambda: d[0]",
+    "mask": "a = np.ma.array([1, 1], mask=[N == 1, 0], fill_value=1)\nf = lambda: a.count()",
+    "wrapped library": "@functools.wraps(np.mean)\ndef f(): return N",
+    "dispatch": "g = functools.singledispatch(lambda x: N)\nf = lambda: g(0)",
+    "partial": "f = functools.partial(lambda x: x, N)",
+    "arguments": "g = [0, lambda b, a: b, lambda a, b: a][N]\nf = lambda: g(a=2, b=1)",
+}
+HIDDEN = {
+    "by name": "k = N\nf = lambda: globals()['k']",
+    "eval": "k = N\nf = lambda: eval('k')",
+    "view": "d = {0: N}.values()\nf = lambda: sum(d)",
+    "ufunc": "g = np.frompyfunc(lambda x: N, 1, 1)\nf = lambda: g(0)",
+}
+
+
+def notebook(source, number):
+    scope = {"__name__": "__main__"}
+    exec("import collections, dataclasses, enum, functools, types, typing, numpy as np", scope)
+    exec(re.sub(r"\bN\b", str(number), source), scope)
+    return scope
+
+
+@pytest.mark.parametrize("case", [*EDITED, *HIDDEN])
+def test_no_run_is_reused_after_an_edit(case, tmp_path):
+    for number in (1, 2, 1):
+        f = notebook((EDITED | HIDDEN)[case], number)["f"]
+        assert run_all(f, [()], saved_runs=tmp_path) == [number]
+    assert len(list(tmp_path.iterdir())) == (2 if case in EDITED else 0)
+
+
+def test_an_edit_reaches_every_function_of_a_cycle(tmp_path):
+    source = "def f(n): return g(n - 1) if n else N\ndef g(n): return f(n)"
+    for number in (1, 2):
+        scope = notebook(source, number)
+        calls = [(scope["f"], 0), (scope["g"], 0)]
+        assert run_all(operator.call, calls, saved_runs=tmp_path) == [number, number]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "import own.helper; return own.helper.g()",
+        "from own import helper; return helper.g()",
+        "from own.helper import g; return g()",
+        "import importlib; return importlib.import_module('own.helper').g()",
+    ],
+)
+def test_an_edit_to_a_module_imported_inside_the_function_is_noticed(body, tmp_path, monkeypatch):
+    (tmp_path / "own").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    f = notebook(f"def f(): {body}", 0)["f"]
+    for number in (1, 2, 1):
+        (tmp_path / "own" / "helper.py").write_text(f"def g():\n    return {number}\n")
+        assert run_all(f, [()], saved_runs=tmp_path / "runs") == [number]
+        del sys.modules["own"], sys.modules["own.helper"]
+    assert len(list((tmp_path / "runs").iterdir())) == (0 if "importlib" in body else 2)
+
+
+def test_the_packages_digest_covers_its_data_and_no_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(fingerprint, "_PACKAGE", tmp_path)
+    digests = []
+    for name in ("a.py", "__pycache__/a.nbi", "bundled/a.csv", ".a.swp", "readers/words.toml"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("1")
+        digests.append(fingerprint.package_digest.__wrapped__())
+    assert len(set(digests[:4])) == 1 and digests[4] != digests[0]

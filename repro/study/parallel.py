@@ -33,16 +33,29 @@ def run_all(
 ) -> list[Result]:
     """`function(*call)` for each call, in order. Each must derive its random numbers from its call.
 
-    `workers` is a number of processes, or 0 for one a core; a `scheduler`'s address replaces them.
-    Results already in the folder `saved_runs` are not computed again.
+    Parameters
+    ----------
+    function, calls
+        What to run, and a tuple of arguments for each run.
+    workers, scheduler, saved_runs
+        As for `compare`.
+
+    Returns
+    -------
+    list
+
+    Raises
+    ------
+    InputError
+        If the work cannot be sent to the workers, or the scheduler does not answer.
     """
     check_count("workers", workers, least=0)
     calls = list(calls)
     store = SavedRuns(saved_runs) if saved_runs else None
-    keys = [store.key((function, call)) for call in calls] if store else []
+    keys = [store.key((function, call)) if store else None for call in calls]
     results: dict[int, Result] = {}
-    if store:
-        for index, key in enumerate(keys):
+    for index, key in enumerate(keys):
+        if store and key:
             with suppress(KeyError):
                 results[index] = store.load(key)
     tasks = [
@@ -57,8 +70,8 @@ def run_all(
         with closing(finished):
             for index, result in progress(finished, len(tasks)):
                 results[index] = result
-                if store:
-                    store.save(keys[index], result)
+                if store and (key := keys[index]):
+                    store.save(key, result)
     return [results[index] for index in range(len(calls))]
 
 
