@@ -75,7 +75,25 @@ def checked(usual: Mapping[str, Any], namespace: Mapping[str, Any]) -> dict[str,
 
 
 def checked_parameters(notebook: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters of one of our notebooks, or of an earlier copy that lacks some, checked."""
+    """The parameters of one of our notebooks, or of an earlier copy that lacks some, checked.
+
+    Parameters
+    ----------
+    notebook
+        Its name, such as "your_project".
+    namespace
+        `globals()`, which holds the parameters.
+
+    Returns
+    -------
+    dict
+        The parameters by name.
+
+    Raises
+    ------
+    InputError
+        If one has another type than its default.
+    """
     usual = defaults(NOTEBOOKS / f"{notebook}.ipynb")
     return checked({name: value for name, value in usual.items() if name in namespace}, namespace)
 

@@ -22,7 +22,25 @@ def plot_convergence(
 ) -> Axes:
     """`Study.convergence`: each solver's median run, in a band that holds the middle half of them.
 
-    `indicator` may name an objective; the reference's best value of it is then drawn too.
+    Parameters
+    ----------
+    study
+        From `compare`.
+    indicator
+        As for `Study.convergence`. For an objective, the reference's best value is drawn too.
+    ax
+        Where to draw; by default, in a new figure.
+    at
+        The numbers of evaluations at which to look; by default up to 40, evenly spaced.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the indicator is unknown, or the runs left no trace (see `keep` of `compare`).
     """
     table, problem = study.convergence(indicator, at), study.problem
     ax = ax or plt.subplots(layout="constrained")[1]
