@@ -56,6 +56,16 @@ def plain_front(points):
     return front
 
 
+def plain_crowding(values):
+    distances = np.zeros(len(values))
+    for column in values.T:
+        order = np.argsort(column, kind="stable")
+        if np.ptp(column):
+            distances[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / np.ptp(column)
+            distances[order[[0, -1]]] = np.inf
+    return distances
+
+
 def brute_force(schedule):
     choices = itertools.product(*(range(len(a.options)) for a in schedule.activities))
     return plain_front(plain_objectives(schedule, choice) for choice in choices)

@@ -1,8 +1,11 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from builders import plain_front, rows
+from builders import plain_crowding, plain_front, rows
+from pymoo.operators.crossover.sbx import cross_sbx
+from pymoo.operators.mutation.pm import mut_pm
+from pymoo.problems import get_problem
 from scipy import stats
 
 import repro
@@ -133,16 +136,6 @@ def test_the_archive_holds_the_front_and_thins_the_crowd(divisions):
     assert (x[archive.leaders(1000)[:, 0].astype(int)] > 0.05).mean() > 0.8
 
 
-def plain_crowding(values):
-    distances = np.zeros(len(values))
-    for column in values.T:
-        order = np.argsort(column, kind="stable")
-        if np.ptp(column):
-            distances[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / np.ptp(column)
-            distances[order[[0, -1]]] = np.inf
-    return distances
-
-
 @pytest.mark.parametrize(
     "size, width, levels", [(9, 1, 5), (60, 2, 8), (200, 3, 9), (200, 3, 10**6), (700, 4, 7)]
 )
@@ -197,3 +190,45 @@ def test_mutation_and_crossover_happen_at_their_rates():
 def test_a_bad_setting_is_named():
     with pytest.raises(repro.InputError, match="NSGA-II: crossover must be a number from 0 to 1"):
         repro.NSGA2(crossover=2)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_an_unknown_word_is_refused_for_every_setting(name):
+    solver = SOLVERS[name]()
+    for setting in sorted({field.name for field in fields(solver)} - {"label", "initial"}):
+        with pytest.raises(repro.InputError, match=setting.removesuffix("s")):
+            replace(solver, **{setting: "no"})
+
+
+@pytest.mark.parametrize("index", [1, 15])
+def test_the_bounded_operators_draw_as_pymoos_do(index):
+    box, count = repro.Real([-1, 2, 0], [1, 12, 0.1]), 4000
+    pair = np.array([[-0.98, 3, 0.099], [0.2, 11.9, 0.05]])
+    parents, rng, ones = np.tile(pair, (count, 1)), generator(1), np.ones((count, 1))
+    bounds, by_parent = (box.lower, box.upper), np.repeat(pair[:, None], count, axis=1)
+    crossed = cross_sbx(by_parent, *bounds, index * ones, ones / 2, ones / 2, random_state=rng)
+    each = np.ones(2 * count)
+    mutated = mut_pm(parents, *bounds, index * each, each, False, random_state=rng)
+    for chances, theirs in [((1, 0), crossed[0]), ((0, 1), mutated[::2])]:
+        for bounded in (True, False):
+            ours = vary(box, parents.copy(), *chances, new_stream(rng), (index, index), bounded)
+            alike = stats.ks_2samp(ours[::2], theirs).pvalue.min() > 0.001
+            inside = ((box.lower < ours) & (ours < box.upper)).all()
+            assert alike == inside == bounded
+
+
+@pytest.mark.parametrize("encoding", [ENCODINGS["real"], ENCODINGS["integer"]])
+def test_the_bounded_operators_keep_plans_valid_at_the_bounds(encoding):
+    parents = np.tile([encoding.lower, encoding.upper], (200, 1))
+    children = vary(encoding, parents.copy(), 1, 0.5, new_stream(generator(1)), bounded=True)
+    assert encoding.holds(children).all() and len(np.unique(children, axis=0)) > 20
+
+
+def test_only_clipping_lands_on_zdt6s_optimal_bound():
+    zdt6 = repro.FunctionProblem(get_problem("zdt6").evaluate, repro.Real([0] * 10, 1), ["a", "b"])
+    clipped, bounded = (
+        repro.NSGA2(generations=250, bounded=bounded).run(zdt6).genes[:, 1:]
+        for bounded in (False, True)
+    )
+    assert (clipped == 0).mean() > 0.95
+    assert (bounded > 0).all() and np.median(bounded) < 1e-4

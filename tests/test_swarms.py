@@ -95,3 +95,27 @@ def test_grasshoppers_on_one_spot_stay_together_to_the_last_bit(distance):
         x = np.c_[spots[place, :2], rng.random((60, 2))]
         moved = solver.hop(x, np.full(4, 0.5), box, 9)
         assert len(np.unique(moved[:, :2], axis=0)) == len(set(place))
+
+
+@pytest.mark.parametrize(
+    "tie, signs, turned", [("keep", [1, -1], 0), ("coin", [1, -1], 0.5), ("coin", [1, 1], None)]
+)
+def test_a_coin_decides_only_where_neither_opposite_dominates(tie, signs, turned):
+    asked, stayed = [], []
+
+    def function(x):
+        asked.append(x[:, 0].copy())
+        return x[:, :1] * signs
+
+    class Watched(repro.EMOGOA):
+        def hop(self, positions, *_):
+            stayed.append(positions[:, 0])
+            return positions.copy()
+
+    problem = repro.FunctionProblem(function, repro.Real([0, 0], 1), ["a", "b"])
+    Watched(population=400, generations=3, tournament=False, opposition_tie=tie).run(problem)
+    own, opposite = asked[1].reshape(2, -1)
+    if turned is None:
+        assert np.array_equal(stayed[1], np.minimum(own, opposite))
+    else:
+        assert (stayed[1] == opposite).mean() == pytest.approx(turned, abs=0.07)

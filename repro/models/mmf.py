@@ -40,7 +40,24 @@ _LOG10_2 = 0.3010299956639812
 
 
 class MMF(Problem):
-    """One of the functions in `NAMES`."""
+    """A two-objective function of the CEC 2020 multimodal suite (Liang et al. 2019).
+
+    Parameters
+    ----------
+    name
+        MMF1, MMF1_e, MMF2, MMF4, MMF5, MMF7, MMF8, or MMF10 to MMF13. The last four may end in _l,
+        which adds a local front to the reference front.
+
+    Raises
+    ------
+    InputError
+        For any other name.
+
+    Examples
+    --------
+    >>> repro.MMF("MMF13_l").reference_front().shape
+    (1250, 2)
+    """
 
     objectives = (Objective("f1"), Objective("f2"))
     cheap = True

@@ -21,8 +21,8 @@ class Archive:
     """The non-dominated plans seen, one for each point; crowded ones leave first when it is full.
 
     Crowding counts the members within a niche, or, given `divisions`, in the same grid cell.
-    With `pruning="niche"` those counts decide who leaves, by chance, so the ends of the front can be
-    lost. With "crowding" it is the member of least crowding distance (Deb et al. 2002).
+    With `pruning="niche"` those counts decide who leaves, by chance, so the ends of the front can
+    be lost. With "crowding" it is the member of least crowding distance (Deb et al. 2002).
     With `by_age`, the members stay in the order in which they came.
     """
 

@@ -57,9 +57,18 @@ class BudgetSpent(BaseException):
 
 
 class Search:
-    """One run's problem, random numbers (`rng` for NumPy, `stream` for kernels) and counter.
+    """What a solver's `steps` is given: one run's problem, random numbers and count of evaluations.
 
-    No plan is evaluated past the `budget`. A `record` is told of all that are.
+    Parameters
+    ----------
+    problem
+        What is searched.
+    rng
+        The run's generator. Kernels draw from `stream`, which is seeded from it.
+    budget
+        No plan is evaluated past this many; `evaluate` then ends the run.
+    record
+        If given, it is told of every plan that is evaluated.
     """
 
     def __init__(
@@ -74,6 +83,7 @@ class Search:
         self.evaluations, self.budget, self.record = 0, budget, record
 
     def evaluate(self, genes: Array) -> Population:
+        """Rows of genes with their values (minimised and scaled) and violations, counted."""
         if self.budget is not None and len(genes) > (left := self.budget - self.evaluations):
             if left:
                 self.evaluate(genes[:left])
@@ -111,9 +121,21 @@ class _DryRun(Search):
 
 @dataclass(frozen=True, kw_only=True)
 class Solver(ABC):
-    """A method and its settings. The first population counts as generation 1.
+    """A method and its settings. A subclass is a frozen dataclass that writes `steps`.
 
-    `label` names the solver in tables, to tell two settings of one method apart.
+    Parameters
+    ----------
+    population
+        The number of plans in a generation.
+    generations
+        The number of generations. The first population counts as generation 1.
+    label
+        Names the solver in tables, to tell two settings of one method apart.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or a word where True or False is meant.
     """
 
     population: int = 100
@@ -175,7 +197,30 @@ class Solver(ABC):
     ) -> Front:
         """Search once. The front is empty if no feasible plan was found.
 
-        `evaluations` and `keep` are those of `compare`. With either, the front has a `trace`.
+        Parameters
+        ----------
+        problem
+            What to search.
+        seed
+            The same seed gives the same run.
+        deadline
+            Stop after the generation in which it expires.
+        history
+            Also keep each generation's best values, as the front's `history`.
+        evaluations
+            Spend exactly this many, with as many generations as that takes.
+        keep : {"result", "all"}
+            The front of what the solver holds at the end, or of all that it evaluated.
+
+        Returns
+        -------
+        Front
+            With `evaluations`, or with `keep="all"`, it has a `trace`.
+
+        Raises
+        ------
+        InputError
+            For a bad `evaluations` or `keep`, or encodings that the solver cannot search.
         """
         check_level(evaluations, keep)
         self.check_fits(problem)

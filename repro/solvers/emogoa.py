@@ -18,12 +18,42 @@ COPY_RULES = ("constant", "rising", "falling", "rank")
 
 @dataclass(frozen=True, kw_only=True)
 class EMOGOA(MOGOA):
-    """After each hop, copy coordinates from a tournament's winner, then try the opposite point.
+    """MOGOA with tournament selection and opposition-based learning (Pham et al. 2023).
 
-    Eq. (17), the chance p of copying a coordinate, is unknown to us. `copy_rule` makes it
-    `copy_probability` ("constant"), l / L ("rising"), 1 - l / L ("falling"), or the grasshopper's
-    non-domination rank over the worst rank ("rank"). The tournament is held among the plans last
-    evaluated, so a generation costs two evaluations a head; one without `opposition`.
+    After each hop a grasshopper copies coordinates from a tournament's winner, and then tries the
+    opposite point. The tournament is held among the plans last evaluated, so a generation costs
+    two evaluations a head; one without `opposition`.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of grasshoppers (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding, archive, pruning, c_max, c_min, attraction, length_scale, distance
+        As in `MOGOA`.
+    rules : {"paper", "code"}
+        Those of the `MOGOA` on which it is built. We know of no published program of eMOGOA.
+    tournament_size
+        The number of entrants. The one of lowest non-domination rank wins.
+    copy_rule : {"constant", "rising", "falling", "rank"}
+        The chance of copying a coordinate, Eq. (17), is unknown to us. In iteration l of L it is
+        `copy_probability`, l / L, 1 - l / L, or the grasshopper's rank over the worst rank.
+    copy_probability
+        That chance, under the constant rule.
+    tournament, opposition
+        Whether to take each of the two steps. Without either it is MOGOA.
+    opposition_tie : {"keep", "coin"}
+        Where neither a point nor its opposite dominates, the point stays, or a coin decides.
+        The paper does not say.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
+
+    Examples
+    --------
+    >>> repro.EMOGOA(population=10, generations=5, rules="code").run(repro.MMF("MMF1")).evaluations
+    90
     """
 
     tournament_size: int = 5

@@ -19,11 +19,36 @@ _STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the fi
 
 @dataclass(frozen=True, kw_only=True)
 class MOALO(Published, ArchiveSwarm):
-    """Each ant is the mean of two random walks, around two archived plans, in a shrinking trap.
+    """The multi-objective ant lion optimiser (Mirjalili, Jangir and Saremi 2017).
 
-    Past each share of the run in `thresholds` the shrinking exponent w rises by 1, starting at 2.
-    With `trap="paper"` a trap spans centre + lower / I to centre + upper / I, so that on positive
-    bounds ants only ever move up. "signed", as in the authors' code, gives both terms random signs.
+    Each ant is the mean of two random walks, around two archived plans, in a shrinking trap.
+    Traps come from the bounds themselves, not their width, so shifting the box changes the search.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of ants (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    archive, pruning
+        The most plans kept, one for each point, and who leaves when there are more: crowded ones by
+        chance ("niche", as in the program), or that of least crowding distance ("crowding").
+    rules : {"paper", "code"}
+        In the paper both plans are drawn for each ant. "code" follows the authors' program: one is
+        drawn for the whole generation, and the other is the archive's oldest member. It makes
+        generation g in iteration g - 1, and sets `trap` unless that is given.
+    thresholds
+        Shares of the run. Past the first, traps shrink by I = 1 + 10^w l / L in iteration l of L,
+        with w = 2; past each further one, w rises by 1.
+    trap : {"paper", "signed"}
+        By default a trap spans centre + lower / I to centre + upper / I, so that on positive bounds
+        ants only ever move up. "signed", as in the program, gives both terms random signs.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
     """
 
     thresholds: tuple[float, ...] = (0.1, 0.5, 0.75, 0.9, 0.95)

@@ -1,4 +1,4 @@
-"""The multi-objective dragonfly algorithm (Mirjalili 2016), by the rules of its author's code."""
+"""The multi-objective dragonfly algorithm (Mirjalili 2016)."""
 
 import math
 from collections.abc import Iterator
@@ -17,9 +17,32 @@ from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
 
 @dataclass(frozen=True, kw_only=True)
 class MODA(Published, ArchiveSwarm):
-    """Flocking towards a food source; a dragonfly on its own takes a Lévy flight of index `beta`.
+    """The multi-objective dragonfly algorithm (Mirjalili 2016), after its author's program.
 
-    A step is limited to a tenth of its own variable's range, where the code uses the first's.
+    Dragonflies flock towards a food source, and one on its own takes a Lévy flight. Those flights,
+    the first steps and the enemy's effect use positions themselves, so the box's place matters.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of dragonflies (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    archive, pruning
+        The most plans kept, one for each point, and who leaves when there are more: crowded ones by
+        chance ("niche", as in the program), or that of least crowding distance ("crowding").
+    rules : {"paper", "code"}
+        By default a step is limited to a tenth of its own variable's range. "code" limits every
+        step to a tenth of the first variable's range, as the program does, and makes generation g
+        in iteration g - 1. The other moves are the program's under both.
+    beta
+        The index of the Lévy flights, from 0.3 to 1.99; the lower, the more long ones.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
     """
 
     beta: float = 1.5

@@ -15,7 +15,27 @@ from repro.solvers.swarm import Box, Swarm
 
 @dataclass(frozen=True, kw_only=True)
 class MODE(Swarm):
-    """DE/rand/1/bin with survival as in NSGA-II. The settings are conventional, not Huynh's."""
+    """Differential evolution, DE/rand/1/bin, with survival as in NSGA-II.
+
+    It stands in for the MODE of Huynh et al. (2021). The settings are conventional, not theirs.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of plans (at least 4), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    scale
+        F: a mutant is one plan plus F times the difference of two others.
+    crossover
+        CR: the chance that a coordinate comes from the mutant. At least one does.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
+    """
 
     scale: float = 0.5
     crossover: float = 0.9

@@ -16,12 +16,45 @@ from repro.solvers.swarm import ArchiveSwarm, Box
 
 @dataclass(frozen=True, kw_only=True)
 class MOGOA(Published, ArchiveSwarm):
-    """Everyone lands near one archived target, pushed aside by the others' social forces.
+    """The multi-objective grasshopper algorithm (Mirjalili et al. 2018).
 
-    The paper maps each coordinate's gap to [1, 4] without saying how: `distance="range"` does it in
-    proportion to the variable's range. "pairwise" is its authors' code: distance and direction are
-    taken within coordinates (1, 2), (3, 4), ..., and the distance becomes 2 + (distance mod 2).
-    "modulo" does that over the whole vector, so it is their code only for two variables.
+    Everyone lands near one archived target, pushed aside by the others' social forces.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of grasshoppers (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    archive, pruning
+        The most plans kept, one for each point, and who leaves when there are more: crowded ones by
+        chance ("niche", as in the program), or that of least crowding distance ("crowding").
+    rules : {"paper", "code"}
+        "code" follows the authors' program. It sets `distance` and `c_min` unless they are given,
+        and makes generation g with the c of iteration g - 1.
+    c_max, c_min
+        The coefficient c, which scales a hop, falls linearly from one to the other. `c_min` is
+        0.00001 by default, and 0.00004 under "code".
+    attraction, length_scale
+        The f and l of the force at a distance r, f exp(-r / l) - exp(-r).
+    distance : {"range", "pairwise", "modulo"}
+        The paper maps each coordinate's gap to [1, 4] without saying how; "range", the default,
+        does it in proportion to the variable's range. "pairwise" is the program's: distance and
+        direction are taken within coordinates (1, 2), (3, 4), ..., an odd one being paired with
+        a dummy in [0, 1], and r is 2 + (distance mod 2). "modulo" does that over the whole vector.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
+
+    Examples
+    --------
+    >>> repro.MOGOA().distance, repro.MOGOA(rules="code").distance
+    ('range', 'pairwise')
+    >>> repro.MOGOA(rules="code", distance="modulo").distance
+    'modulo'
     """
 
     c_max: float = 1.0

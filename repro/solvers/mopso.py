@@ -15,10 +15,33 @@ from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
 
 @dataclass(frozen=True, kw_only=True)
 class MOPSO(ArchiveSwarm):
-    """Each particle is drawn to its own best place and to a leader from a sparse grid cell.
+    """Multi-objective particle swarm optimisation, after Coello et al. (2004).
 
-    Inertia falls linearly from `w_max` to `w_min`. A particle bounces off the bounds, and with
-    chance (1 - l / L)^10 has one coordinate redrawn within that share of its range.
+    Each particle is drawn to its own best place and to a leader from a sparse cell of a grid over
+    the archive. It bounces off the bounds, and in generation l of L has, with chance
+    (1 - l / L)^10, one coordinate redrawn within that share of its range.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of particles (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    archive, pruning
+        The most plans kept, one for each point, and who leaves when there are more: one of the
+        fullest cell ("niche"), or that of least crowding distance ("crowding").
+    c1, c2
+        The strength of the pull to a particle's own best place, and to its leader.
+    w_min, w_max
+        Inertia falls linearly from `w_max` to `w_min`.
+    divisions
+        The number of grid cells along each objective.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
     """
 
     c1: float = 2.0
@@ -56,7 +79,7 @@ class MOPSO(ArchiveSwarm):
 
 @kernel
 def _remember(best: Plans, swarm: Plans, better: Array, worse: Array, coins: Array) -> None:
-    """Renew each particle's `best` where the swarm's is `better`, or not `worse` and a coin says so."""
+    """Renew a particle's `best` if its new place is `better`, or by a coin if it is not `worse`."""
     positions, values, violation = swarm
     best_positions, best_values, best_violation = best
     for i in range(len(coins)):

@@ -17,7 +17,23 @@ from repro.solvers.swarm import Box, Swarm
 class MOSGO(Swarm):
     """The two moves of social group optimisation, each followed by survival as in NSGA-II.
 
-    The rules of Huynh et al. were not available to us. A generation costs two evaluations a head.
+    It stands in for the MOSGO of Huynh et al. (2021), whose rules were not available to us.
+    A generation costs two evaluations a head.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of plans (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    introspection
+        The c of the first move, from x to c x + U (leader - x) for uniform draws U; from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
     """
 
     introspection: float = 0.2

@@ -26,10 +26,34 @@ _WEIGHT, _RESTART, _CHOICE, _A, _B, _SWING = range(6)
 
 @dataclass(frozen=True, kw_only=True)
 class MOSMA(Published, Swarm):
-    """Oscillation around a leader, restarts with chance `z`, and survival as in NSGA-II.
+    """The multi-objective slime mould algorithm (Premkumar et al. 2021).
 
-    The paper needs one fitness and one leader, and does not say how several objectives give them.
-    Here fitness is the place in the rank-and-crowding order; a leader is any first-front member.
+    Offspring oscillate ever less widely, and survive by rank and crowding, as in NSGA-II.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of plans (at least 2), of generations, and a name for tables; see `Solver`.
+    decoding : {"floor", "nearest"}
+        A whole number from a to b is the floor of a position in [a, b + 1], or the nearest to one
+        in [a, b]. A choice's options count from 0. Real variables are neither shifted nor scaled.
+    rules : {"paper", "code"}
+        The paper's offspring oscillate around a leader. It needs one fitness, and does not say how
+        several objectives give one. Here that is the place in the rank-and-crowding order, and a
+        leader is any first-front member.
+
+        "code" follows the authors' program, which is another method. Offspring oscillate around
+        their parent less the first parent, which draws the search to the origin: for choices, to
+        the first options. They are made and evaluated in turn, so a vectorised function gets one
+        row at a time. The first population is no generation: N plans and L generations cost
+        N (L + 1) evaluations.
+    z
+        The chance that an offspring starts afresh: anywhere, or under "code" on the box's diagonal.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range, or an unknown word.
     """
 
     z: float = 0.03

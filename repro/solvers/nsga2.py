@@ -15,10 +15,37 @@ from repro.solvers.variation import usual_mutation, vary
 
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(Solver):
-    """Binary tournaments, the operators of `vary`, and survival by rank and crowding.
+    """NSGA-II (Deb et al. 2002): binary tournaments, and survival by rank and crowding distance.
 
-    `crossover` is a chance for each pair; `mutation` one for each gene, by default `usual_mutation`.
-    `initial` rows of genes join the random first population.
+    Numbers get simulated binary crossover and polynomial mutation; choices uniform crossover and a
+    change of option; permutations order crossover and a swap. A feasible plan beats any other.
+
+    Parameters
+    ----------
+    population, generations, label
+        The number of plans (at least 2), of generations, and a name for tables; see `Solver`.
+    crossover
+        The chance that a pair of parents is crossed.
+    mutation
+        The chance that a gene mutates. By default about one gene a plan is drawn anew.
+    crossover_index, mutation_index
+        The distribution indices for numbers: the higher, the nearer children are to their parents.
+    initial
+        Rows of genes that join the random first population.
+    bounded
+        Use Deb's bounded forms of the two operators for numbers. By default children are clipped,
+        which puts many exactly on a bound, and flatters the method where optima lie there.
+
+    Raises
+    ------
+    InputError
+        For a setting out of range; and, in a run, for `initial` rows that are no plans.
+
+    Examples
+    --------
+    >>> front = repro.NSGA2(population=20, generations=10, bounded=True).run(repro.MMF("MMF1"))
+    >>> front.evaluations
+    200
     """
 
     crossover: float = 0.9

@@ -11,7 +11,20 @@ from repro.solvers.base import Population, Search, Solver
 
 @dataclass(frozen=True, kw_only=True)
 class RandomSearch(Solver):
-    """Uniform samples, of which every non-dominated one is kept."""
+    """Uniform samples, of which every non-dominated one is kept.
+
+    Parameters
+    ----------
+    population, generations
+        It draws `population` plans, `generations` times.
+    label
+        A name for tables.
+
+    Raises
+    ------
+    InputError
+        For a count that is too small, or not whole.
+    """
 
     method = "Random search"
     takes_mixed = True

@@ -2,8 +2,8 @@
 
 The swarm stands in a ring, which is stored as a row for each coordinate, twice round. For each
 `shift`, everyone meets the one so many places on. So each pair meets once, in loops that vectorise.
-`forces` has the ring's shape; a grasshopper feels the sum of its two entries. `distance`, `nearness`
-and `strength` have an entry for each pair of one shift.
+`forces` has the ring's shape; a grasshopper feels the sum of its two entries. `distance`,
+`nearness` and `strength` have an entry for each pair of one shift.
 """
 
 import numpy as np
