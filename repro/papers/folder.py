@@ -29,7 +29,7 @@ def clear_earlier_run(folder: Path, keep: Collection[str] = ()) -> None:
     if not moves:
         return
     index = folder.parent / "index.html"
-    if index.is_file() and b'<body class="index">' in index.read_bytes():
+    if index.name not in keep and index.is_file() and b'<body class="index">' in index.read_bytes():
         moves[index] = index.name
     aside = folder.parent / EARLIER / folder.name
     shutil.rmtree(aside, ignore_errors=True)

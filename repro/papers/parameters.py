@@ -2,8 +2,10 @@
 
 import ast
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -75,24 +77,30 @@ def checked(usual: Mapping[str, Any], namespace: Mapping[str, Any]) -> dict[str,
 
 
 def checked_parameters(notebook: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters of one of our notebooks, or of an earlier copy that lacks some, checked.
+    """Check the types of a notebook's parameters, which papermill does not.
 
     Parameters
     ----------
     notebook
-        Its name, such as "your_project".
+        One of our notebooks, by name. Each parameter must have the type of its default there.
     namespace
-        `globals()`, which holds the parameters.
+        `globals()`. A copy of an earlier notebook may lack some parameters.
 
     Returns
     -------
     dict
-        The parameters by name.
+        The parameters, by name.
 
     Raises
     ------
     InputError
-        If one has another type than its default.
+        If we have no such notebook, or a parameter is of another type.
+
+    Examples
+    --------
+    >>> import repro
+    >>> repro.checked_parameters("your_project", {"seed": 3, "other": None})
+    {'seed': 3}
     """
     usual = defaults(NOTEBOOKS / f"{notebook}.ipynb")
     return checked({name: value for name, value in usual.items() if name in namespace}, namespace)
@@ -110,7 +118,15 @@ def fits(value: Any, default: Any) -> bool:
 def check(name: str, value: Any, default: Any) -> None:
     if not fits(value, default):
         kind = _KINDS.get(type(default), f"a {type(default).__name__}")
-        raise InputError(f"{name} must be {kind}, like {default!r}, not {value!r}")
+        raise InputError(f"{name} must be {kind}, like {default!r}, not {value!r}{_why(value)}")
+
+
+def _why(value: Any) -> str:
+    """YAML takes 1.0e+3 for a number, and 1e3 for text."""
+    for item in value if isinstance(value, list) else [value]:
+        if isinstance(item, str) and re.fullmatch(r"[-+]?\d+\.?\d*[eE][-+]?\d{1,2}", item):
+            return f"; YAML reads {item} as text, so write {Decimal(item):f}"
+    return ""
 
 
 def parse(name: str, text: str, default: Any) -> Any:

@@ -13,8 +13,12 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from nbclient.exceptions import DeadKernelError
+
+from repro.tools.running.failures import NotebookError, failed_line, place
 
 _OF_THIS_MACHINE = ("out_dir", "saved_runs", "scheduler", "workers")
+_DEATH = "the kernel died, as it does when memory runs out or compiled code crashes"
 
 
 class _Kernel(KernelManager):
@@ -39,8 +43,12 @@ def execute(
     values: Mapping[str, Any],
     stop: Event | None = None,
     cwd: Path | None = None,
-) -> None:
-    """Setting `stop` ends it as Ctrl-C does, which reaches only the main thread."""
+) -> str:
+    """Run `notebook` with these parameters, and write it as `executed`, also if it fails.
+
+    Returns the place of a clean `sys.exit()`, if one ended it. Raises a `NotebookError` if a cell
+    fails or the kernel dies. Setting `stop` ends it as Ctrl-C does, which reaches only the main thread.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # With no folders to look in, "python3" is this interpreter, whatever the user has registered.
     kernel = _Kernel(
@@ -54,25 +62,51 @@ def execute(
     # In the main thread, nbclient would take Ctrl-C for itself and end in a page of traceback.
     with ThreadPoolExecutor(1) as thread:
         try:
-            running = thread.submit(
-                papermill.execute_notebook,
-                notebook,
-                executed,
-                dict(values),
-                kernel_name="python3",
-                km=kernel,
-                progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
-                request_save_on_cell_execute=False,
-            )
+            running = thread.submit(_run_cells, notebook, executed, values, kernel)
             while not wait([running], timeout=0.2).done:
                 if stop and stop.is_set():
                     raise KeyboardInterrupt
             if executed.exists():
                 _make_portable(executed, values)
-            running.result()
+            return running.result()
         finally:
             kernel.shutdown_kernel()
             thread.submit(kernel.close_clients)  # in their own thread, once papermill has let go
+
+
+def _run_cells(notebook: Path, executed: Path, values: Mapping[str, Any], kernel: _Kernel) -> str:
+    reached: dict[str, Any] = {}  # what nbclient tells its hooks: the notebook, and its last cell
+    failed: dict[str, Any] = {}
+    try:
+        papermill.execute_notebook(
+            _unformatted(notebook),
+            _unformatted(executed),
+            dict(values),
+            kernel_name="python3",
+            km=kernel,
+            progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
+            request_save_on_cell_execute=False,
+            on_notebook_start=reached.update,
+            on_cell_execute=reached.update,
+            on_cell_error=failed.update,
+        )
+    except DeadKernelError:
+        nbformat.write(reached["notebook"], executed)
+        raise NotebookError(f"{_DEATH}\n{place(reached['notebook'], reached['cell'])}") from None
+    except papermill.PapermillExecutionError:
+        if not failed:
+            raise
+        error = failed["execute_reply"]["content"]
+        where = place(reached["notebook"], failed["cell"], failed_line(kernel))
+        if error["ename"] in ("InputError", "InfeasibleError"):
+            raise NotebookError(f"{error['evalue']}\n{where}", status=2) from None
+        raise NotebookError(f"{error['ename']}: {error['evalue']}\n{where}") from None
+    return place(reached["notebook"], failed["cell"], failed_line(kernel)) if failed else ""
+
+
+def _unformatted(path: Path) -> str:
+    """papermill fills `{name}` in a path with that parameter."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def _make_portable(executed: Path, values: Mapping[str, Any]) -> None:

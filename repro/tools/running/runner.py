@@ -1,5 +1,6 @@
 """`repro run`: papers' notebooks through papermill, each into its own folder."""
 
+import glob
 import shutil
 import sys
 import time
@@ -10,16 +11,17 @@ from pathlib import Path
 from threading import Event
 
 from joblib import cpu_count
-from papermill import PapermillExecutionError
 from tqdm import tqdm
 
 from repro.core.errors import InputError
 from repro.papers.claims import read_claims, tally
 from repro.papers.facts import FILE, facts_file
+from repro.papers.folder import LIST, clear_earlier_run, write_list
 from repro.report.files import staged
 from repro.resources import DATA
 from repro.tools.pages.index import write_index
 from repro.tools.pages.page import write_page
+from repro.tools.running.failures import NotebookError
 from repro.tools.running.notebooks import execute
 from repro.tools.running.sources import Source, find_sources
 
@@ -84,6 +86,12 @@ def publish(source: Source, out: Path, saved_runs: Path, stop: Event) -> float:
     with staged(out, source.name) as scratch:
         folder = run_notebook(source, scratch, saved_runs, kept, stop)
         write_page(folder / source.notebook.name, source.facts.title, source.notebook.parent)
+        (folder / LIST).unlink(missing_ok=True)  # the earlier run's list is needed below
+        files = [p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file()]
+    results = out / source.name
+    if not source.data.is_relative_to(results.resolve()):  # or its inputs might go too
+        clear_earlier_run(results, keep=[*files, "index.html"])
+    write_list(results, files)
     return time.monotonic() - began
 
 
@@ -94,15 +102,17 @@ def run_notebook(source: Source, scratch: Path, saved_runs: Path, kept: Path, st
     # One's own notebook runs in its folder, as it does in Jupyter and nbval.
     cwd = None if source.has_our_data else source.notebook.parent
     try:
-        execute(source.notebook, executed, {**folders, **source.values}, stop, cwd)
+        exited = execute(source.notebook, executed, {**folders, **source.values}, stop, cwd)
+        ledgers = list(scratch.glob("*/claims.csv"))
+        if exited and not ledgers:
+            raise NotebookError(f"it exits before paper.finish()\n{exited}", status=2)
+        if len(ledgers) != 1:
+            raise NotebookError("it must end with one call of paper.finish()", status=2)
     except Exception:
         if executed.exists():
             executed.replace(kept)
         raise
     kept.unlink(missing_ok=True)
-    ledgers = list(scratch.glob("*/claims.csv"))
-    if len(ledgers) != 1:
-        raise UnfinishedError(f"{source.notebook} must end with one call of paper.finish()")
     folder = ledgers[0].parent.rename(scratch / source.name)
     facts = facts_file(source.data, source.defaults)
     if source.has_our_data and facts != DATA / source.name / FILE:  # the index would not find them
@@ -111,25 +121,14 @@ def run_notebook(source: Source, scratch: Path, saved_runs: Path, kept: Path, st
     return folder
 
 
-class UnfinishedError(Exception):
-    """A notebook ran to its end and wrote no ledger."""
-
-
 def report_failure(name: str, error: BaseException, kept: Path) -> int:
     """Say why a notebook failed, and return the exit status for that."""
-    status, cause = 1, f"{type(error).__name__}: {error}"
-    if isinstance(error, UnfinishedError):
-        status, cause = 2, str(error)
-    elif isinstance(error, PapermillExecutionError):
-        if error.ename in ("InputError", "InfeasibleError"):
-            status, cause = 2, error.evalue
-        else:
-            cause = f"{error.ename}: {error.evalue}"
+    cause = str(error) if isinstance(error, NotebookError) else f"{type(error).__name__}: {error}"
     message = f"error: {name}: {cause}"
     if kept.exists():
         message += f"\nThe notebook is kept as {kept}"
     tqdm.write(message.replace("\n", "\n       "), sys.stderr)
-    return status
+    return error.status if isinstance(error, NotebookError) else 1
 
 
 def failed_notebook(name: str, out: Path) -> Path:
@@ -137,7 +136,9 @@ def failed_notebook(name: str, out: Path) -> Path:
 
 
 def tidy(out: Path, name: str, saved_as: str = "") -> None:
-    """Remove a paper's saved runs, and what killed runs of it left; others may be running."""
+    """Remove a paper's saved runs, and what killed or failed runs left; others may be running."""
+    for kept in out.glob(f"{glob.escape(name)}.failed-[0-9]*.ipynb"):
+        kept.unlink()
     # A scratch folder's name ends in eight random characters.
     partial = [p for p in out.glob(".partial-*") if p.name[:-8] == f".partial-{name}"]
     for folder in (out / SAVED_RUNS / (saved_as or name), *partial):

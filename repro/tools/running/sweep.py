@@ -1,10 +1,9 @@
 """`repro robustness`: each notebook again, with one seed or one open choice changed at a time."""
 
 import hashlib
-import os
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, as_completed, wait
 from pathlib import Path
 from threading import Event
@@ -80,7 +79,7 @@ class Sweep:
         self.saved = out / runner.SAVED_RUNS / f"{self.name}.sweep"
         self.running: dict[str, Future[list[Claim]]] = {}
         self._results: dict[str, list[Claim] | None] = {}
-        self._digest = _digest(source, out)
+        self._digest = _digest(source)
 
     def run(self, variant: str, workers: int, stop: Event) -> list[Claim]:
         changes = self.variants[variant]
@@ -112,15 +111,18 @@ class Sweep:
     def record(self, variant: str, claims: list[Claim] | None) -> None:
         """Take a variant's claims, or None if it failed. After the last one, write the results."""
         self._results[variant] = claims
-        if len(self._results) < len(self.variants):
-            return
+        if len(self._results) == len(self.variants):
+            self._conclude()
+        write_index(self.out)
+
+    def _conclude(self) -> None:
         table = robustness.tabulate({name: self._results[name] for name in self.variants})
         if len(table):
-            robustness.write(table, self.source.facts.title, self.out / self.name)
+            if self._results[DEFAULT] is not None:  # or the folder is still an earlier run's
+                robustness.write(table, self.source.facts.title, self.out / self.name)
             print(f"{self.name}: {robustness.summary(table)}")
             for row in robustness.reversals(table).itertuples():
                 print(f"  {row.item}: {row.claim}: {row.verdict} with {row.variant}")
-        write_index(self.out)
 
     def _claims_file(self, values: Mapping[str, Any]) -> Path:
         deciding = sorted((k, v) for k, v in values.items() if k not in ("workers", "scheduler"))
@@ -129,16 +131,25 @@ class Sweep:
         )
 
 
-def _digest(source: Source, out: Path) -> str:
-    """Of what a variant's claims rest on: the package, the notebook's code and its data folder."""
+def _digest(source: Source) -> str:
+    """Of what a variant's claims rest on: the package, the notebook's code, its data and helpers."""
     parts = [package_digest(), *code_cells(source.notebook)]
-    for folder, subfolders, files in os.walk(source.data):
-        subfolders[:] = sorted(
-            name
-            for name in subfolders
-            if not name.startswith((".", "__", "results")) and Path(folder, name) != out.resolve()
-        )
-        for path in (Path(folder, name) for name in sorted(files)):
-            if path.is_file() and path.suffix not in (".ipynb", ".log"):
-                parts.append(f"{path} {path.stat().st_size} {path.stat().st_mtime_ns}")
+    home = source.data if source.has_our_data else source.notebook.parent.resolve()
+    for folder in dict.fromkeys([source.data, home]):
+        for path in _files(folder, source.name):
+            parts.append(f"{path} {path.stat().st_size} {path.stat().st_mtime_ns}")
     return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()
+
+
+def _files(folder: Path, paper: str) -> Iterator[Path]:
+    """All that a notebook may read there: not what is hidden, nor what its own runs write."""
+    for path in sorted(folder.glob("[!.]*")):
+        is_results = path.name == paper and (path / "provenance.json").exists()
+        if (
+            path.is_file()
+            and path.suffix not in (".ipynb", ".log", ".pyc")
+            and path.name != "index.html"
+        ):
+            yield path
+        elif path.is_dir() and not (is_results or path.is_symlink()):
+            yield from _files(path, paper)
