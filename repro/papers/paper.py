@@ -21,7 +21,7 @@ from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
 from repro.papers.folder import clear_earlier_run, write_list
 from repro.papers.ledger import Ledger
-from repro.papers.provenance import provenance
+from repro.papers.provenance import imports, provenance
 from repro.report import figures
 from repro.report.export import export
 from repro.report.files import staged
@@ -66,6 +66,7 @@ class Paper:
     ) -> None:
         self.name, self._data = name, _data_folder(name, data)
         self._bundled = data is None
+        self._home = _notebook_folder(data, self._data)
         facts = facts_file(self._data, namespace)
         self._inputs = {facts: None}
         self._written: list[str] = []
@@ -316,18 +317,20 @@ class Paper:
         return claim.note
 
     def _write_provenance(self) -> None:
-        """Your own paper's data go along, so that its executed notebook runs where it lies."""
+        """Your own data and helpers go along, so that the executed notebook runs where it lies."""
         folders = ("out_dir", "saved_runs")  # they say where results went, not what they are
         given = {name: value for name, value in self.parameters.items() if name not in folders}
-        record = json.dumps(provenance(given, self._inputs), indent=2)
+        helpers, libraries = imports(self._home)
+        record = json.dumps(provenance(given, self._inputs, helpers, libraries), indent=2)
         with self._writing("provenance.json") as target:
             target.write_text(record + "\n", encoding="utf-8")
         for path in () if self._bundled else map(Path.resolve, self._inputs):
             if path.is_relative_to(self._data):
-                self._copy(path)
+                self._copy(path, path.relative_to(self._data).as_posix())
+        for name, path in helpers.items():
+            self._copy(path, name)
 
-    def _copy(self, path: Path) -> None:
-        name = path.relative_to(self._data).as_posix()
+    def _copy(self, path: Path, name: str) -> None:
         if name in self._written and name not in self._copied:
             raise InputError(f"{name} names both an input and a result; rename one of them")
         if path != (self.folder / name).resolve():
@@ -349,6 +352,13 @@ def _data_folder(name: str, data: str | Path | None) -> Path:
         f"there is no {FILE} in {Path(data).resolve()}; run the notebook in its own folder, "
         "as `repro run` and `papermill --cwd FOLDER` do"
     )
+
+
+def _notebook_folder(data: str | Path | None, found: Path) -> Path | None:
+    """Where one's own notebook lies: the current folder, if its data were found from there."""
+    if data is None:
+        return None
+    return Path.cwd() if not Path(data).is_absolute() and Path(data).resolve() == found else found
 
 
 def _stem(item: str) -> str:
