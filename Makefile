@@ -1,39 +1,75 @@
+.DEFAULT_GOAL := reproduce
 PYTHON ?= python3
-BIN := .venv/bin
-INSTALLED := .venv/.installed
+VENV := .venv/.installed
+INSTALL := .venv/bin/pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: reproduce test setup lab check refresh bench lock
+# An active conda environment is used if it holds this clone, as that of environment.yml does.
+IN_CONDA := $(if $(CONDA_PREFIX),$(shell "$(CONDA_PREFIX)/bin/python" -I -c \
+	'import os, repro; print(os.path.samefile(repro.__path__[0], "repro"))' 2>/dev/null))
+ifeq ($(IN_CONDA),True)
+BIN := "$(CONDA_PREFIX)/bin"
+else
+BIN := .venv/bin
+setup: $(VENV)
+endif
+
+# OR-Tools has no wheel for 3.15.
+SUPPORTED = $(shell $(PYTHON) -c 'import sys; print((3, 11) <= sys.version_info < (3, 15))' 2>/dev/null)
+UNSUPPORTED = $(PYTHON) is not Python 3.11 to 3.14: name one that is, as in `make PYTHON=python3.12`, \
+	or use conda with environment.yml
+
+JOBS ?= 2
+SIDE_BY_SIDE := --no-print-directory --keep-going --jobs=$(JOBS) \
+	$(if $(filter output-sync,$(.FEATURES)),--output-sync)
+TESTS := tests --ignore=tests/test_papers.py
+PARTS := test-slow test-notebooks test-releases test-quick
+
+.PHONY: reproduce test $(PARTS) setup lab lint check refresh bench lock
 
 reproduce: setup
 	$(BIN)/repro run $(ARGS)
 
-# The notebooks go first: a test then holds what they wrote against figures/.
 test: setup
-	$(BIN)/pytest --nbval notebooks tests
+	@echo "Running $(PARTS); each reports when it ends."
+	@$(MAKE) $(SIDE_BY_SIDE) $(PARTS)
 
-setup: $(INSTALLED)
+# The notebooks go first: test_papers.py then holds what they wrote against figures/.
+test-notebooks: setup
+	$(BIN)/pytest --nbval notebooks tests/test_papers.py
 
-$(INSTALLED): pyproject.toml requirements.lock
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try: make PYTHON=python3.11")'
+test-slow: setup
+	$(BIN)/pytest -m slow $(TESTS) --ignore=tests/test_release.py
+
+test-releases: setup
+	$(BIN)/pytest -m slow tests/test_release.py
+
+test-quick: setup
+	$(BIN)/pytest -m "not slow" $(TESTS)
+
+$(VENV): pyproject.toml requirements.lock
+	$(if $(filter True,$(SUPPORTED)),,$(error $(UNSUPPORTED)))
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable ".[dev,cluster,pymoo]"
+	$(INSTALL) --editable ".[dev,cluster,pymoo]"
 	touch $@
 
 lab: setup
 	$(BIN)/jupyter lab notebooks
 
-check: setup
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest $(ARGS)
+
+check: lint
+	$(BIN)/pytest -m "not slow" $(ARGS)
 
 refresh: setup
 	$(BIN)/python scripts/refresh.py $(ARGS)
 
-bench: setup
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable ".[bench]"
-	$(BIN)/python -m benchmarks $(ARGS)
+# These two are about the locked versions, so they never use conda's.
+bench: $(VENV)
+	$(INSTALL) --editable ".[bench]"
+	.venv/bin/python -m benchmarks $(ARGS)
 
 lock:
-	$(BIN)/pip freeze --exclude-editable > requirements.lock
+	.venv/bin/pip freeze --exclude-editable > requirements.lock

@@ -96,5 +96,12 @@ def visit(browser):
     assert not faults
 
 
+def pytest_collection_modifyitems(items):
+    """Starting a browser or the `repro` command takes seconds."""
+    for item in items:
+        if {"browser", "cli"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_configure(config):
     config.began = time.time()

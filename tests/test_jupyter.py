@@ -17,6 +17,7 @@ print(len(run_all(time.sleep, [(0.6,)] * 3)))
 """
 
 
+@pytest.mark.slow
 def test_displays_are_short_and_keep_text_as_text(tmp_path, visit):
     name = "<img src=x onerror=alert(1)>$a$"
     problem = repro.FunctionProblem(
@@ -37,6 +38,7 @@ def test_a_front_states_its_gap_rounded_up(highway):
     assert "gap at most 7%" in replace(front, proven_gap=0.07)._repr_html_()
 
 
+@pytest.mark.slow
 def test_progress_shows_only_to_a_person_and_leaves_nothing_for_nbval_to_compare():
     manager, client = start_new_kernel()
     watched, unwatched = [], []
@@ -53,6 +55,7 @@ def test_progress_shows_only_to_a_person_and_leaves_nothing_for_nbval_to_compare
     assert "/3 [" in shown[0]["text/plain"] and shown[-1] == {}
 
 
+@pytest.mark.slow
 def test_mypy_sees_the_public_names_types(tmp_path, monkeypatch):
     monkeypatch.chdir(Path(repro.__file__).parents[1])
     api = pytest.importorskip("mypy.api")

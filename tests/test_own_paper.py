@@ -1,59 +1,47 @@
 """`repro new`, and `run` and `robustness` on a notebook that is not ours."""
 
+import hashlib
+import json
+import os
+import shlex
 import subprocess
 import sys
+from importlib.metadata import version
+from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pandas as pd
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell
+import yaml
+from packaging.requirements import Requirement
+from toy import write_toy
 
 import repro
-from repro.papers.parameters import COMMON
+from repro.tools.running import new_paper
 from repro.tools.running.new_paper import write_paper
 from repro.tools.running.notebooks import execute
 from repro.tools.running.runner import run_papers
-from repro.tools.running.sweep import sweep_papers
+from repro.tools.running.sources import find_sources
+from repro.tools.running.sweep import _digest, sweep_papers
 
-# It notes each execution and each run in a log, and fails while the file "broken" names its rule.
-TOY = """
-from pathlib import Path
-import repro
-paper = repro.Paper("toy", globals(), data=".")
-def note(text):
-    with open(LOG, "a") as log:
-        print(text, file=log)
-def draw(seed):
-    note("run")
-    return seed
-note(f"{seed} {rule}")
-if rule in Path(LOG).with_name("broken").read_text():
-    raise repro.InputError(f"no rule {rule}")
-(drawn,) = paper.run_all(draw, [(seed,)])
-paper.ledger.runs.support("Table 1", "<b>$Seeds$</b> are odd", "", drawn, drawn % 2, "parity")
-paper.ledger.exact.check("Table 1", "=The rule is a", "a", rule, rule == "a", "equal")
-paper.finish()
+TABLE_BY_SEED = """
+import pandas as pd
+paper.table(f"seed_{seed}", pd.DataFrame({"x": [seed]}))
+(paper.folder / f"by_hand_{seed}.txt").write_text("")
 """
 
 
 @pytest.fixture
 def toy(tmp_path):
-    folder = tmp_path / "toy"
-    folder.mkdir()
-    (tmp_path / "broken").write_text("")
-    facts = 'title = "<b>Toy</b>"\ncitation = "Made up"\n[choices]\nrule = ["a", "b", "c"]\n'
-    (folder / "paper.toml").write_text(facts)
-    values = "\n".join(f"{name} = {value!r}" for name, value in (COMMON | {"rule": "a"}).items())
-    notebook = nbformat.read(repro.DATA / "examples" / "my_paper" / "my_paper.ipynb", 4)
-    notebook.cells = [
-        new_markdown_cell("# Toy"),
-        new_code_cell(values, metadata={"tags": ["parameters"]}),
-        new_code_cell(f"LOG = {str(tmp_path / 'log')!r}\n{TOY}"),
-    ]
-    nbformat.write(notebook, folder / "toy.ipynb")
-    return folder / "toy.ipynb"
+    return write_toy(tmp_path)
 
 
+def names(folder):
+    return {path.name for path in folder.iterdir()}
+
+
+@pytest.mark.slow
 def test_a_sweep_reports_a_failure_goes_on_and_resumes(toy, tmp_path, capsys, visit):
     out, log = tmp_path / "out", tmp_path / "log"
     (tmp_path / "broken").write_text("b")
@@ -75,13 +63,14 @@ def test_a_sweep_reports_a_failure_goes_on_and_resumes(toy, tmp_path, capsys, vi
     assert sweep_papers([str(toy)], 2, {}, out) == 0
     assert sorted(log.read_text().splitlines()) == ["1 a", "1 b"]
     assert "2 turn into their opposite" in capsys.readouterr().out
-    assert sorted(path.name for path in out.iterdir()) == ["index.html", "toy"]
+    assert names(out) - {".earlier"} == {"index.html", "toy"}
     page = visit(out / "index.html")
     assert page.locator("b").count() == 0 and "2 turn into" in page.inner_text("section")
     page.get_by_role("link", name="=The rule is a", exact=True).click()
     assert "=The rule is a" in page.inner_text(":target")
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_on_a_scheduler(toy, tmp_path):
     distributed = pytest.importorskip("distributed")
     (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]')
@@ -126,7 +115,168 @@ def test_nothing_of_the_users_is_overwritten(toy, tmp_path):
     assert toy.read_bytes() == before
 
 
-def test_a_new_paper_runs_passes_nbval_and_runs_again_where_it_lies(cli, tmp_path):
+@pytest.mark.slow
+def test_a_results_folder_holds_one_run_and_the_users_own_files(tmp_path):
+    toy, out = write_toy(tmp_path, TABLE_BY_SEED), tmp_path / "out"
+    folder = out / "toy"
+    (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]')
+    assert run_papers([str(toy)], {"seed": "2"}, out) == 0
+    for name in ("notes.txt", "seed_9.csv"):
+        (folder / name).write_text("mine")
+    usual = names(folder) - {"seed_2.csv", "by_hand_2.txt"}
+    assert {"toy.html", "toy.ipynb", "claims.csv"} < usual < names(folder)
+
+    assert sweep_papers([str(toy)], 1, {}, out) == 0
+    swept = usual | {"seed_1.csv", "by_hand_1.txt", "robustness.csv", "robustness.png"}
+    assert names(folder) == swept
+
+    (out / "toy.failed-1.ipynb").write_text("{}")
+    assert run_papers([str(toy)], {"seed": "3"}, out) == 0
+    assert names(folder) == usual | {"seed_3.csv", "by_hand_3.txt"}
+    assert names(out) == {".earlier", "index.html", "toy"}
+
+    command = [sys.executable, "-m", "papermill", toy, "again.ipynb", "-p", "seed", "4"]
+    subprocess.run([*command, "-p", "out_dir", out], cwd=tmp_path, capture_output=True, check=True)
+    assert names(folder) == usual - {"toy.html", "toy.ipynb"} | {"seed_4.csv", "by_hand_4.txt"}
+    assert not (out / "index.html").exists()
+    assert (folder / "notes.txt").read_text() == (folder / "seed_9.csv").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_a_sweep_whose_default_fails_adds_nothing_to_the_earlier_run(toy, tmp_path):
+    out = tmp_path / "out"
+    (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["b"]')
+    assert run_papers([str(toy)], {}, out) == 0
+    before = {path: path.read_bytes() for path in (out / "toy").iterdir()}
+    (tmp_path / "broken").write_text("a")
+    assert sweep_papers([str(toy)], 1, {}, out) == 2
+    assert "1 b" in (tmp_path / "log").read_text()
+    assert {path: path.read_bytes() for path in (out / "toy").iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    "file, counts",
+    [
+        ("results_2019/runs.csv", True),
+        ("results/runs.csv", True),
+        ("helper.py", True),
+        ("results/toy/provenance.json", False),
+        ("results/index.html", False),
+        ("__pycache__/helper.pyc", False),
+    ],
+)
+def test_a_sweep_starts_afresh_when_what_it_reads_changes(toy, file, counts):
+    (source,) = find_sources([str(toy)], {}, toy.parent / "results")
+    path = toy.parent / file
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("1")
+    before = _digest(source)
+    path.write_text("22")
+    assert (_digest(source) != before) == counts
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "cell, status, cause, place",
+    [
+        ("\n\nx = 1\ndraw(1, 2)", 1, "TypeError: draw() takes 1", "line 4: draw(1, 2)"),
+        ("x = 1\n%nonsense 3", 1, "`%nonsense` not found", "line 2: %nonsense 3"),
+        ("x = 1\nx = = 2", 1, "SyntaxError: invalid syntax", "line 2: x = = 2"),
+        ("import sys\nsys.exit(0)", 2, "exits before paper.finish()", "line 2: sys.exit(0)"),
+        ("import os\nos._exit(9)", 1, "the kernel died", "which starts: import os"),
+    ],
+)
+def test_a_failure_names_its_cell_line_and_cause(tmp_path, capsys, cell, status, cause, place):
+    out = tmp_path / "out"
+    assert run_papers([str(write_toy(tmp_path, cell))], {}, out) == status
+    message = capsys.readouterr().err
+    assert cause in message and f"In cell 4, {place}\n" in message
+    kept = (out / "toy.failed.ipynb").read_text("utf-8")
+    assert "toy.failed.ipynb" in message and "[reproduced] Table 1" in kept
+    assert not (out / "toy").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending, status", [("paper.finish()\nraise SystemExit", 0), ("", 2)])
+def test_a_notebook_has_finished_once_its_ledger_is_written(tmp_path, ending, status):
+    out = tmp_path / "out"
+    assert run_papers([str(write_toy(tmp_path, last_cell=ending))], {}, out) == status
+    assert names(out) - {".saved-runs"} == {"index.html", "toy.failed.ipynb" if status else "toy"}
+
+
+@pytest.mark.slow
+def test_helpers_travel_with_the_results_from_and_to_paths_with_braces(tmp_path):
+    cell = """import os, helper as h
+def on_a_worker():
+    from tools.late import VALUE
+    return VALUE
+paper.ledger.exact.match("Table 2", "The helpers agree", h.VALUE, paper.run_all(on_a_worker, [()])[0])
+"""
+    toy, out = write_toy(tmp_path / "{seed} {", cell, "t{0}y"), tmp_path / "{out}"
+    helpers = {
+        "helper.py": "import yaml\nfrom inner import VALUE",
+        "inner.py": "import tqdm, helper\nVALUE = 7",
+        "tools/late.py": "VALUE = 7",
+    }
+    (toy.parent / "tools").mkdir()
+    for name, code in (helpers | {"unused.py": "import plotly"}).items():
+        (toy.parent / name).write_text(code)
+    assert run_papers([str(toy)], {}, out) == 0
+    folder = out / toy.stem
+    record = json.loads((folder / "provenance.json").read_text())
+    assert record["helpers"] == {
+        name: hashlib.sha256(code.encode()).hexdigest() for name, code in helpers.items()
+    }
+    versions = record["versions"]
+    assert versions["PyYAML"] == yaml.__version__ and versions["tqdm"] == version("tqdm")
+    assert not {"plotly", "os", "helper"} & set(versions)
+
+    toy.parent.rename(tmp_path / "gone")
+    execute(folder / toy.name, tmp_path / "again.ipynb", {}, cwd=folder)
+    again = folder / "results" / "toy" / "claims.csv"
+    assert again.read_text() == (folder / "claims.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "remote, installed, address",
+    [
+        ("git@a.example:b/c.git", None, "git+https://a.example/b/c.git@{commit}"),
+        ("https://me:word@a.example:8443/b/c", None, "git+https://a.example:8443/b/c@{commit}"),
+        ("/a/folder", {"url": "file:///a/clone"}, "file:///a/clone"),
+        (None, {"url": "https://a.example/b.whl"}, "https://a.example/b.whl"),
+        (
+            None,
+            {"url": "https://a.example/b", "vcs_info": {"vcs": "git", "commit_id": "12ab"}},
+            "git+https://a.example/b@12ab",
+        ),
+        (None, None, "file:///path/to/pareto-repro"),
+    ],
+)
+def test_the_requirements_give_the_package_an_address(
+    tmp_path, monkeypatch, capsys, remote, installed, address
+):
+    def git(*arguments):
+        command = ["git", "-c", "user.name=a", "-c", "user.email=a@a.example", *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).strip()
+
+    if remote:
+        git("init", "-q")
+        git("remote", "add", "origin", remote)
+        git("commit", "-q", "--allow-empty", "--no-gpg-sign", "-m", "First")
+        address = address.format(commit=git("rev-parse", "HEAD"))
+    record = SimpleNamespace(read_text=lambda _: installed and json.dumps(installed))
+    monkeypatch.setattr(new_paper, "distribution", lambda _: record)
+    monkeypatch.setattr(new_paper, "DATA", tmp_path / "data")
+    write_paper("demo", tmp_path)
+    lines = (tmp_path / "demo" / "requirements.txt").read_text().splitlines()
+    ours, *others = (Requirement(line) for line in lines if line and not line.startswith("#"))
+    assert (ours.name, ours.url) == ("pareto-repro", address)
+    assert others and all(str(pin.specifier) == f"=={version(pin.name)}" for pin in others)
+    assert ("requirements.txt" in capsys.readouterr().out) == address.startswith("file:")
+
+
+@pytest.mark.slow
+def test_a_new_paper_runs_and_runs_again_where_it_lies(cli, tmp_path):
     assert cli("new", "demo", "--out", "work").returncode == 0
     assert cli("run", "work/demo/demo.ipynb").returncode == 0
     folder = tmp_path / "results" / "demo"
@@ -140,8 +290,35 @@ def test_a_new_paper_runs_passes_nbval_and_runs_again_where_it_lies(cli, tmp_pat
     execute(moved / "demo.ipynb", tmp_path / "again.ipynb", {}, cwd=moved)
     assert pd.read_csv(moved / "results" / "demo" / "claims.csv").equals(claims)
 
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "demo.ipynb"]
-    own = tmp_path / "work" / "demo"
-    assert subprocess.run(command, cwd=own, capture_output=True).returncode == 0
-    (own / "project.csv").write_text((own / "project.csv").read_text().replace("A,,", "A,,1"))
-    assert b"Cell outputs differ" in subprocess.run(command, cwd=own, capture_output=True).stdout
+
+@pytest.mark.slow
+def test_a_new_papers_workflow_fails_on_changed_or_cleared_outputs(tmp_path):
+    write_paper("demo", tmp_path)
+    folder = tmp_path / "demo"
+    path = folder / "demo.ipynb"
+    workflow = yaml.safe_load((folder / ".github" / "workflows" / "validate.yml").read_text())
+    validate = workflow["jobs"]["notebook"]["steps"][-1]["run"]
+    readme = (folder / "README.md").read_text().splitlines()
+    store = next(line for line in readme if line.startswith("jupyter execute"))
+    assert validate in readme and "results/" in (folder / ".gitignore").read_text()
+
+    def run(command):
+        programs = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+        options = {"cwd": folder, "env": os.environ | programs, "text": True}
+        return subprocess.run(shlex.split(command), capture_output=True, **options)
+
+    # One run shows that the stored outputs hold, but for a changed table and a changed figure.
+    stored = path.read_text("utf-8")
+    changed = stored.replace("66,66,", "66,67,").replace("checksum ", "checksum 0")
+    path.write_text(changed, "utf-8")
+    report = run(validate).stdout
+    assert " 2 failed, " in report and "66,67," in report and "checksum 0" in report
+
+    notebook = nbformat.reads(stored, 4)
+    notebook.metadata.kernelspec.name = "conda-env-mine-py"
+    notebook.cells[-1].update(outputs=[], execution_count=None)
+    nbformat.write(notebook, path)
+    cleared = run(validate)
+    assert cleared.returncode and "no stored outputs" in cleared.stderr and store in cleared.stderr
+    assert run(store).returncode == 0
+    assert run(validate).returncode == 0

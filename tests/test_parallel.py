@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import random
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import wait_until
+from toy import MANY_RUNS, write_toy
 
 import repro
 from repro.study.fingerprint import Fingerprints
@@ -34,6 +36,7 @@ print(repro.compare(problem, [slow], runs=20, saved_runs=sys.argv[2]).indicators
 """
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_and_gives_the_same_table(tmp_path):
     (tmp_path / "study.py").write_text(STUDY)
 
@@ -114,6 +117,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_results_even_when_a_worker_dies(cluster, highway, tmp_path):
     address, workers = cluster
 
@@ -136,15 +140,18 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_dies(cluster, high
     pd.testing.assert_frame_equal(remote.indicators, local.indicators, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_notebook_runs_on_a_cluster(cluster, tmp_path, cli):
-    for name, more in {"local": [], "remote": ["--scheduler", cluster[0]]}.items():
-        assert cli("run", "port_planning", "--quick", "--out", name, *more).returncode == 0
-    local, remote = (
-        (tmp_path / name / "port_planning" / "work.csv").read_text() for name in ("local", "remote")
-    )
-    assert local == remote
+    address, workers = cluster
+    toy = write_toy(tmp_path, f"PAUSE = 0.05{MANY_RUNS}")
+    assert cli("run", toy, "--scheduler", address).returncode == 0
+    draws = pd.read_csv(tmp_path / "results" / "toy" / "draws.csv")["x"]
+    assert list(draws) == pytest.approx([random.Random(number).random() for number in range(30)])
+    ran = {line for line in (tmp_path / "log").read_text().splitlines() if line.startswith("slow")}
+    assert ran and ran <= {f"slow {worker.pid}" for worker in workers}
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named():
     pytest.importorskip("distributed")
     with socket.socket() as held:  # ours, and not listening

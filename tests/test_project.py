@@ -87,9 +87,10 @@ def test_kernels_call_no_kernel_that_the_cache_cannot_see():
 
 
 def test_the_environment_and_the_lock_name_the_projects_dependencies():
-    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert python == f"python{PROJECT['requires-python']}"
-    assert pip["pip"] == [*PROJECT["dependencies"], "--editable ."]
+    python, *stack, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.startswith(f"python{PROJECT['requires-python']},<")
+    assert {line.replace("-base", "") for line in stack} <= set(PROJECT["dependencies"])
+    assert pip["pip"] == ["--editable .[dev,cluster,pymoo]"]
     pins = [
         re.fullmatch(r"([\w.-]+)==([\w.]+)", line)
         for line in (ROOT / "requirements.lock").read_text().splitlines()
