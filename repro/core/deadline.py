@@ -2,9 +2,16 @@
 
 import math
 import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from threading import Thread
+from typing import Any, TypeVar
 
 from repro.core.checks import check_number
 from repro.core.jit import compiling
+
+Result = TypeVar("Result")
+_POLL_SECONDS = 0.1
 
 
 def working_time() -> float:
@@ -21,6 +28,11 @@ class Deadline:
         self._end = math.inf if seconds is None else working_time() + seconds
         self._within = within
 
+    @classmethod
+    def of(cls, time_limit: "float | Deadline | None") -> "Deadline":
+        """A user's `time_limit`: seconds from now, none, or a deadline that is already running."""
+        return time_limit if isinstance(time_limit, Deadline) else cls(time_limit)
+
     def remaining(self) -> float:
         """Seconds left; infinite without a limit."""
         own = max(0.0, self._end - working_time())
@@ -29,6 +41,11 @@ class Deadline:
     def expired(self) -> bool:
         return self.remaining() == 0
 
+    def check(self) -> None:
+        """Raise `TimeoutError` if it has expired."""
+        if self.expired():
+            raise TimeoutError
+
     def share(self, fraction: float) -> "Deadline":
         """One that ends after a fraction of the time left, or when this one is stopped."""
         left = self.remaining()
@@ -36,3 +53,24 @@ class Deadline:
 
     def stop(self) -> None:
         self._end = -math.inf
+
+
+def in_background(function: Callable[..., Result], *arguments: Any, name: str | None = None) -> Future[Result]:
+    """Start compiled code, which cannot be interrupted, in a thread that may be abandoned."""
+    outcome: Future[Result] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(function(*arguments))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    Thread(target=work, name=name, daemon=True).start()
+    return outcome
+
+
+def wait_for(outcome: Future[Result], poll: Callable[[], object]) -> Result:
+    """The result. Meanwhile Ctrl-C is seen, and `poll`, which may raise, is called now and then."""
+    while not wait([outcome], _POLL_SECONDS).done:
+        poll()
+    return outcome.result()

@@ -1,5 +1,6 @@
 """The one way in which functions are compiled."""
 
+import gc
 import hashlib
 import logging
 import time
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -28,6 +30,7 @@ class _Compiling(event.Listener):
 
     def __init__(self) -> None:
         self._seconds, self._began, self._depth = 0.0, 0.0, 0
+        self._was_collecting = False
 
     @property
     def seconds(self) -> float:
@@ -40,11 +43,15 @@ class _Compiling(event.Listener):
                     "Compiling for this machine, once; this does not count against a time limit."
                 )
             self._began = time.monotonic()
+            self._was_collecting = gc.isenabled()
+            gc.disable()  # it would scan the whole heap again and again
         self._depth += 1
 
     def on_end(self, _: event.Event) -> None:
         if self._depth == 1:
             self._seconds, self._depth = self.seconds, 0
+            if self._was_collecting:
+                gc.enable()
         else:
             self._depth -= 1
 
@@ -55,10 +62,24 @@ event.register("numba:compile", compiling)
 
 def kernel(function: Function) -> Function:
     """Compile on first use, without fastmath, and cache on disk wherever that is writable."""
-    function.__qualname__ += f"_{_SHARED_DIGEST}"
     # A loop vectorises only if the small functions that it calls are inlined.
-    options: Any = {"error_model": "numpy", "forceinline": function.__module__.endswith(_INLINED)}
-    options["nogil"] = True  # so that another thread can watch the deadline
+    return _cached(function, forceinline=function.__module__.endswith(_INLINED))
+
+
+def bare_kernel(function: Function) -> Function:
+    """A `kernel` that makes and returns no array, and so compiles without reference counting."""
+    return _cached(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A part of a `bare_kernel`. Only kernels call it, so it compiles without a Python wrapper."""
+    return register_jitable(error_model="numpy", _nrt=False)(function)
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    function.__qualname__ += f"_{_SHARED_DIGEST}"
+    # Without Python's lock, another thread can watch the deadline.
+    options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the home folder is writable

@@ -1,11 +1,9 @@
 """CP-SAT, which reasons in whole numbers: on one thread, repeatably, and until a deadline."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any
 
-from repro.core.deadline import Deadline
-
-_POLL_SECONDS = 0.1
+from repro.core.deadline import Deadline, in_background, wait_for
 
 
 def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:
@@ -16,14 +14,12 @@ def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:
     fixed = {"num_workers": 1, "absolute_gap_limit": 0, "catch_sigint_signal": False}
     for name, value in (fixed | parameters).items():
         setattr(solver.parameters, name, value)
-    # It works in another thread, so that this one can see the deadline and Ctrl-C.
-    with ThreadPoolExecutor(1) as pool:
-        status = pool.submit(solver.solve, model)
-        try:
-            while not status.done() and not deadline.expired():
-                wait([status], _POLL_SECONDS)
-        finally:
-            while not status.done():  # a solve that has yet to start would miss one request
-                solver.stop_search()
-                wait([status], _POLL_SECONDS)
+    status = in_background(solver.solve, model)
+    try:
+        with suppress(TimeoutError):
+            deadline.check()
+            wait_for(status, deadline.check)
+    finally:
+        solver.stop_search()
+        wait_for(status, solver.stop_search)  # a solve that had yet to start missed the request
     return status.result(), solver

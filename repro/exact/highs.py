@@ -4,15 +4,13 @@ import ctypes
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from threading import Thread
 
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 
-from repro.core.deadline import Deadline
+from repro.core.deadline import Deadline, in_background, wait_for
 from repro.core.jit import Array
 
 _OPTIMAL, _LIMIT_REACHED = 0, 1
@@ -44,7 +42,10 @@ def minimise(
         options=options,
     )
     with _silenced():
-        result = call() if deadline is None else _watched(call, deadline)
+        if deadline is None:
+            result = call()
+        else:  # HiGHS may overrun its limit
+            result = wait_for(in_background(call, name="HiGHS"), deadline.check)
     if result.status == _OPTIMAL:
         return result.x
     # SciPy gives a faulty model the status of an infeasible one, and "unbounded or infeasible" that
@@ -54,23 +55,6 @@ def minimise(
     if result.status == _LIMIT_REACHED:
         raise TimeoutError
     raise RuntimeError(f"HiGHS failed: {result.message}")
-
-
-def _watched(call: Callable[[], OptimizeResult], deadline: Deadline) -> OptimizeResult:
-    """HiGHS cannot be interrupted and may overrun its limit, so wait for it from another thread."""
-    outcome: Future[OptimizeResult] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(call())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    Thread(target=work, name="HiGHS", daemon=True).start()
-    while not wait([outcome], timeout=0.1).done:
-        if deadline.expired():
-            raise TimeoutError
-    return outcome.result()
 
 
 @contextmanager

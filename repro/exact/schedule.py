@@ -11,13 +11,10 @@ from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
-from repro.exact.network.efficient import efficient_choices
-from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.gap import proven_gap
-from repro.exact.network.pieces import by_activity
-from repro.exact.network.survey import survey
-from repro.exact.network.sweep import sweep
-from repro.exact.network.textbook import Charges
+from repro.exact.network.budget import Budget, OutOfReach
+from repro.exact.network.decomposition import by_activity
+from repro.exact.network.routing import efficient_choices
+from repro.exact.network.sweep import Charges, sweep
 from repro.models.network import Network
 from repro.models.schedule import Schedule
 
@@ -45,7 +42,7 @@ def network_sweep(
     charges: Charges = (),
 ) -> Front:
     try:
-        choices, note = by_activity(network, Effort(deadline), partial(sweep, charges=charges)), ""
+        choices, note = by_activity(network, Budget(deadline), partial(sweep, charges=charges)), ""
     except OutOfReach as stop:
         assert stop.found is not None
         choices, note = stop.found, str(stop)
@@ -62,17 +59,19 @@ def network_front(
     plans = plan_count(problem.encoding)
     if plans <= _FEW_PLANS:
         return enumerate_front(problem, deadline)
-    effort = Effort(deadline.share(_PROOF_SHARE))
+    budget = Budget(deadline.share(_PROOF_SHARE))
     try:
-        choices = efficient_choices(network, effort)
+        choices = efficient_choices(network, budget)
     except OutOfReach as stop:
         work = plans * (network.size + len(network.predecessor))
         if work <= _MOST_ENUMERATED_WORK and (front := enumerate_front(problem, deadline)).exact:
             return front
-        choices, floors = survey(network, deadline)
+        from repro.exact.large.gap import proven_gap, relax_and_round
+
+        choices, bounds = relax_and_round(network, deadline)
         if stop.found is not None:
             choices = np.concatenate([choices, stop.found])
         genes: Array = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
-        gap = proven_gap(problem.evaluate(genes)[0], network.totals(choices), floors)
+        gap = proven_gap(problem.evaluate(genes)[0], network.totals(choices), bounds)
         return Front.of(problem, genes, "rounded relaxation", note=str(stop), proven_gap=gap)
-    return Front.of(problem, to_genes(choices), " + ".join(effort.methods), exact=True)
+    return Front.of(problem, to_genes(choices), " + ".join(budget.methods), exact=True)

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, kernel
+from repro.core.jit import Array, bare_kernel
+
+_BLOCK = 128  # plans
 
 
 class Network(NamedTuple):
@@ -37,108 +39,93 @@ class Network(NamedTuple):
 
     def totals(self, choices: Array) -> Array:
         """For each row of options (from 0): the makespan, then the sum of each amount."""
-        return _totals(choices, *self)
+        totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
+        spare = np.empty((2 * self.size + totals.shape[1] + 1, min(len(choices), _BLOCK)), np.int64)
+        _add_up(self, choices, spare, totals)
+        return totals
 
     def times(self, choice: Array) -> tuple[Array, Array, Array]:
         """For one row of options: each activity's start, duration and total slack."""
-        return _times(choice, *self)
+        duration = self.durations[self.first_option[:-1] + choice]
+        start, slack = np.zeros(self.size, np.int64), np.empty(self.size, np.int64)
+        _critical_path(self, choice, duration, start, slack)
+        return start, duration, slack
 
 
-@kernel
-def _totals(
-    choices: Array,
-    order: Array,
-    first_option: Array,
-    durations: Array,
-    amounts: Array,
-    first_link: Array,
-    predecessor: Array,
-    to_finish: Array,
-    first_offset: Array,
-    offsets: Array,
-) -> Array:
-    totals = np.empty((len(choices), 1 + amounts.shape[1]))
-    # Plans go innermost, a block at a time, so that the loops vectorise. Look-ups by option do not,
-    # so a link with a constant lag works from its predecessor's start or duration alone.
-    block, by_amount = min(len(choices), 128), amounts.T.copy()
-    start, days = np.empty((len(order), block), np.int64), np.empty((len(order), block), np.int64)
-    sums, picks = np.empty((totals.shape[1], block), np.int64), np.empty(block, np.uint64)
-    for first in range(0, len(choices), 128):
-        count = min(block, len(choices) - first)
-        sums[:] = 0
-        for index in range(len(order)):
+@bare_kernel
+def _add_up(network: Network, choices: Array, spare: Array, totals: Array) -> None:
+    """Fill in a row of `totals` for each row of `choices`.
+
+    Plans go innermost, a block at a time, so that the loops vectorise. `spare` has a column for
+    each, and rows for the activities' starts, their durations, the totals, and one option.
+    """
+    order, first_option, durations, amounts, first_link, _, _, first_offset, offsets = network
+    size = len(order)
+    start, days, sums, picks = spare[:size], spare[size:], spare[2 * size : -1], spare[-1]
+    for first in range(0, len(choices), _BLOCK):
+        count = min(_BLOCK, len(choices) - first)
+        for column in range(len(sums)):
+            for plan in range(count):
+                sums[column, plan] = 0
+        for index in range(size):
             activity = np.uint64(order[index])
             for plan in range(count):
                 picks[plan] = first_option[activity] + choices[np.uint64(first + plan), activity]
-                days[activity, plan] = durations[picks[plan]]
-            for column in range(len(by_amount)):
+                days[activity, plan] = durations[np.uint64(picks[plan])]
+                start[activity, plan] = 0
+            for column in range(amounts.shape[1]):
                 for plan in range(count):
-                    sums[np.uint64(1 + column), plan] += by_amount[column, picks[plan]]
-            start[activity, :] = 0
+                    sums[np.uint64(1 + column), plan] += amounts[np.uint64(picks[plan]), column]
             for link in range(first_link[activity], first_link[order[index] + 1]):
-                before, pull, gaps = (
-                    np.uint64(predecessor[link]),
-                    -to_finish[link],
-                    first_offset[link],
-                )
-                lag, from_start, from_finish = offsets[gaps], True, True
+                before = np.uint64(network.predecessor[link])
+                pull = -network.to_finish[link]  # a mask of all bits or none, as `span` is
+                gaps, options = first_offset[link], first_option[before]
+                # Look-ups by option do not vectorise, so a link with a constant lag works from
+                # its predecessor's start or finish alone.
+                from_start = from_finish = True
                 for option in range(first_offset[link + 1] - gaps):
-                    longer = (
-                        durations[first_option[before] + option] - durations[first_option[before]]
-                    )
-                    from_start &= offsets[gaps + option] == lag
-                    from_finish &= offsets[gaps + option] == lag + longer
+                    later = offsets[gaps + option] - offsets[gaps]
+                    from_start &= later == 0
+                    from_finish &= later == durations[options + option] - durations[options]
                 if from_start or from_finish:
-                    lag, span = (
-                        lag - from_finish * durations[first_option[before]],
-                        -1 * from_finish,
-                    )
+                    span = -1 * from_finish
+                    lag = offsets[gaps] - (durations[options] & span)
                     for plan in range(count):
-                        gap = lag + (days[before, plan] & span) - (days[activity, plan] & pull)
-                        start[activity, plan] = max(
-                            start[activity, plan], start[before, plan] + gap
-                        )
+                        end = start[before, plan] + (days[before, plan] & span)
+                        time = end + lag - (days[activity, plan] & pull)
+                        start[activity, plan] = max(start[activity, plan], time)
                 else:
                     for plan in range(count):
-                        gap = offsets[gaps + choices[first + plan, before]] - (
-                            days[activity, plan] & pull
-                        )
-                        start[activity, plan] = max(
-                            start[activity, plan], start[before, plan] + gap
-                        )
+                        gap = offsets[gaps + choices[first + plan, before]]
+                        time = start[before, plan] + gap - (days[activity, plan] & pull)
+                        start[activity, plan] = max(start[activity, plan], time)
             for plan in range(count):
                 sums[0, plan] = max(sums[0, plan], start[activity, plan] + days[activity, plan])
         for plan in range(count):
             for column in range(len(sums)):
                 totals[first + plan, column] = sums[column, plan]
-    return totals
 
 
-@kernel
-def _times(
-    choice: Array,
-    order: Array,
-    first_option: Array,
-    durations: Array,
-    amounts: Array,
-    first_link: Array,
-    predecessor: Array,
-    to_finish: Array,
-    first_offset: Array,
-    offsets: Array,
-) -> tuple[Array, Array, Array]:
-    duration = durations[first_option[:-1] + choice]
-    gap = np.empty(len(predecessor), np.int64)  # the least time from start to start
-    start = np.zeros(len(order), np.int64)
-    for activity in order:
+@bare_kernel
+def _critical_path(
+    network: Network, choice: Array, duration: Array, start: Array, slack: Array
+) -> None:
+    """Fill in `start`, which is all 0, and `slack`. Each array is by activity."""
+    order, _, _, _, first_link, predecessor, to_finish, first_offset, offsets = network
+    makespan = 0
+    for index in range(len(order)):
+        activity = order[index]
         for link in range(first_link[activity], first_link[activity + 1]):
             before = predecessor[link]
-            offset = offsets[first_offset[link] + choice[before]]
-            gap[link] = offset - to_finish[link] * duration[activity]
-            start[activity] = max(start[activity], start[before] + gap[link])
-    latest = (start + duration).max() - duration
-    for activity in order[::-1]:
+            time = start[before] + offsets[first_offset[link] + choice[before]]
+            start[activity] = max(start[activity], time - to_finish[link] * duration[activity])
+        makespan = max(makespan, start[activity] + duration[activity])
+    for activity in range(len(order)):
+        slack[activity] = makespan - duration[activity] - start[activity]
+    for index in range(len(order) - 1, -1, -1):
+        activity = order[index]
         for link in range(first_link[activity], first_link[activity + 1]):
             before = predecessor[link]
-            latest[before] = min(latest[before], latest[activity] - gap[link])
-    return start, duration, latest - start
+            time = start[before] + offsets[first_offset[link] + choice[before]]
+            free = start[activity] + to_finish[link] * duration[activity] - time
+            slack[before] = min(slack[before], slack[activity] + free)

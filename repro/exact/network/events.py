@@ -1,13 +1,17 @@
 """A network as events (starts and finishes) joined by arcs that set a least time between them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, kernel
+from repro.core.jit import Array, bare_kernel
 from repro.exact.network.arcs import Arc
 from repro.models.network import Network
 
+COARSE = 250
+"""The width up to which a grid is quick to work on."""
+_WIDEST, _MOST_CELLS, _MOST_AMOUNT = 2_000, 4_000_000, 2**46
 _MOST_EVENTS_FOR_REACH = 10_000  # reachability takes a bit for each pair of events
 
 
@@ -19,7 +23,7 @@ class Piece(NamedTuple):
     arcs: list[Arc]
 
     def flat(self) -> tuple[Array, Array]:
-        """Where each arc's ways start in one table of all their points, and that table."""
+        """Where each arc's modes start in one table of all their points, and that table."""
         first = np.cumsum([0] + [len(arc.points) for arc in self.arcs])
         return first, np.concatenate([arc.points for arc in self.arcs])
 
@@ -69,6 +73,26 @@ def small_points(network: Network) -> tuple[Array, Array, Array]:
     return points // steps, steps, np.append(0, least.sum(axis=0))
 
 
+def largest_small_total(network: Network) -> int:
+    """Of any column of `small_points`. With amounts of both signs it can pass the true totals."""
+    points = small_points(network)[0]
+    return int(np.maximum.reduceat(points, network.first_option[:-1]).sum(axis=0).max())
+
+
+def grid_width(network: Network) -> float:
+    """The time units in the plan of longest options; infinite if the network does not fit the grid
+    that branch and bound works on."""
+    points, steps, _ = small_points(network)
+    first = network.first_option[:-1]
+    owner = np.repeat(np.arange(network.size), np.diff(network.first_option))
+    longest = np.lexsort((-network.durations, owner))[first] - first
+    width = network.totals(longest[None])[0, 0] / steps[0]
+    cells = width * (len(network.predecessor) + 4 * network.size + len(points))
+    amounts = np.maximum.reduceat(points[:, 1:], first).sum(dtype=float)
+    fits = width <= _WIDEST and cells <= _MOST_CELLS and amounts <= _MOST_AMOUNT
+    return width if fits and link_lags(network)[2].all() else math.inf
+
+
 def event_piece(network: Network) -> Piece:
     """The whole network in `small_points`, without the lags that others imply.
 
@@ -111,10 +135,16 @@ def event_piece(network: Network) -> Piece:
     return Piece(tails, heads, arcs)
 
 
-@kernel
 def efficient_options(options: Array) -> Array:
     """As `nondominated`, without its overhead on thousands of tiny tables."""
-    kept, count = np.empty(len(options), np.int64), 0
+    kept = np.empty(len(options), np.int64)
+    return kept[: _keep_efficient(options, kept)]
+
+
+@bare_kernel
+def _keep_efficient(options: Array, kept: Array) -> int:
+    """List in `kept` the non-dominated rows of `options`, shortest first. Returns their count."""
+    count = 0
     for row in range(len(options)):
         for other in range(len(options)):
             better, worse = other < row, False
@@ -130,7 +160,7 @@ def efficient_options(options: Array) -> Array:
                 place -= 1
             kept[place] = row
             count += 1
-    return kept[:count]
+    return count
 
 
 def _drop_implied_lags(lengths: list[dict[int, int]], starts: set[int]) -> None:

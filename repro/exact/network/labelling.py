@@ -9,16 +9,16 @@ import numpy as np
 
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
-from repro.exact.network.effort import Effort, OutOfReach
+from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import BEGIN, END, Step, clock_bounds
 
 _MOST_COLUMNS = 255  # moocore's limit
 
 
-def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Array]:
-    """The efficient points, and for each the way of every step.
+def label(steps: list[Step], budget: Budget, most_work: float) -> tuple[Array, Array]:
+    """The efficient points, and for each the mode of every step.
 
-    It gives up as soon as the steps left, at the present size, would pass `budget` numbers.
+    It gives up as soon as the steps left, at the present size, would pass `most_work` numbers.
     """
     order = _narrow_order(steps)
     steps = [steps[n] for n in order]
@@ -29,20 +29,20 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
     trail, spent = [], 0.0
 
     for n, step in enumerate(steps):
-        ways = len(step.amounts)
+        modes = len(step.amounts)
         width = len(clocks) + len(step.writes) + amounts.shape[1]
-        cells = len(amounts) * ways * width
-        effort.check(2 * cells)
+        cells = len(amounts) * modes * width
+        budget.check(2 * cells)
         spent += cells * max(1, width - 3)  # filtering slows with each dimension past three
-        if spent + len(amounts) * width * max(1, width - 3) * (len(steps) - n) > budget:
+        if spent + len(amounts) * width * max(1, width - 3) * (len(steps) - n) > most_work:
             raise OutOfReach("too many partial plans would have to be kept for a proof")
 
-        # Candidates run label by label, and within a label way by way.
-        start = np.full((len(amounts), ways), -(2**62))
+        # Candidates run label by label, and within a label mode by mode.
+        start = np.full((len(amounts), modes), -(2**62))
         for clock, offset in step.reads.items():
             start = np.maximum(start, (0 if clock == BEGIN else clocks[clock][:, None]) + offset)
         to_go.update(tails[n + 1])
-        clocks = {c: t.repeat(ways) for c, t in clocks.items() if c == END or to_go[c] is not None}
+        clocks = {c: t.repeat(modes) for c, t in clocks.items() if c == END or to_go[c] is not None}
         for clock, offset in step.writes.items():
             clocks[clock] = np.maximum((start + offset).ravel(), clocks.get(clock, earliest[clock]))
         amounts = (amounts[:, None] + step.amounts).reshape(start.size, -1)
@@ -51,11 +51,11 @@ def label(steps: list[Step], effort: Effort, budget: float) -> tuple[Array, Arra
         telling = _telling_columns([*clocks.values(), *amounts.T])
         if telling.shape[1] > _MOST_COLUMNS:
             raise OutOfReach("too many activities run side by side for a proof")
-        kept = effort.watched(telling.size, nondominated, telling)
+        kept = budget.watched(telling.size, nondominated, telling)
         clocks, amounts = {clock: times[kept] for clock, times in clocks.items()}, amounts[kept]
         trail.append(kept.astype(np.int32))
 
-    effort.check(len(amounts) * len(steps))
+    budget.check(len(amounts) * len(steps))
     picks, rows = np.empty((len(amounts), len(steps)), np.int64), np.arange(len(amounts))
     for n in reversed(range(len(steps))):
         rows, picks[:, order[n]] = np.divmod(trail[n][rows], len(steps[n].amounts))

@@ -1,19 +1,19 @@
-"""Shrinking a graph of events: series, parallel, and pieces that hang between two events."""
+"""Series-parallel reduction of a graph of events, and the pieces that hang between two events."""
 
 from graphlib import TopologicalSorter
 
 import numpy as np
 
 from repro.exact.network.arcs import Arc, combine
-from repro.exact.network.effort import Effort
+from repro.exact.network.budget import Budget
 from repro.exact.network.events import Piece
 
 
 class Graph:
     """A piece under reduction. Every step keeps its efficient (duration, amounts) points."""
 
-    def __init__(self, piece: Piece, effort: Effort) -> None:
-        self._effort, self._sink = effort, int(piece.heads.max())
+    def __init__(self, piece: Piece, budget: Budget) -> None:
+        self._budget, self._sink = budget, int(piece.heads.max())
         self._after: dict[int, dict[int, Arc]] = {event: {} for event in range(self._sink + 1)}
         self._before: dict[int, dict[int, Arc]] = {event: {} for event in self._after}
         self._changed: dict[int, None] = {}  # a set that keeps its order
@@ -27,7 +27,7 @@ class Graph:
 
     def add(self, tail: int, head: int, arc: Arc) -> None:
         if head in self._after[tail]:
-            arc = combine(self._after[tail][head], arc, False, self._effort)
+            arc = combine(self._after[tail][head], arc, False, self._budget)
         self._after[tail][head] = self._before[head][tail] = arc
         self._changed.update({tail: None, head: None})
 
@@ -35,7 +35,7 @@ class Graph:
         """Apply the simple rules until none is left to apply."""
         while self._changed:
             while self._changed:
-                self._effort.check()
+                self._budget.check()
                 event, _ = self._changed.popitem()
                 if event in self._after and event not in (0, self._sink):
                     self._simplify(event)
@@ -49,7 +49,7 @@ class Graph:
         best = set(self._after) - {0, self._sink}, 0, self._sink
         tried: set[int] = set()
         for event in list(best[0]):
-            self._effort.check()
+            self._budget.check()
             best = self._enclose(event, place, len(best[0]), tried) or best
             tried.add(event)
         inside, entry, exit_ = best
@@ -96,7 +96,7 @@ class Graph:
             self._merge(event, head, -second.shortest)
         elif len(before) == len(after) == 1:
             self._remove(event)
-            self.add(tail, head, combine(first, second, True, self._effort))
+            self.add(tail, head, combine(first, second, True, self._budget))
 
     def _merge_twins(self, neighbours: dict[int, dict[int, Arc]]) -> None:
         """Events that the same lags tie to the same neighbours can be one event."""

@@ -14,7 +14,7 @@ BEGIN, END = 0, -1
 
 
 class Step(NamedTuple):
-    """One choice among ways. Each array has an entry for each way.
+    """One choice among modes. Each array has an entry for each mode.
 
     The step starts at the latest of `clock + reads[clock]`, then moves each clock that it writes
     up to `start + writes[clock]`. In a list of steps, a clock is read only after its last write.
@@ -69,13 +69,13 @@ def clock_bounds(steps: list[Step], extreme: Callable[[list[int]], int]) -> dict
     return clocks
 
 
-def totals(steps: list[Step], ways: list[int]) -> list[int]:
+def totals(steps: list[Step], modes: list[int]) -> list[int]:
     """The makespan, and the sum of the first amount."""
     clocks, amount = {BEGIN: 0}, 0
-    for step, way in zip(steps, ways, strict=True):
-        start = max([clocks[c] + offset.item(way) for c, offset in step.reads.items()])
+    for step, mode in zip(steps, modes, strict=True):
+        start = max([clocks[c] + offset.item(mode) for c, offset in step.reads.items()])
         for clock, offset in step.writes.items():
-            time = start + offset.item(way)
+            time = start + offset.item(mode)
             clocks[clock] = max(time, clocks.get(clock, time))
-        amount += step.amounts.item(way, 0)
+        amount += step.amounts.item(mode, 0)
     return [clocks[END], amount]

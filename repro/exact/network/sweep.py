@@ -1,48 +1,112 @@
 """The epsilon-constraint sweep: the cheapest plan, then the cheapest that is shorter, and so on."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
-from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.elimination import Elimination
+from repro.exact.cp_sat import solve
+from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import END, Step, clock_bounds, totals
-from repro.exact.network.textbook import Charges, Textbook
+
+Charges = Sequence[tuple[int, int]]
+# On these models, presolve, probing and cuts cost more than they save.
+_SETTINGS = {
+    "linearization_level": 2,
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "cut_level": 0,
+}
 
 
 def sweep(
     steps: list[Step],
-    effort: Effort,
-    elimination: Elimination | None = None,
+    budget: Budget,
+    elimination: Callable[[int], list[int] | None] | None = None,
     charges: Charges = (),
     hand_over: bool = True,
 ) -> tuple[Array, Array]:
-    """The efficient points of steps with one amount, and for each the way of every step.
+    """The efficient points of steps with one amount, and for each the mode of every step.
 
     Each deadline goes to `elimination`, if given. What is too hard for that goes to CP-SAT, if it
     may `hand_over`. With `charges` on the makespan, CP-SAT skips the points they make inefficient.
     """
     picks = [[int(step.amounts[:, 0].argmin()) for step in steps]]
     points, shortest = [totals(steps, picks[0])], clock_bounds(steps, min)[END]
-    textbook = None
+    model = None
     try:
-        with effort.sweeping(points[0][0] - shortest):
+        with budget.sweeping(points[0][0] - shortest):
             while (makespan := points[-1][0] - 1) >= shortest:
-                effort.check(len(picks) * len(steps))
-                ways = elimination.cheapest(makespan) if elimination else None
-                if ways is None and not hand_over:
-                    effort.check()
+                budget.check(len(picks) * len(steps))
+                modes = elimination(makespan) if elimination else None
+                if modes is None and not hand_over:
+                    budget.check()
                     raise OutOfReach("too many partial plans would have to be kept for a proof")
-                effort.used("CP-SAT" if ways is None else "elimination")
-                if ways is None:
-                    textbook = textbook or Textbook(steps, effort, charges)
-                    ways = textbook.cheapest(makespan)
-                if ways is None:
+                budget.used("CP-SAT" if modes is None else "elimination")
+                if modes is None:
+                    model = model or CpSatModel(steps, budget, charges)
+                    modes = model.cheapest(makespan)
+                if modes is None:
                     break
-                picks.append(ways)
-                points.append(totals(steps, ways))
-                effort.settle(points[-2][0] - points[-1][0])
+                picks.append(modes)
+                points.append(totals(steps, modes))
+                budget.advance(points[-2][0] - points[-1][0])
     except OutOfReach as stop:
         raise OutOfReach(str(stop), np.array(picks)) from None
     kept = nondominated(np.array(points))
     return np.array(points)[kept], np.array(picks)[kept]
+
+
+class CpSatModel:
+    """The textbook model: a Boolean for each mode, and a whole number for each clock.
+
+    The cost includes the largest of the `charges` on the makespan, each a rate and a constant.
+    """
+
+    def __init__(self, steps: list[Step], budget: Budget, charges: Charges = ()) -> None:
+        from ortools.sat.python import cp_model
+
+        self._budget, self._model = budget, cp_model.CpModel()
+        model, weighted = self._model, cp_model.LinearExpr.weighted_sum
+        earliest, latest = clock_bounds(steps, min), clock_bounds(steps, max)
+        clocks = {c: model.new_int_var(earliest[c], latest[c], "") for c in earliest}
+        self._modes, costs = [], []
+        for step in steps:
+            budget.check()
+            modes = [model.new_bool_var("") for _ in step.amounts]
+            model.add_exactly_one(modes)
+            first, last = (
+                max(bounds[c] + extreme(offset.tolist()) for c, offset in step.reads.items())
+                for bounds, extreme in ((earliest, min), (latest, max))
+            )
+            start = model.new_int_var(first, last, "")
+            gaps = [(clocks[clock], start, offset) for clock, offset in step.reads.items()]
+            gaps += [(start, clocks[clock], offset) for clock, offset in step.writes.items()]
+            for earlier, later, offset in gaps:
+                least = int(offset.min())
+                model.add(later >= earlier + least + weighted(modes, (offset - least).tolist()))
+            costs.append(weighted(modes, (step.amounts[:, 0] - step.amounts[:, 0].min()).tolist()))
+            self._modes.append(modes)
+        self._end = clocks[END]
+        if charges:
+            most = max(rate * latest[END] + constant for rate, constant in charges)
+            costs.append(charged := model.new_int_var(0, most, ""))
+            for rate, constant in charges:
+                model.add(charged >= rate * self._end + constant)
+        model.minimize(sum(costs))
+
+    def cheapest(self, makespan: int) -> list[int] | None:
+        """Each step's mode, or None if no plan is that short."""
+        from ortools.sat.python import cp_model
+
+        model = self._model.clone()
+        model.add(self._end <= makespan)
+        status, solver = solve(model, self._budget.deadline, **_SETTINGS)
+        if status == cp_model.INFEASIBLE:
+            return None
+        if status != cp_model.OPTIMAL:
+            self._budget.check()
+            raise OutOfReach("the numbers have too many digits for a proof")
+        return [[solver.value(mode) for mode in modes].index(1) for modes in self._modes]

@@ -1,0 +1,1 @@
+"""Engines for networks that reduction and labelling cannot finish. Each loads when needed."""

@@ -1,0 +1,447 @@
+"""The Lagrangian relaxation of the time-indexed model: the kernels of branch and bound.
+
+A link says, for every time t: if its later event has happened by t plus the lag, its earlier one has
+by t. A Lagrange multiplier on that rule is charged to the later event if it has happened, and
+refunded to the earlier if it has. No plan pays more than it gets back. So with *any* multipliers of
+0 or more, the activities' cheapest modes and starts, each taken alone, add up to a lower bound. A
+proof rests on `narrow`, `lower_bound` and `prune`; the rest only guides the search.
+
+In every kernel, `windows` has a row for each mode: its first and last start. It is out if last < first.
+`spans` has one for each event: its first and last time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.core.jit import Array, bare_kernel, inner_kernel
+from repro.exact.network.events import (
+    efficient_options,
+    is_monotone,
+    link_lags,
+    small_points,
+    successors,
+)
+from repro.models.network import Network
+
+MOST_COST = 2**48
+_MOST_MULTIPLIERS = 2**55  # in all, so that no sum overflows
+_NEVER = 2**60
+# An unsigned index spares the inner loops numba's check for a negative one.
+_at = np.uint64
+
+
+class Grid(NamedTuple):
+    """Activity j, in `Network.order`, has the modes `first[j] : first[j + 1]`, shortest first.
+
+    It starts at event 2 j and finishes at event 2 j + 1. Numbers are `small_points`.
+    """
+
+    first: Array
+    modes: Array
+    """A row for each: its duration, then its amounts."""
+    links: Array
+    """Rows of an event, a later one and the least time between: in order of the later event, then
+    all again in order of the earlier. The fourth column is the link's row in the first half."""
+    first_link: Array
+    """Where each event's links start: row 0 for those that enter it, row 1 for those that leave."""
+
+
+class Dual(NamedTuple):
+    """The relaxation's state, which is kept from node to node. All but `charged` are int64."""
+
+    costs: Array
+    """By mode, the weighted sum of its amounts."""
+    multipliers: Array
+    """By link, and by the time of its earlier event."""
+    charged: Array
+    """By link, whether any of its multipliers counts."""
+    prices: Array
+    """By event and time, what the multipliers charge for happening then."""
+    least: Array
+    """By mode, its cost plus its prices at its best start."""
+    beliefs: Array
+    """By event and time, the least priced cost of its activity."""
+    by_time: Array
+    """Two spare rows."""
+
+
+def grid_of(network: Network) -> tuple[Grid, Array]:
+    """The grid of a network that fits one, and the option behind each mode."""
+    from_finish, lags, _ = link_lags(network)
+    points, steps, _ = small_points(network)
+    # Where a longer option can help, only one of the same duration can take its place.
+    compared = points if is_monotone(network) else np.column_stack([points, -points[:, 0]])
+    starts = network.first_option.tolist()
+    kept = [efficient_options(compared[starts[j] : starts[j + 1]]) for j in network.order.tolist()]
+    counts, options = [len(own) for own in kept], np.concatenate(kept)
+    modes = points[options + network.first_option[network.order].repeat(counts)]
+
+    start = 2 * np.argsort(network.order)
+    earlier = start[network.predecessor] + from_finish
+    later = start[successors(network)] + network.to_finish
+    entering = np.column_stack([earlier, later, lags // steps[0]])[np.argsort(later, kind="stable")]
+    entering = np.column_stack([entering, np.arange(len(entering))])
+    leaving = entering[np.argsort(entering[:, 0], kind="stable")]
+    events = np.arange(2 * network.size + 1)
+    first_link = [
+        entering[:, 1].searchsorted(events),
+        leaving[:, 0].searchsorted(events) + len(lags),
+    ]
+    links = np.concatenate([entering, leaving])
+    return Grid(np.cumsum([0, *counts]), modes, links, np.array(first_link)), options
+
+
+def open_windows(grid: Grid, makespan: int) -> Array:
+    """The windows before any link is heeded."""
+    windows = np.zeros((len(grid.modes), 2), np.int64)
+    windows[:, 1] = makespan - grid.modes[:, 0]
+    return windows
+
+
+def makespan_range(grid: Grid) -> tuple[int, int]:
+    """No plan is shorter than the first, or longer than the second."""
+    spans = np.empty((2 * len(grid.first) - 2, 2), np.int64)
+    narrow(grid, open_windows(grid, _NEVER // 2), spans)
+    shortest, longest = spans.max(axis=0).tolist()
+    return shortest, longest
+
+
+@bare_kernel
+def narrow(grid: Grid, windows: Array, spans: Array) -> bool:
+    """Narrow the windows to plans whose activities start as early as they can; false if none is left.
+
+    Fills in `spans`.
+    """
+    first, modes, links, first_link = grid
+    count, changed = len(first) - 1, True
+    while changed:
+        changed = False
+        for turn in range(2 * count):
+            forwards = turn < count
+            activity = turn if forwards else 2 * count - 1 - turn
+            start, finish = 2 * activity, 2 * activity + 1
+            start_from, start_by, finish_from, finish_by = 0, _NEVER, 0, _NEVER
+            if forwards:
+                start_by = finish_by = 0
+                for link in range(first_link[0, start], first_link[0, finish + 1]):
+                    other, lag = links[link, 0], links[link, 2]
+                    if links[link, 1] == start:
+                        start_from = max(start_from, spans[other, 0] + lag)
+                        start_by = max(start_by, spans[other, 1] + lag)
+                    else:
+                        finish_from = max(finish_from, spans[other, 0] + lag)
+                        finish_by = max(finish_by, spans[other, 1] + lag)
+            else:
+                for link in range(first_link[1, start], first_link[1, finish + 1]):
+                    limit = spans[links[link, 1], 1] - links[link, 2]
+                    if links[link, 0] == start:
+                        start_by = min(start_by, limit)
+                    else:
+                        finish_by = min(finish_by, limit)
+
+            first_start, last_start, first_finish, last_finish = _NEVER, -1, _NEVER, -1
+            for mode in range(first[activity], first[activity + 1]):
+                days = modes[mode, 0]
+                pulled = finish_by - days
+                by = max(start_by, pulled) if forwards else min(start_by, pulled)
+                low = windows[mode, 0] = max(windows[mode, 0], max(start_from, finish_from - days))
+                high = windows[mode, 1] = min(windows[mode, 1], by)
+                if low <= high:
+                    first_start, last_start = min(first_start, low), max(last_start, high)
+                    first_finish = min(first_finish, low + days)
+                    last_finish = max(last_finish, high + days)
+            if last_start < 0:
+                return False
+            if not forwards:
+                changed |= first_start > spans[start, 0] or first_finish > spans[finish, 0]
+            spans[start, 0], spans[start, 1] = first_start, last_start
+            spans[finish, 0], spans[finish, 1] = first_finish, last_finish
+    return True
+
+
+@bare_kernel
+def round_to_plans(
+    grid: Grid, windows: Array, dual: Dual, makespan: int, spare: Array, plans: Array, totals: Array
+) -> bool:
+    """Put two plans within the makespan in `plans`, and their amounts in `totals`; false if stuck.
+
+    The first takes, activity by activity, the mode that is cheapest at its prices. The second spends
+    the slack that this leaves. `spare` has two rows, by event.
+    """
+    first, modes, links, first_link = grid
+    costs, prices = dual.costs, dual.prices
+    count = len(first) - 1
+    times, ready = spare[0], spare[1]
+    for activity in range(count):
+        start, finish, least = 2 * activity, 2 * activity + 1, _NEVER
+        ready[start] = ready[finish] = 0
+        for link in range(first_link[0, start], first_link[0, finish + 1]):
+            event = links[link, 1]
+            ready[event] = max(ready[event], times[links[link, 0]] + links[link, 2])
+        for mode in range(first[activity], first[activity + 1]):
+            days = modes[mode, 0]
+            time = max(ready[start], ready[finish] - days)
+            priced = max(time, windows[mode, 0])
+            if priced <= windows[mode, 1]:
+                cost = costs[mode] + prices[finish, priced + days]
+                if cost < least:
+                    least, plans[0, activity] = cost, mode
+                    times[start], times[finish] = time, time + days
+        if least == _NEVER:
+            return False
+
+    for activity in range(count - 1, -1, -1):
+        start, finish, best = 2 * activity, 2 * activity + 1, plans[0, activity]
+        times[start] = times[finish] = makespan
+        for link in range(first_link[1, start], first_link[1, finish + 1]):
+            event = links[link, 0]
+            times[event] = min(times[event], times[links[link, 1]] - links[link, 2])
+        for mode in range(first[activity], first[activity + 1]):
+            days = modes[mode, 0]
+            earliest = max(ready[start], ready[finish] - days)
+            if earliest <= min(times[start], times[finish] - days) and costs[mode] < costs[best]:
+                best = mode
+        plans[1, activity] = best
+        times[start] = min(times[start], times[finish] - modes[best, 0])
+        times[finish] = times[start] + modes[best, 0]
+
+    for plan in range(2):
+        for column in range(totals.shape[1]):
+            total = 0
+            for activity in range(count):
+                total += modes[plans[plan, activity], 1 + column]
+            totals[plan, column] = total
+    return True
+
+
+@bare_kernel
+def lower_bound(grid: Grid, windows: Array, spans: Array, dual: Dual) -> int:
+    """The Lagrangian bound. Fills in the dual's `charged`, `prices` and `least`."""
+    first, modes, links, _ = grid
+    costs, multipliers, charged, prices, least, _, _ = dual
+    for event in range(len(spans)):
+        for time in range(spans[event, 0], spans[event, 1] + 1):
+            prices[_at(event), _at(time)] = 0
+    room = _MOST_MULTIPLIERS
+    for link in range(len(multipliers)):
+        earlier, later, lag, before = links[link, 0], links[link, 1], links[link, 2], room
+        # At other times the windows already keep the rule.
+        for time in range(spans[later, 0] - lag, spans[earlier, 1]):
+            multiplier = multipliers[_at(link), _at(time)]
+            if multiplier > room:
+                multipliers[link, time] = 0
+            elif multiplier > 0:
+                room -= multiplier
+                prices[_at(earlier), _at(time)] -= multiplier
+                prices[_at(later), _at(time + lag)] += multiplier
+        charged[link] = room < before
+    for event in range(len(spans)):
+        total = 0
+        for time in range(spans[event, 1], spans[event, 0] - 1, -1):
+            total += prices[_at(event), _at(time)]
+            prices[_at(event), _at(time)] = total
+
+    bound = 0
+    for activity in range(len(first) - 1):
+        start, finish, cheapest = _at(2 * activity), _at(2 * activity + 1), _NEVER
+        for mode in range(first[activity], first[activity + 1]):
+            days, paid = modes[mode, 0], _NEVER
+            for time in range(windows[mode, 0], windows[mode, 1] + 1):
+                paid = min(paid, prices[start, _at(time)] + prices[finish, _at(time + days)])
+            least[mode] = costs[mode] + paid
+            cheapest = min(cheapest, least[mode])
+        bound += cheapest
+    return bound
+
+
+@bare_kernel
+def prune(grid: Grid, windows: Array, dual: Dual, slack: int, amounts: Array) -> None:
+    """Drop the starts that would raise the bound by more than `slack`.
+
+    `amounts` gets the least total of each over the modes that are left.
+    """
+    first, modes, _, _ = grid
+    costs, _, _, prices, least, _, _ = dual
+    for column in range(len(amounts)):
+        amounts[column] = 0
+    for activity in range(len(first) - 1):
+        start, finish, cheapest = 2 * activity, 2 * activity + 1, _NEVER
+        for mode in range(first[activity], first[activity + 1]):
+            cheapest = min(cheapest, least[mode])
+        for mode in range(first[activity], first[activity + 1]):
+            low, high = windows[mode, 0], windows[mode, 1]
+            days, most = modes[mode, 0], cheapest + slack - costs[mode]
+            while low <= high and prices[start, low] + prices[finish, low + days] > most:
+                low += 1
+            while low <= high and prices[start, high] + prices[finish, high + days] > most:
+                high -= 1
+            windows[mode, 0], windows[mode, 1] = low, high
+        for column in range(len(amounts)):
+            lowest = _NEVER
+            for mode in range(first[activity], first[activity + 1]):
+                if windows[mode, 0] <= windows[mode, 1]:
+                    lowest = min(lowest, modes[mode, 1 + column])
+            amounts[column] += lowest
+
+
+@inner_kernel
+def _soft_least(one: int, other: int, blur: int) -> int:
+    """A minimum with its corner cut off. With a sharp one, the ascent stalls at ties."""
+    return min(min(one, other), (one + other - blur) >> 1)
+
+
+@inner_kernel
+def _believe(grid: Grid, windows: Array, spans: Array, dual: Dual, event: int, blur: int) -> int:
+    """Fill in one event's row of the dual's `beliefs`. Returns the work done."""
+    first, modes, _, _ = grid
+    costs, _, _, prices, _, beliefs, _ = dual
+    own, twin, work = _at(event), _at(event ^ 1), 0
+    for time in range(spans[own, 0], spans[own, 1] + 1):
+        beliefs[own, _at(time)] = _NEVER
+    for mode in range(first[event >> 1], first[(event >> 1) + 1]):
+        here, cost = modes[mode, 0] * (event & 1), costs[mode]
+        there = modes[mode, 0] - here
+        for time in range(windows[mode, 0], windows[mode, 1] + 1):
+            at = _at(time + here)
+            paid = cost + prices[own, at] + prices[twin, _at(time + there)]
+            beliefs[own, at] = _soft_least(beliefs[own, at], paid, blur)
+        work += 4 + max(0, windows[mode, 1] - windows[mode, 0]) // 4
+    return work
+
+
+@bare_kernel
+def ascend(grid: Grid, windows: Array, spans: Array, dual: Dual, softness: int) -> int:
+    """Adjust the multipliers link by link, to and fro three times. Returns the work done.
+
+    Each multiplier moves to where both events believe it as good to have happened by then. The soft
+    passes overshoot, which speeds them up; the last two are sharp.
+    """
+    _, _, links, first_link = grid
+    _, multipliers, charged, prices, _, beliefs, by_time = dual
+    events, work = len(spans), 0
+    after, steps = by_time[0], by_time[1]
+    for sweep in range(6):
+        backwards = sweep & 1
+        blur, sixteenths = (softness, 12) if sweep < 4 else (0, 8)
+        for place in range(events):
+            event = events - 1 - place if backwards else place
+            work += _believe(grid, windows, spans, dual, event, blur)
+            for row in range(first_link[backwards, event], first_link[backwards, event + 1]):
+                link = _at(links[_at(row), 3])
+                if sweep and not charged[link]:
+                    continue
+                earlier, later, lag = _at(links[link, 0]), _at(links[link, 1]), links[link, 2]
+                low, high = spans[later, 0] - lag, spans[earlier, 1]
+                if low >= high:
+                    continue
+                work += spans[later, 1] - lag - spans[earlier, 0]
+                one = other = _NEVER
+                for time in range(spans[later, 1], high + lag, -1):
+                    other = _soft_least(other, beliefs[later, _at(time)], blur)
+                for time in range(high, low, -1):
+                    one = _soft_least(one, beliefs[earlier, _at(time)], blur)
+                    other = _soft_least(other, beliefs[later, _at(time + lag)], blur)
+                    after[_at(time - 1)] = other - one
+
+                one = other = _NEVER
+                for time in range(spans[earlier, 0], low):
+                    one = _soft_least(one, beliefs[earlier, _at(time)], blur)
+                held = moved = 0
+                for time in range(low, high):
+                    at = _at(time)
+                    one = _soft_least(one, beliefs[earlier, at], blur)
+                    other = _soft_least(other, beliefs[later, _at(time + lag)], blur)
+                    step = max(-multipliers[link, at], (one - other + after[at]) * sixteenths >> 4)
+                    multipliers[link, at] += step
+                    one, other, steps[at] = one - step, other + step, step
+                    held |= multipliers[link, at]
+                    moved |= step
+                charged[link] = held != 0
+                if not moved:
+                    continue
+
+                total = 0
+                for time in range(high - 1, low - 1, -1):
+                    total += steps[_at(time)]
+                    beliefs[earlier, _at(time)] -= total
+                    prices[earlier, _at(time)] -= total
+                    beliefs[later, _at(time + lag)] += total
+                    prices[later, _at(time + lag)] += total
+                for time in range(spans[earlier, 0], low):
+                    beliefs[earlier, _at(time)] -= total
+                    prices[earlier, _at(time)] -= total
+    return work
+
+
+@bare_kernel
+def doubtful_time(
+    grid: Grid, windows: Array, spans: Array, dual: Dual, merits: Array, spare: Array, softness: int
+) -> tuple[int, int, bool]:
+    """The event to split on, or -1; the last time of its early side; and whether late looks better.
+
+    It is the one with most multipliers, most times in doubt, and most merit from earlier splits.
+    `merits` is by activity and side. `spare` has two rows of zeros, each as long as the events and
+    the times.
+    """
+    links, multipliers, beliefs = grid.links, dual.multipliers, dual.beliefs
+    paid, doubts, leaning = spare[0], spare[1], dual.by_time[0]
+    for link in range(len(multipliers)):
+        total = 0
+        for time in range(spans[links[link, 1], 0] - links[link, 2], spans[links[link, 0], 1]):
+            total += multipliers[_at(link), _at(time)]
+        paid[links[link, 0]] += total
+        paid[links[link, 1]] += total
+    best, best_score = (-1, 0, False), 0.0
+    for event in range(len(spans)):
+        low, high = spans[event, 0], spans[event, 1]
+        if paid[event] == 0:
+            continue
+        _believe(grid, windows, spans, dual, event, softness)
+        early, late, doubt = _NEVER, _NEVER, 0.0
+        for time in range(high, low, -1):
+            late = leaning[time - 1] = _soft_least(late, beliefs[event, time], softness)
+        for time in range(low, high):
+            early = _soft_least(early, beliefs[event, time], softness)
+            leaning[time] -= early
+            share = softness / (softness + abs(leaning[time]))
+            doubt = doubts[time] = doubt + share * share
+        score = doubt * paid[event] * merits[event >> 1, 0] * merits[event >> 1, 1]
+        if score > best_score:
+            middle = low
+            while 2 * doubts[middle] < doubt:
+                middle += 1
+            best, best_score = (event, middle, leaning[middle] < 0), score
+    return best
+
+
+@bare_kernel
+def doubtful_mode(
+    grid: Grid, windows: Array, least: Array, scales: Array, softness: float
+) -> tuple[int, int, bool]:
+    """The activity to split on, or -1; the first mode of its long side; and whether that looks better.
+
+    It is the one whose two best modes are nearest in price, and farthest apart in amounts.
+    `least` is the dual's, and `scales` has a weight for each amount.
+    """
+    first, modes, _, _ = grid
+    best, best_score = (-1, 0, False), -1.0
+    for activity in range(len(first) - 1):
+        cheapest = second = -1
+        for mode in range(first[activity], first[activity + 1]):
+            if windows[mode, 0] > windows[mode, 1]:
+                continue
+            if cheapest < 0 or least[mode] < least[cheapest]:
+                cheapest, second = mode, cheapest
+            elif second < 0 or least[mode] < least[second]:
+                second = mode
+        if second >= 0:
+            apart = 0.0
+            for column in range(len(scales)):
+                apart += scales[column] * abs(
+                    modes[second, 1 + column] - modes[cheapest, 1 + column]
+                )
+            score = apart / (softness + least[second] - least[cheapest])
+            if score > best_score:
+                best, best_score = (activity, max(cheapest, second), cheapest > second), score
+    return best

@@ -1,0 +1,135 @@
+"""The linear relaxation of time against one cost, solved through its dual: a flow of money a day.
+
+As the deadline falls, flow is pushed along the longest path; an arc shortens once its flow pays
+for its next saving in time (Fulkerson 1961). Everything is in whole numbers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from repro.core.deadline import Deadline
+from repro.core.jit import Array, bare_kernel
+
+_ENDLESS = 2**60
+_WORK_BETWEEN_POLLS = 2_000_000
+
+
+class Arcs(NamedTuple):
+    """A piece with one cost. Arc e has the modes `first[e] : first[e + 1]`, shortest first."""
+
+    tails: Array
+    heads: Array
+    first: Array
+    durations: Array
+    costs: Array
+
+
+class Relaxation:
+    """`flow` is the dual price of each arc's time, and `times` are optimal event times for it."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        self._hulls = Arcs(arcs.tails, arcs.heads, *map(np.zeros_like, arcs[2:]))
+        self._prices = np.zeros_like(arcs.costs)
+        _find_hulls(arcs, self._hulls, self._prices)
+        self._corners = self._hulls.first[1:] - 1
+        self.flow = np.zeros(len(arcs.tails), np.int64)
+        self.times, self._via = np.zeros((2, arcs.heads.max() + 1), np.int64)
+        self.tighten(_ENDLESS, Deadline())
+
+    def tighten(self, makespan: int, deadline: Deadline) -> bool:
+        """Move on to a feasible `makespan` below the present one; false if time ran out."""
+        rounds = 1 + _WORK_BETWEEN_POLLS // len(self.flow)
+        state = self._corners, self.flow, self.times, self._via
+        while not _push(self._hulls, self._prices, *state, makespan, rounds):
+            if deadline.expired():
+                return False
+        return True
+
+
+@bare_kernel
+def _find_hulls(arcs: Arcs, hulls: Arcs, prices: Array) -> None:
+    """Keep in `hulls` the corners of each arc's lower convex hull. A corner is the best mode from
+    its entry in `prices` upwards."""
+    _, _, first, durations, costs = arcs
+    count = 0
+    for arc in range(len(first) - 1):
+        base = count
+        for mode in range(first[arc], first[arc + 1]):
+            if count > base and costs[mode] >= hulls.costs[count - 1]:
+                continue
+            while count > base:
+                gap = durations[mode] - hulls.durations[count - 1]
+                if gap > 0:
+                    prices[count - 1] = (hulls.costs[count - 1] - costs[mode] + gap - 1) // gap
+                    if count - 1 == base or prices[count - 1] < prices[count - 2]:
+                        break
+                count -= 1
+            hulls.durations[count] = durations[mode]
+            hulls.costs[count] = costs[mode]
+            prices[count] = 0
+            count += 1
+        hulls.first[arc + 1] = count
+
+
+@bare_kernel
+def _push(
+    hulls: Arcs,
+    prices: Array,
+    corners: Array,
+    flow: Array,
+    times: Array,
+    via: Array,
+    makespan: int,
+    rounds: int,
+) -> bool:
+    """Push flow along up to `rounds` longest paths; true once the makespan is met.
+
+    By arc, `corners` is the shortest corner that its `flow` pays for. By event, `times` is the
+    longest path, and `via` its last arc e, or ~e if that is passed backwards.
+    """
+    tails, heads, first, durations, _ = hulls
+    sink = len(times) - 1
+    for _ in range(rounds):
+        for event in range(1, len(times)):
+            times[event] = -_ENDLESS
+        changed = True
+        while changed:  # forwards along any arc, and backwards along those with flow
+            changed = False
+            for arc in range(len(flow)):
+                time = times[tails[arc]] + durations[corners[arc]]
+                if time > times[heads[arc]]:
+                    times[heads[arc]], via[heads[arc]] = time, arc
+            for arc in range(len(flow) - 1, -1, -1):
+                if flow[arc] > 0:
+                    longer = corners[arc] + (prices[corners[arc]] == flow[arc])
+                    time = times[heads[arc]] - durations[longer]
+                    if time > times[tails[arc]]:
+                        times[tails[arc]], via[tails[arc]] = time, ~arc
+                        changed = True
+        if times[sink] <= makespan:
+            return True
+
+        room, event = _ENDLESS, sink
+        while event:
+            arc = via[event]
+            if arc < 0:
+                longer = corners[~arc] + (prices[corners[~arc]] == flow[~arc])
+                room = min(room, flow[~arc] - prices[longer])
+            elif corners[arc] > first[arc]:
+                room = min(room, prices[corners[arc] - 1] - flow[arc])
+            event = heads[~arc] if arc < 0 else tails[arc]
+        if room == _ENDLESS:  # nothing on this path can be shorter
+            return True
+        event = sink
+        while event:
+            arc = via[event]
+            if arc < 0:
+                flow[~arc] -= room
+                corners[~arc] += flow[~arc] < prices[corners[~arc]]
+            else:
+                flow[arc] += room
+                if corners[arc] > first[arc] and prices[corners[arc] - 1] <= flow[arc]:
+                    corners[arc] -= 1
+            event = heads[~arc] if arc < 0 else tails[arc]
+    return False
