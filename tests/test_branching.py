@@ -8,21 +8,19 @@ from builders import brute_force, plain_objectives, random_schedule, rows
 import repro
 from benchmarks import networks
 from repro.core.deadline import Deadline
-from repro.exact.network import branching, efficient
-from repro.exact.network.effort import Effort
+from repro.exact.large import branching
+from repro.exact.network import routing
+from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.labelling import label
-from repro.exact.network.staircase import Staircase
 from repro.exact.network.steps import network_steps
 
 
 def branched(network):
-    staircase = Staircase(branching.Branching(network, Effort(Deadline())))
-    staircase.finish()
-    return staircase.branching.choices(staircase.plans())
+    return branching.Staircase(network, Budget(Deadline())).finish()
 
 
 def labelled(network):
-    return rows(label(network_steps(network), Effort(Deadline()), 1e10)[0])
+    return rows(label(network_steps(network), Budget(Deadline()), 1e10)[0])
 
 
 @pytest.mark.parametrize("amounts", [1, 2])
@@ -33,7 +31,9 @@ def test_all_link_types_equal_brute_force(amounts):
         assert found == brute_force(schedule), seed
 
 
-@pytest.mark.parametrize("rounds", [0, branching._MOST_ROUNDS], ids=["splits alone", "with tolls"])
+@pytest.mark.parametrize(
+    "rounds", [0, branching._MOST_ROUNDS], ids=["splits alone", "with multipliers"]
+)
 @pytest.mark.parametrize("amounts", [1, 2])
 def test_ties_money_and_negative_amounts_equal_labelling(amounts, rounds, monkeypatch):
     monkeypatch.setattr(branching, "_MOST_ROUNDS", rounds)
@@ -53,15 +53,18 @@ def test_a_tangled_network_equals_the_sweep_on_cp_sat():
     assert np.array_equal(repro.solve(schedule, time_limit=1000).genes, front.genes)
 
 
-def test_branching_goes_on_after_the_pieces_have_failed(monkeypatch):
+def test_branching_goes_on_after_decomposition_has_failed(monkeypatch):
     def out_of_reach(*_):
         tries.append(1)
-        raise efficient.OutOfReach("too hard")
+        raise OutOfReach("too hard")
 
     schedule, tries = networks.tangled(30, seed=2, amounts=2), []
     expected = rows(repro.solve(schedule).values)
-    monkeypatch.setattr(efficient, "_FIRST_WORK", 500_000)
-    monkeypatch.setattr(efficient, "by_pieces", out_of_reach)
+    route = [
+        (shapes, method, 5e5 if work == 1.5e9 else work) for shapes, method, work in routing.ROUTE
+    ]
+    monkeypatch.setattr(routing, "ROUTE", route)
+    monkeypatch.setattr(routing, "by_decomposition", out_of_reach)
     front = repro.solve(schedule)
     assert tries and front.exact and rows(front.values) == expected
 

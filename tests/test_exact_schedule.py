@@ -10,15 +10,14 @@ from benchmarks import networks
 from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.exact.enumeration import enumerate_front
-from repro.exact.network import effort as limits
-from repro.exact.network.efficient import efficient_choices
-from repro.exact.network.effort import Effort
-from repro.exact.network.elimination import Elimination
+from repro.exact.large.elimination import Elimination
+from repro.exact.network import budget as limits
+from repro.exact.network.budget import Budget
 from repro.exact.network.events import event_piece, small_points
 from repro.exact.network.labelling import label
+from repro.exact.network.routing import efficient_choices
 from repro.exact.network.steps import network_steps, piece_steps, totals
-from repro.exact.network.sweep import sweep
-from repro.exact.network.textbook import Textbook
+from repro.exact.network.sweep import CpSatModel, sweep
 
 FAMILIES = {
     "all links": {},
@@ -35,7 +34,7 @@ FAMILIES = {
 def test_the_front_equals_brute_force(family):
     for seed in range(50):
         schedule = random_schedule(seed, **FAMILIES[family])
-        choices = efficient_choices(schedule.network, Effort(Deadline()))
+        choices = efficient_choices(schedule.network, Budget(Deadline()))
         found = sorted(plain_objectives(schedule, choice) for choice in choices)
         assert found == brute_force(schedule), seed
 
@@ -81,10 +80,10 @@ def test_the_sweep_keeps_a_point_that_floating_point_loses():
 def test_elimination_equals_labelling_without_reduction():
     for seed in range(60):
         piece = event_piece(random_schedule(seed, size=18, kinds=("FS", "FS", "SS")).network)
-        effort = Effort(Deadline())
-        points, _ = sweep(piece_steps(piece), effort, Elimination(piece, effort))
-        assert "CP-SAT" not in effort.methods
-        assert rows(points) == rows(label(piece_steps(piece), effort, 1e9)[0]), seed
+        budget = Budget(Deadline())
+        points, _ = sweep(piece_steps(piece), budget, Elimination(piece, budget).cheapest)
+        assert "CP-SAT" not in budget.methods
+        assert rows(points) == rows(label(piece_steps(piece), budget, 1e9)[0]), seed
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -92,7 +91,7 @@ def test_cross_linked_chains_agree_with_cp_sat(seed):
     schedule = networks.chains(60, 4, 14, seed)
     front, steps = repro.solve(schedule), network_steps(schedule.network)
     assert front.exact and "elimination" in front.method
-    solver = Textbook(steps, Effort(Deadline()))
+    solver = CpSatModel(steps, Budget(Deadline()))
     shortest, longest = front.values[[0, -1], 0]
     for makespan in np.linspace(shortest, longest, 5).round():
         cheapest = totals(steps, solver.cheapest(int(makespan)))[1]
@@ -102,12 +101,12 @@ def test_cross_linked_chains_agree_with_cp_sat(seed):
 
 def test_day_by_day_crashing_needs_no_search(monkeypatch):
     small = [networks.daily(9, 8, seed).network for seed in range(15)]
-    expected = [label(network_steps(network), Effort(Deadline()), 1e9)[0] for network in small]
+    expected = [label(network_steps(network), Budget(Deadline()), 1e9)[0] for network in small]
     monkeypatch.delattr(Elimination, "_search")
     for network, points in zip(small, expected, strict=True):
-        effort, piece = Effort(Deadline()), event_piece(network)
+        budget, piece = Budget(Deadline()), event_piece(network)
         _, steps, bases = small_points(network)
-        found = sweep(piece_steps(piece), effort, Elimination(piece, effort))[0]
+        found = sweep(piece_steps(piece), budget, Elimination(piece, budget).cheapest)[0]
         assert rows(found * steps + bases) == rows(points)
 
 

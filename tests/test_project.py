@@ -72,7 +72,7 @@ def test_kernels_call_no_kernel_that_the_cache_cannot_see():
     kernels = {}
     for path in (ROOT / "repro").rglob("*.py"):
         for node in ast.parse(path.read_text("utf-8")).body:
-            if "kernel" in map(ast.unparse, getattr(node, "decorator_list", ())):
+            if any(ast.unparse(d).endswith("kernel") for d in getattr(node, "decorator_list", ())):
                 kernels[path, node.name] = {
                     n.func.id
                     for n in ast.walk(node)

@@ -15,9 +15,9 @@ from benchmarks import networks
 from repro.core import deadline, jit
 from repro.core.deadline import Deadline
 from repro.exact import schedule as exact_schedule
-from repro.exact.network import effort
-from repro.exact.network.effort import Effort, OutOfReach
-from repro.exact.network.gap import Floors, proven_gap
+from repro.exact.large.gap import LowerBounds, proven_gap
+from repro.exact.network import budget
+from repro.exact.network.budget import Budget, OutOfReach
 from repro.models.risk_generator import generate
 
 
@@ -76,8 +76,8 @@ def test_the_gap_is_never_under_the_true_one(family, monkeypatch):
 @pytest.mark.parametrize("cost, least, gap", [(110, 100, 0.1), (-90, -100, 0.1), (1, 0, None)])
 def test_the_gap_is_a_share_of_the_size_of_the_better_plan(cost, least, gap):
     values = np.array([[5.0, cost]])
-    floors = Floors(np.array([5]), np.array([least]), np.ones((1, 1)), np.zeros((1, 1)))
-    found = proven_gap(values, values, floors)
+    bounds = LowerBounds(np.array([5]), np.array([least]), np.ones((1, 1)), np.zeros((1, 1)))
+    found = proven_gap(values, values, bounds)
     assert found is None if gap is None else gap * 0.9 < found <= gap * 1.1 and found >= gap
 
 
@@ -90,7 +90,7 @@ def test_the_gap_is_close_and_survives_the_search(monkeypatch):
 
 
 def test_a_long_proof_reports_its_progress(monkeypatch, caplog):
-    monkeypatch.setattr(effort, "_SECONDS_BETWEEN_MESSAGES", 0)
+    monkeypatch.setattr(budget, "_SECONDS_BETWEEN_MESSAGES", 0)
     with caplog.at_level(logging.INFO, "repro"):
         repro.solve(networks.tangled(30, seed=2))
     assert any("% of the durations are settled" in message for message in caplog.messages)
@@ -104,7 +104,7 @@ def test_a_stop_does_not_wait_for_a_long_call():
         released.wait()
 
     with pytest.raises(OutOfReach, match="stopped"):
-        Effort(limit).watched(10**9, endless)
+        Budget(limit).watched(10**9, endless)
     released.set()
 
 

@@ -55,7 +55,9 @@ class Deadline:
         self._end = -math.inf
 
 
-def in_background(function: Callable[..., Result], *arguments: Any, name: str | None = None) -> Future[Result]:
+def in_background(
+    function: Callable[..., Result], *arguments: Any, name: str | None = None
+) -> Future[Result]:
     """Start compiled code, which cannot be interrupted, in a thread that may be abandoned."""
     outcome: Future[Result] = Future()
 
