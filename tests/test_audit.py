@@ -1,6 +1,7 @@
 """Tables of objective values without plans, and how audits and picks display."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import repro
 from repro import Activity, Option, Schedule
 from repro.resources import DATA
 
+INPUTS = Path(__file__).parent / "inputs" / "unfamiliar"
 POINTS = [(10, 3612.34), (12, 2500.0), (15, 2000.0)]
 JOB = Activity("job", tuple(Option(f"in {d}", d, (c,)) for d, c in POINTS))
 SMALL = Schedule([JOB, *(Activity(name, (Option("only", 0, (0,)),)) for name in ("x1", "x2"))])
@@ -131,3 +133,74 @@ def test_audits_and_picks_display_users_text_as_text():
     for result in (repro.pick(front), repro.audit(problem, front.plans.assign(label="<u>x</u>"))):
         html = result._repr_html_()
         assert "<table" in html and "<u>" not in html and "&lt;u&gt;unused" in html
+
+
+def audit_files(project, printed, **settings):
+    problem = repro.read(INPUTS / project, **settings)
+    return repro.audit(problem, repro.read_plans(INPUTS / printed, problem))
+
+
+def test_each_cell_has_its_own_precision_in_any_company():
+    problem = repro.read(INPUTS / "precision_project.csv")
+    printed = repro.read_plans(INPUTS / "precision_printed.csv", problem)
+    front = repro.solve(problem)
+    right = ["impossible", "dominated", "impossible", "impossible"]
+
+    def statuses(table, **options):
+        return repro.audit(problem, table, front=front, **options).table["status"].tolist()
+
+    assert statuses(printed) == right and statuses(printed[::-1]) == right[::-1]
+    assert [statuses(printed.iloc[[n]])[0] for n in range(4)] == right
+    assert statuses(pd.read_csv(INPUTS / "precision_printed.csv", dtype=str)) == right
+    assert statuses(printed, relative_tolerance=1e-9)[3] == "efficient"
+    with pytest.raises(repro.InputError, match="a tolerance's objective"):
+        statuses(printed, tolerance={"Cost": 5})
+
+
+def test_the_values_beside_a_plan_keep_their_precision_too(tmp_path):
+    text = "job,x1,x2,cost\nin 10,only,only,3612\nin 10,only,only,3612.00"
+    assert audit_text(tmp_path, text).table["claim"].tolist() == ["right", "wrong"]
+
+
+def test_a_project_without_a_unit_takes_that_of_the_printed_table():
+    result = audit_files("weeks_project.csv", "weeks_printed.csv", crashing="daily")
+    assert result.table["status"].tolist() == ["efficient"] * 4
+    assert "names no unit" in result.warnings[-1]
+    in_days = pd.read_csv(INPUTS / "weeks_project.csv").rename(
+        columns={"Normal time": "Normal days"}
+    )
+    with pytest.raises(repro.InputError, match="the project is in days"):
+        repro.read_plans(INPUTS / "weeks_printed.csv", repro.read(in_days))
+    other = audit_files("weeks_project.csv", "printed_other_heading.csv", crashing="daily")
+    assert other.table["status"].tolist() == ["efficient"] * 4 and not other.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Duration,Gharama\n12,2500", "Run,Plazo,Coste de obra\n7,12,2500", "Time,CPU,Overall cost\n12,3,2500"],
+)  # fmt: skip
+def test_objectives_under_other_headings_are_named_in_a_warning(tmp_path, text):
+    result = audit_text(tmp_path, text)
+    assert result.table["status"].tolist() == ["efficient"] and "cost = " in result.warnings[0]
+
+
+def test_a_guessed_code_page_is_a_warning_of_the_audit(tmp_path):
+    (tmp_path / "printed.csv").write_text("Algorithm,Time,Cost\n蚁群,12,2500", encoding="gbk")
+    assert "--encoding" in repro.read_plans(tmp_path / "printed.csv", SMALL).attrs["warnings"][0]
+    for written_in in ("gbk", "utf-8"):
+        (tmp_path / "printed.csv").write_text("Algorithm,Time,Cost\n蚁群,12,2500", written_in)
+        result = repro.audit(
+            SMALL, repro.read_plans(tmp_path / "printed.csv", SMALL, encoding="gbk")
+        )
+        assert result.algorithms.index.tolist() == ["蚁群"] and not result.warnings
+
+
+def test_bare_points_are_the_reference_for_the_scores():
+    printed = pd.DataFrame(POINTS[:2], columns=["duration", "cost"])
+    assert repro.audit(SMALL, printed).scores["hv_share"] < 0.99
+    for points in (printed, printed.to_numpy(), POINTS[:2]):
+        result = repro.audit(SMALL, printed, front=points)
+        assert result.scores["hv_share"] == pytest.approx(1)
+        assert result.table["status"].tolist() == ["efficient"] * 2
+    with pytest.raises(repro.InputError, match="a number for each of"):
+        repro.audit(SMALL, printed, front=np.ones((2, 3)))

@@ -240,11 +240,11 @@ def test_a_plain_number_beside_padded_ones_shows_the_thousands_mark(read):
 
 def test_all_faults_are_reported_at_once_with_their_places(read):
     with pytest.raises(InputError) as caught:
-        read("activity,predecessors,duration,cost\na,c,1,x\nb,a,-2,5\nc,b,1,\nd,z,1,5\ne,a,b,1,5")
+        read("activity,predecessors,duration,cost\na,c,1,x\nb,a,-2,5\nc,b,1,?\nd,z,1,5\ne,a,b,1,5")
     assert sorted(problem.partition("plan.csv")[2] for problem in caught.value.problems) == [
         ", row 2, column 'cost': 'x' is not a number",
         ", row 3, column 'duration': negative duration -2",
-        ", row 4, column 'cost': a number is missing",
+        ", row 4, column 'cost': '?' is not a number",
         ", row 5, column 'predecessors': unknown predecessor z",
         ", row 6: it has more cells than the header; put quotes around any cell that holds ','",
         ": the links form a cycle: a (row 2) -> b (row 3) -> c (row 4) -> a (row 2)",
@@ -270,7 +270,7 @@ def test_all_faults_are_reported_at_once_with_their_places(read):
             "row 6: facility Green roof: rate must be a number from 0 to 1",
         ),
         ("allocation", "area_limit", "area_limt", "row 3: 'area_limt' is none of the settings"),
-        ("schedule", "predecessors", "links to", "no column for predecessors"),
+        ("schedule", "predecessors", "notes", "no column for predecessors"),
     ],
 )
 def test_each_models_faults_are_placed(read, model, old, new, message):

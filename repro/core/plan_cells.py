@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -23,18 +23,40 @@ def unpack(cell: Any, columns: list[str]) -> dict[str, str]:
     raise InputError(f"the plan has {max(map(len, splits[:2]))} entries; it needs {len(columns)}")
 
 
-def holds_plans(cells: Iterable[Any], size: int) -> bool:
+def plan_columns(
+    layouts: list[list[str]], present: Collection[str], lacking: Sequence[str], packed: Any
+) -> list[str]:
+    """Which columns of a table hold the plans: a whole layout, "plan", or none beside the values.
+
+    `lacking` are the objectives without a column, and `packed` the cells of "plan", or None.
+    """
+    begun = [name for layout in layouts if any(n in present for n in layout) for name in layout]
+    absent = [name for name in begun or layouts[0] if name not in present]
+    if not absent:
+        return begun
+    if packed is not None and (lacking or _holds_plans(packed, len(layouts[0]))):
+        return ["plan"]
+    if lacking or begun:
+        alone = "" if begun else f"; to audit values alone, add a column for {', '.join(lacking)}"
+        raise InputError(
+            f"the plans have no column for {', '.join(absent[:10])}{', ...' * (len(absent) > 10)}, "
+            f"and no column 'plan' with whole plans such as [2 1 3]{alone}"
+        )
+    return []
+
+
+def _holds_plans(cells: Iterable[Any], size: int) -> bool:
     """Whether a column called "Solution" holds plans of about this size, or only numbers them."""
     lengths = [max(map(len, _splits(cell))) for cell in cells if not is_empty(cell)]
     return 2 * sum(length >= min(size, 4) for length in lengths) > len(lengths)
 
 
-def last_digit(text: str, value: float) -> float | None:
+def last_digit(text: str, value: float) -> float:
     """What the last digit of a printed number is worth: 0.01 in "12.50", and 1,000 in "3.6E+4"."""
-    digits = re.sub(r"\D", "", re.sub(r"(?<=\d)[eE][+-]?\d+", "", text))
-    if not value or not digits.strip("0"):
-        return None
-    return 10.0 ** round(math.log10(abs(value) / int(digits)))
+    mantissa = re.sub(r"(?<=\d)[eE][+-]?\d+", "", text)
+    if value and (digits := re.sub(r"\D", "", mantissa).lstrip("0")):
+        return 10.0 ** round(math.log10(abs(value) / int(digits)))
+    return 10.0 ** -len("".join(re.findall(r"[.,](0+)", mantissa)))
 
 
 def _splits(cell: Any) -> list[list[str]]:

@@ -53,6 +53,8 @@ class Problem(ABC):
     """What the reader of a file has to tell: columns taken and ignored, and warnings."""
     warnings: tuple[str, ...] = ()
     """Those of the notes that could change the answer, and so stand beside every result."""
+    assumed_units: tuple[str, ...] = ()
+    """The objectives whose unit is the reader's default, since the file names none."""
 
     @abstractmethod
     def evaluate(self, genes: Array) -> tuple[Array, Array]:

@@ -13,21 +13,45 @@ import numpy as np
 import pandas as pd
 
 from repro.core.checks import check_choice
+from repro.core.errors import InputError
 from repro.report.files import staged
 
 MOST_SHEET_COLUMNS = 16_384
+MOST_CELL_CHARACTERS = 32_767
+_FULL = "a sheet holds 1,048,576 rows, 16,384 columns and 32,767 characters a cell; use .csv"
 _ROWS_FOR_WIDTH = 200
 _LIKE_A_FORMULA = re.compile(r"(?!-[\d.]*\Z)['\s]*[=+@-]")
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
+    | {"`": r"\textasciigrave{}"}  # or it would open a quotation, and turn ! and ? upside down
     | {"[": "{[}", "*": "{*}", "\n": " "}  # after \\ these two would be read as its arguments
 )
 
 
 def export(table: pd.DataFrame, path: str | Path) -> None:
-    """Write a table as .csv, .xlsx or .tex (for booktabs), by the path's ending."""
+    """Write a table as .csv, .xlsx or .tex (for booktabs), by the path's ending.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Its index is written too, if it has a name or holds labels. Text stays text.
+    path : str or Path
+        A file that is there is replaced only once the new one is complete.
+
+    Raises
+    ------
+    InputError
+        For another ending, a place that cannot be written, or a table too large for a workbook.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> repro.export(pd.DataFrame({"plan": ["=A1"], "cost": [12.5]}), "plans.csv")
+    >>> pd.read_csv("plans.csv").to_numpy().tolist()
+    [["'=A1", 12.5]]
+    """
     path = Path(path)
     check_choice("the file's ending", path.suffix, (".csv", ".xlsx", ".tex"))
     with staged(path.parent) as scratch:
@@ -80,12 +104,17 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[Any]]], path: Path) ->
             sheet.freeze_panes(1, 0)
             for column, cells in enumerate(zip(*rows, strict=True)):
                 for row, cell in enumerate(cells):
-                    if isinstance(cell, str):
-                        sheet.write_string(row, column, cell, as_text if row else bold)
-                    elif _is_number(cell):
-                        sheet.write_number(row, column, cell, None if row else bold)
-                    elif text := _text(cell, 12):
-                        sheet.write_string(row, column, text, as_text if row else bold)
+                    if _is_number(cell):
+                        failed = sheet.write_number(row, column, cell, None if row else bold)
+                    else:
+                        text = _text(cell, 12)
+                        failed = text and sheet.write_string(
+                            row, column, text, as_text if row else bold
+                        )
+                    if failed:
+                        raise InputError(
+                            f"{path.name}, row {row + 1}, column {column + 1}: {_FULL}"
+                        )
                 width = max(len(_text(cell, 12)) for cell in cells[:_ROWS_FOR_WIDTH])
                 sheet.set_column(column, column, min(max(width, 6), 90) + 2)
 

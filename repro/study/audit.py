@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from repro.core.checks import check_choice
 from repro.core.deadline import Deadline
@@ -16,13 +17,13 @@ from repro.core.dominance import nondominated
 from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.jit import Array
-from repro.core.plan_cells import holds_plans, is_empty, unpack
+from repro.core.plan_cells import is_empty, plan_columns, unpack
 from repro.core.problem import Problem, cell_text
 from repro.models.portfolio import PortfolioSchedules, plan_layouts
-from repro.study.claims import Claims
 from repro.study.indicators import coverage
-from repro.study.judging import Verdict, judge_plan, judge_values
+from repro.study.judging import Status, judge_plan, judge_values
 from repro.study.reference import Reference
+from repro.study.reported import ReportedValues
 from repro.study.settling import over_all_schedules, part_of, scope, time_for_front
 from repro.study.solve import solve
 
@@ -37,15 +38,29 @@ _ALGORITHM = re.compile(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit:
-    """`table` has a row for each one audited, with its `status`: efficient (proven), dominated,
-    unbeaten (by anything found; not proven), impossible (values that no plan reaches), infeasible
-    or invalid. `claim` says whether the objectives claimed for a plan are right or wrong, and
-    `detail` says why.
+    """What `audit` found.
 
-    `better` has, under the same index, a plan that dominates each dominated row. `scores` are the
-    indicators of the feasible, possible rows' own front against `reference`. Where a column names
-    the algorithm, `algorithms` has each one's counts and scores, and `coverage` the C-metric: the
-    share of the column's points that the row's dominate or equal.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each one audited. Its `status` is efficient (proven), dominated, unbeaten (by
+        anything found; not proven), impossible (values that no plan reaches), infeasible or
+        invalid. `claim` says whether the values reported for a plan are right or wrong, and
+        `detail` says why.
+    better : DataFrame
+        Under the same index, a plan that dominates each dominated row.
+    scores : dict
+        The indicators of the feasible, possible rows' own front against `reference`.
+    front : Front
+        The front by which the rows were judged.
+    reference : Reference
+        The points and the scale of the scores.
+    algorithms : DataFrame
+        Each algorithm's counts and scores, where a column names it.
+    coverage : DataFrame
+        The C-metric: the share of the column's points that the row's dominate or equal.
+    warnings : tuple of str
+        From reading the project and the audited table.
     """
 
     table: pd.DataFrame
@@ -56,7 +71,6 @@ class Audit:
     algorithms: pd.DataFrame = field(default_factory=pd.DataFrame)
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: tuple[str, ...] = ()
-    """From reading the project and the audited table."""
 
     @property
     def summary(self) -> list[str]:
@@ -116,47 +130,85 @@ def audit(
     problem: Problem,
     plans: pd.DataFrame,
     *,
-    front: Front | None = None,
+    front: Front | pd.DataFrame | ArrayLike | None = None,
     tolerance: Mapping[str, float] | None = None,
-    relative_tolerance: float = 1e-9,
+    relative_tolerance: float = 0,
     time_limit: float | Deadline | None = None,
     by: str | None = None,
 ) -> Audit:
-    """`plans` has the columns of `Front.plans`, or one column "plan" with texts such as "[2 1 3]",
-    or only the objectives. `by` is the column that names the algorithm, if its heading does not say.
+    """Hold someone's plans, or printed objective values, against the front.
 
-    Columns named after objectives are claims. One holds within its objective's `tolerance` (by
-    default half a unit of its last digit), or within `relative_tolerance`.
+    Parameters
+    ----------
+    problem : Problem
+    plans : DataFrame
+        With the columns of `Front.plans`, or one column "plan" with texts such as "[2 1 3]", or
+        only the objectives. Columns named after objectives are reported values, which are checked.
+        `read_plans` makes such a table from a file.
+    front : Front, DataFrame or array, optional
+        By default the problem is solved. Bare points, in the objectives' own units and signs, are
+        the reference for the scores. They prove nothing, so the problem is solved for the statuses.
+    tolerance : mapping, optional
+        For each objective, how far a reported value may be off. By default each cell may be off by
+        half a unit of its own last digit.
+    relative_tolerance : float
+        The share of itself by which a reported value may be off, if that is more.
+    time_limit : float or Deadline, optional
+        Seconds for the front and for the proofs.
+    by : str, optional
+        The column that names the algorithm, if its heading does not say.
+
+    Returns
+    -------
+    Audit
+
+    Raises
+    ------
+    InputError
+        If the table has neither plans nor every objective, or a tolerance names no objective.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> options = pd.DataFrame({"activity": "dig", "duration": [4, 6], "cost": [700, 400]})
+    >>> printed = pd.DataFrame({"duration": [4, 6, 3], "cost": [700, 450, 700]})
+    >>> repro.audit(repro.read(options), printed).table["status"].tolist()
+    ['efficient', 'dominated', 'impossible']
     """
-    names, columns = problem.objective_names, _plan_columns(problem, plans)
+    names = problem.objective_names
+    for name in tolerance or ():
+        check_choice("a tolerance's objective", name, names)
+    lacking = [name for name in names if name not in plans]
+    columns = plan_columns(plan_layouts(problem), plans.columns, lacking, plans.get("plan"))
     labels = plans[[column for column in plans if column not in {*names, *columns}]]
     algorithms = _algorithms(labels, by)
-    claims = Claims.of(plans, names, tolerance or {}, relative_tolerance)
+    reported = ReportedValues.of(plans, names, tolerance or {}, relative_tolerance)
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-    if front is None:
+    given = None if front is None or isinstance(front, Front) else Reference.given(problem, front)
+    if not isinstance(front, Front):
         front = solve(problem, time_limit=time_for_front(problem, deadline))
     front = over_all_schedules(front, part_of(deadline, 0.5, _SECONDS))
     if isinstance(front.problem, PortfolioSchedules):
         problem = front.problem
 
-    values, verdicts, known = _judge(problem, front, plans[columns], claims, deadline)
-    dominated = [row for row, verdict in enumerate(verdicts) if verdict.rival is not None]
-    rivals: Array = np.array([verdicts[row].rival for row in dominated], problem.encoding.dtype)
+    values, statuses, known = _judge(problem, front, plans[columns], reported, deadline)
+    dominated = [row for row, status in enumerate(statuses) if status.rival is not None]
+    rivals: Array = np.array([statuses[row].rival for row in dominated], problem.encoding.dtype)
     rivals = rivals.reshape(-1, problem.encoding.size)
     rival_values = np.full_like(values, np.nan)
     rival_values[dominated] = problem.evaluate(rivals)[0]
     ours, theirs = problem.to_objectives(values), problem.to_objectives(rival_values)
     checks = [
-        ("", []) if np.isnan(true).any() else claims.check(row, true)
+        ("", []) if np.isnan(true).any() else reported.check(row, true)
         for row, true in enumerate(ours.to_numpy())
     ]
     details = [
-        "; ".join(filter(None, [verdict.detail, *wrong]))
-        for verdict, (_, wrong) in zip(verdicts, checks, strict=True)
+        "; ".join(filter(None, [status.detail, *wrong]))
+        for status, (_, wrong) in zip(statuses, checks, strict=True)
     ]
     parts = [
         labels,
-        pd.DataFrame({"status": [v.status for v in verdicts], "claim": [c[0] for c in checks]}),
+        pd.DataFrame({"status": [v.name for v in statuses], "claim": [c[0] for c in checks]}),
         ours,
         plans[[name for name in names if name in plans]].add_prefix("claimed "),
         theirs.add_prefix("better "),
@@ -168,8 +220,10 @@ def audit(
         [theirs.iloc[dominated].reset_index(drop=True), problem.plans(rivals)], axis=1
     )
 
-    points = _points(verdicts, len(names))
-    if front.exact:
+    points = _points(statuses, len(names))
+    if given:
+        reference = replace(given, found=points)
+    elif front.exact:
         kind = f"the exact front{scope(problem, proven=True)}"
         reference = Reference(problem, front.values, kind, exact=True, found=points)
     else:
@@ -180,52 +234,37 @@ def audit(
         reference.score(points[nondominated(points)]),
         front,
         reference,
-        *_compare(algorithms, verdicts, reference),
+        *_compare(algorithms, statuses, reference),
         warnings=(*problem.warnings, *plans.attrs.get("warnings", ())),
     )
 
 
-def _plan_columns(problem: Problem, table: pd.DataFrame) -> list[str]:
-    """The table's columns that hold plans; none if it gives only values."""
-    layouts = plan_layouts(problem)
-    begun = [layout for layout in layouts if any(column in table for column in layout)]
-    missing = [column for layout in begun for column in layout if column not in table]
-    if begun and not missing:
-        return [column for layout in begun for column in layout]
-    lacking = [name for name in problem.objective_names if name not in table]
-    if "plan" in table and (lacking or holds_plans(table["plan"], len(layouts[0]))):
-        return ["plan"]
-    if missing or lacking:
-        instead = "" if missing else f"; to audit values alone, add {', '.join(lacking)}"
-        raise InputError(
-            f"the plans lack the columns {', '.join((missing or layouts[0])[:10])}, and a column "
-            f"'plan'{instead}"
-        )
-    return []
-
-
 def _judge(
-    problem: Problem, front: Front, plans: pd.DataFrame, claims: Claims, deadline: Deadline
-) -> tuple[Array, list[Verdict], Front]:
-    """Each row's recomputed values and verdict, and the front with the rows' own plans."""
-    values = np.full(claims.numbers.shape, np.nan)
-    verdicts: dict[int, Verdict] = {}
+    problem: Problem,
+    front: Front,
+    plans: pd.DataFrame,
+    reported: ReportedValues,
+    deadline: Deadline,
+) -> tuple[Array, list[Status], Front]:
+    """Each row's recomputed values and status, and the front with the rows' own plans."""
+    values = np.full(reported.numbers.shape, np.nan)
+    statuses: dict[int, Status] = {}
     feasible = {}
     for row, cells in enumerate(plans.to_numpy(object).tolist()):
         if all(map(is_empty, cells)):
-            if lacking := claims.lacking(row):
-                verdicts[row] = Verdict(
+            if lacking := reported.lacking(row):
+                statuses[row] = Status(
                     "invalid", f"no plan, and no number for {', '.join(lacking)}"
                 )
             continue
         try:
             genes = _genes(problem, dict(zip(plans.columns, cells, strict=True)))
         except InputError as error:
-            verdicts[row] = Verdict("invalid", "; ".join(error.problems))
+            statuses[row] = Status("invalid", "; ".join(error.problems))
             continue
         values[row] = problem.evaluate(genes[None])[0][0]
         if broken := problem.broken_constraints(genes):
-            verdicts[row] = Verdict("infeasible", "; ".join(broken))
+            statuses[row] = Status("infeasible", "; ".join(broken))
         else:
             feasible[row] = genes
 
@@ -233,16 +272,16 @@ def _judge(
     if not front.exact:
         pooled = np.array([*front.genes, *feasible.values()])
         known = Front.of(problem, pooled, front.method, proven_gap=front.proven_gap)
-    claimed, slack = problem.to_values(claims.numbers), np.abs(problem.to_values(claims.slack))
-    waiting = [row for row in range(len(plans)) if row not in verdicts]
+    numbers, slack = problem.to_values(reported.numbers), np.abs(problem.to_values(reported.slack))
+    waiting = [row for row in range(len(plans)) if row not in statuses]
     for done, row in enumerate(waiting):
         # Most rows need no time, so one that does may take more than an even share.
         turn = part_of(deadline, max(0.2, 1 / (len(waiting) - done)), _SECONDS)
         if row in feasible:
-            verdicts[row] = judge_plan(known, values[row], turn)
+            statuses[row] = judge_plan(known, values[row], turn)
         else:
-            verdicts[row] = judge_values(known, claimed[row], slack[row], turn)
-    return values, [verdicts[row] for row in range(len(plans))], known
+            statuses[row] = judge_values(known, numbers[row], slack[row], turn)
+    return values, [statuses[row] for row in range(len(plans))], known
 
 
 def _genes(problem: Problem, plan: dict[str, Any]) -> Array:
@@ -251,9 +290,9 @@ def _genes(problem: Problem, plan: dict[str, Any]) -> Array:
     return problem.genes(plan)
 
 
-def _points(verdicts: list[Verdict], width: int) -> Array:
+def _points(statuses: list[Status], width: int) -> Array:
     """The values of the rows that are scored."""
-    return np.array([v.point for v in verdicts if v.point is not None]).reshape(-1, width)
+    return np.array([v.point for v in statuses if v.point is not None]).reshape(-1, width)
 
 
 def _algorithms(labels: pd.DataFrame, by: str | None) -> list[str]:
@@ -271,18 +310,18 @@ def _algorithms(labels: pd.DataFrame, by: str | None) -> list[str]:
 
 
 def _compare(
-    algorithms: list[str], verdicts: list[Verdict], reference: Reference
+    algorithms: list[str], statuses: list[Status], reference: Reference
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    groups: dict[str, list[Verdict]] = {}
-    for name, verdict in zip(algorithms, verdicts, strict=False):
-        groups.setdefault(name, []).append(verdict)
+    groups: dict[str, list[Status]] = {}
+    for name, status in zip(algorithms, statuses, strict=False):
+        groups.setdefault(name, []).append(status)
     sets = {name: _points(own, reference.values.shape[1]) for name, own in groups.items()}
     fronts = {name: points[nondominated(points)] for name, points in sets.items()}
-    statuses = [s for s in _STATUSES if any(verdict.status == s for verdict in verdicts)]
+    found = [s for s in _STATUSES if any(status.name == s for status in statuses)]
     scores = []
     for name, own in groups.items():
-        counts = Counter(verdict.status for verdict in own)
-        by_status = {status: counts[status] for status in statuses}
+        counts = Counter(status.name for status in own)
+        by_status = {status: counts[status] for status in found}
         scores.append({"rows": len(own), **by_status, **reference.score(fronts[name])})
     shares = [
         [np.nan if a is b else coverage(a, b) for b in fronts.values()] for a in fronts.values()

@@ -11,8 +11,8 @@ from repro.study.indicators import Scale
 from repro.study.settling import best_within, scope
 
 
-class Verdict(NamedTuple):
-    status: str
+class Status(NamedTuple):
+    name: str
     detail: str = ""
     rival: Array | None = None
     """The genes of a plan that dominates the row."""
@@ -20,44 +20,44 @@ class Verdict(NamedTuple):
     """The values with which the row is scored, if it is."""
 
 
-def judge_plan(known: Front, values: Array, deadline: Deadline) -> Verdict:
+def judge_plan(known: Front, values: Array, deadline: Deadline) -> Status:
     problem = known.problem
     if (ahead := _dominate(known.values, values)).any():
-        return Verdict("dominated", rival=known.genes[_gains_most(known, ahead)], point=values)
+        return Status("dominated", rival=known.genes[_gains_most(known, ahead)], point=values)
     proven = known.exact
     if not proven:
         best = best_within(problem, 0, values, deadline)
         if best.genes is not None and (_values(known, best.genes) < values).any():
-            return Verdict("dominated", rival=best.genes, point=values)
+            return Status("dominated", rival=best.genes, point=values)
         proven = best.efficient
-    return Verdict(*_worded("efficient" if proven else "unbeaten", known, proven), point=values)
+    return Status(*_worded("efficient" if proven else "unbeaten", known, proven), point=values)
 
 
-def judge_values(known: Front, claimed: Array, slack: Array, deadline: Deadline) -> Verdict:
-    """The claim stands for a plan with any values within `slack` of it, and has the benefit of
+def judge_values(known: Front, reported: Array, slack: Array, deadline: Deadline) -> Status:
+    """The row stands for a plan with any values within `slack` of it, and has the benefit of
     that doubt: it is dominated or impossible only if every such plan would be."""
-    low, high = claimed - slack, claimed + slack
+    low, high = reported - slack, reported + slack
     if not known.exact:
-        return _judge_without_proof(known, claimed, low, high, deadline)
+        return _judge_without_proof(known, reported, low, high, deadline)
     reach = np.all(known.values <= high, axis=1)
     if not reach.any():
         return _impossible(known, high, "no plan{} reaches these values")
     if (same := np.flatnonzero(reach & (known.values >= low).all(axis=1))).size:
-        nearest = same[(np.abs(known.values[same] - claimed) / slack).sum(axis=1).argmin()]
-        return Verdict(*_worded("efficient", known, True), point=known.values[nearest])
-    as_printed = _dominate(known.values, claimed)
+        nearest = same[(np.abs(known.values[same] - reported) / slack).sum(axis=1).argmin()]
+        return Status(*_worded("efficient", known, True), point=known.values[nearest])
+    as_printed = _dominate(known.values, reported)
     row = _gains_most(known, as_printed if as_printed.any() else reach)
     # Rounding must not score a dominated row ahead of the front in any objective.
-    return Verdict("dominated", "", known.genes[row], np.maximum(claimed, known.values[row]))
+    return Status("dominated", "", known.genes[row], np.maximum(reported, known.values[row]))
 
 
 def _judge_without_proof(
-    known: Front, claimed: Array, low: Array, high: Array, deadline: Deadline
-) -> Verdict:
+    known: Front, reported: Array, low: Array, high: Array, deadline: Deadline
+) -> Status:
     if known.genes.dtype.kind == "i" and not (known.values % 1).any():
         low = np.minimum(np.ceil(low), high)  # values are whole, so 70 days is not 69.5
     if (ahead := _dominate(known.values, low)).any():
-        return Verdict("dominated", "", known.genes[_gains_most(known, ahead)], claimed)
+        return Status("dominated", "", known.genes[_gains_most(known, ahead)], reported)
     if known.gap is not None:
         worst = np.maximum(low + known.gap * np.abs(low), high + known.gap * np.abs(high))
         if not (known.values <= worst).all(axis=1).any():
@@ -65,28 +65,28 @@ def _judge_without_proof(
 
     best = best_within(known.problem, 0, high, deadline)
     if best.genes is None and best.proven:
-        return Verdict("impossible", "no plan reaches these values")
+        return Status("impossible", "no plan reaches these values")
     if best.genes is not None:
         found = _values(known, best.genes)
         if best.efficient and (found >= low).all():
-            return Verdict("efficient", point=found)
+            return Status("efficient", point=found)
         rival = best_within(known.problem, 0, low, deadline).genes
         if rival is not None and (_values(known, rival) < low).any():
-            return Verdict("dominated", "", rival, claimed)
+            return Status("dominated", "", rival, reported)
     status, detail = _worded("unbeaten", known, False)
     if best.genes is None and not (known.values <= high).all(axis=1).any():
         detail = f"no plan found{scope(known.problem, False)} reaches these values; one may exist"
-    elif _dominate(known.values, claimed).any():
+    elif _dominate(known.values, reported).any():
         detail = "a plan beats these values as printed, but not all that round to them"
-    return Verdict(status, detail, point=claimed)
+    return Status(status, detail, point=reported)
 
 
-def _impossible(known: Front, high: Array, reason: str) -> Verdict:
+def _impossible(known: Front, high: Array, reason: str) -> Status:
     scale = Scale.of(known.values)
     nearest = (scale(known.values) - scale(high)).clip(min=0).sum(axis=1).argmin()
     point = known.problem.to_objectives(known.values[[nearest]]).iloc[0]
     shown = ", ".join(f"{name} {value:,.12g}" for name, value in point.items())
-    return Verdict(
+    return Status(
         "impossible", f"{reason.format(scope(known.problem, True))}; the nearest has {shown}"
     )
 

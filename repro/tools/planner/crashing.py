@@ -21,8 +21,17 @@ _MOST_CHANGES = 20
 def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> pd.DataFrame:
     """A row for each step shorter, from the longest plan: what changes, and what each day costs.
 
-    It is empty unless the front is of a schedule that trades time against cost. With an indirect
-    cost, some steps are not on the front, and are solved for here.
+    Parameters
+    ----------
+    front : Front
+    time_limit : float or Deadline, optional
+        Seconds for the steps that an indirect cost keeps off the front, which are solved for here;
+        10 by default. Without a proof in that time they are left out.
+
+    Returns
+    -------
+    DataFrame
+        Empty unless the front is of a schedule that trades time against cost.
     """
     problem = front.problem
     if not isinstance(problem, Schedule) or "cost" not in problem.amounts:

@@ -67,7 +67,9 @@ def audit_plans(
         objective_named(problem, name, "a tolerance's objective"): value
         for name, value in tolerance.items()
     }
-    table = read_plans(plans_file, problem, decimal=reading.get("decimal"))
+    table = read_plans(
+        plans_file, problem, decimal=reading.get("decimal"), encoding=reading.get("encoding")
+    )
     with staged(out) as scratch, _working(time_limit) as deadline:
         result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
         write_audit(result, pick(result.front, settle=False), scratch)

@@ -9,7 +9,13 @@ import pandas as pd
 import repro
 from repro.core.deadline import Deadline
 from repro.core.front import Front
-from repro.report.export import MOST_SHEET_COLUMNS, as_rows, write_csv, write_workbook
+from repro.report.export import (
+    MOST_CELL_CHARACTERS,
+    MOST_SHEET_COLUMNS,
+    as_rows,
+    write_csv,
+    write_workbook,
+)
 from repro.report.files import staged
 from repro.study.picks import Picks
 from repro.tools.planner import page
@@ -25,9 +31,21 @@ _MOST_SHEET_CELLS = 1_000_000
 def write_solution(
     picks: Picks, folder: str | Path, time_limit: float | Deadline | None = None
 ) -> None:
-    """front.csv, front.xlsx, report.html and result.json; all of them or none.
+    """Write front.csv, front.xlsx, report.html and result.json; all of them or none.
 
-    `time_limit` is for the `crashing_table`.
+    Parameters
+    ----------
+    picks : Picks
+        From `pick`; its front is written too.
+    folder : str or Path
+        It is made if need be. Earlier results in it are replaced.
+    time_limit : float or Deadline, optional
+        Seconds for the `crashing_table`.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written, or a file in it cannot be replaced.
     """
     front, table = picks.front, picks.front.table
     names = front.problem.objective_names
@@ -83,7 +101,8 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
     better = as_rows(audit.better)
     better = _turned(better) if len(better[0]) > MOST_SHEET_COLUMNS else better
     notes = [page.status(audit.front), *audit.summary, *audit.front.problem.notes]
-    sheets = {"audit": as_rows(audit.table), "better plans": better, "scores": as_rows(scores)}
+    shown = audit.table.assign(detail=audit.table["detail"].map(_shortened))
+    sheets = {"audit": as_rows(shown), "better plans": better, "scores": as_rows(scores)}
     sheets |= _notes(notes, audit.warnings)
     with staged(Path(folder)) as scratch:
         write_csv(audit.table, scratch / "audit.csv")
@@ -97,7 +116,16 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
 def _notes(notes: list[str], warnings: tuple[str, ...]) -> dict[str, list[list[Any]]]:
     """The last sheets. Warnings have their own, so that its tab shows beside the result."""
     texts = {"warnings": warnings, "notes": notes}
-    return {title: [[title], *([line] for line in own)] for title, own in texts.items() if own}
+    return {
+        title: [[title], *([_shortened(line)] for line in own)]
+        for title, own in texts.items()
+        if own
+    }
+
+
+def _shortened(text: str) -> str:
+    """To what a workbook's cell holds. The CSV and JSON files have it whole."""
+    return text if len(text) <= MOST_CELL_CHARACTERS else text[: MOST_CELL_CHARACTERS - 4] + " ..."
 
 
 def _for_json(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:

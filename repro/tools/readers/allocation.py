@@ -5,24 +5,13 @@ from typing import Any
 
 from repro.models.allocation import Allocation, Facility
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.items import item_rows
-from repro.tools.readers.schedule_words import CO2
+from repro.tools.readers.items import assign_listed, item_rows
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import WORDS
 
 VOCABULARY = Vocabulary(
-    {
-        "facility": "Facility name|Name|Technology|ID",
-        "outflow": "Outflows|Cost|Unit cost|Price|Investment",
-        "inflow": "Inflows|Income|Revenue|Annual income",
-        "co2": f"CO2 reduction|CO2 saved|CO2 saving|{CO2}",
-        "rate": "Discount rate",
-        "annual_limit": "Yearly limit|Max per year",
-        "least_area": "Min area|Minimum area",
-        "most_area": "Max area|Maximum area|Largest area",
-        "energy": "",
-    },
-    required=("facility", "outflow", "inflow", "co2"),
+    WORDS["headings"]["allocation"], required=("facility", "outflow", "inflow", "co2")
 )
 SETTINGS = {
     "years": "count",
@@ -36,7 +25,8 @@ SETTINGS = {
 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Allocation:
-    column, rows = item_rows(table, VOCABULARY)
+    column = assign_listed(table)
+    rows = item_rows(table)
     facilities = []
     for name, row in rows.items():
         clean = len(table.faults)

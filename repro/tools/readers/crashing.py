@@ -9,93 +9,66 @@ from types import EllipsisType
 from repro.core.errors import InputError
 from repro.models.schedule import Option
 from repro.tools.readers import limits, numbers
-from repro.tools.readers.crashing_words import TERMS, kinds_in
-from repro.tools.readers.durations import Calendar, cell_unit, column_unit, read_days
+from repro.tools.readers.crashing_words import PRICES, kinds_in
+from repro.tools.readers.durations import Calendar, cell_unit, column_unit
+from repro.tools.readers.options import Options
 from repro.tools.readers.rows import Column, Row
+from repro.tools.readers.schedule_roles import ScheduleRoles
 from repro.tools.readers.table import Table
 
 _CANNOT = re.compile(
     r"(?i)[-_.*x∞]+|n\.a\.?|no|inf\w*|impossible|fixed|#div/0!|(?:can ?not|can't|not|no|non)\W\D*"
 )
 _PER_UNIT = re.compile(r"(?i)\s*(?:/|per |a )\s*[^\W\d]+\.?$")
+_NO_CURRENCY = re.compile(r"(?i)\s*(?:/|per ).*|^(?:slope|normal|day|cn|nc|[a-d])$")
 _MULTIPLE = re.compile(r"(?i)000|thousand|million|lakh|crore|\bk\b")
-_PRICES = ("crash_cost", "extra_cost", "cost_per_day")
 
 
-def crashing_columns(table: Table) -> dict[str, Column]:
-    """Each term's column; none unless the table says how far an activity can be crashed."""
-    claims: dict[str, list[Column]] = {}
-    for column in table.columns:
-        role, term = column.heading.role, column.heading.term
-        if role in ("duration", "cost") and column.heading.option.startswith(("normal", "crash")):
-            is_plain = term not in TERMS
-            term = f"{column.heading.option.removesuffix('ed')}_{role}" if is_plain else term
-        elif column.forced or (role in ("duration", "cost") and term not in TERMS):
-            term = "" if column.heading.option else role
-        if not column.taken_as and any(_is_amount(row[column]) for row in table.rows):
-            claims.setdefault(term, []).append(column)
-    if len(claims.get("cost", ())) == 2 and all(c.forced for c in claims["cost"]):
-        claims["cost"].sort(key=_claim)
-        claims["crash_cost"] = [claims["cost"].pop()]
-    for goal in ("duration", "cost"):
-        claims.setdefault(f"normal_{goal}", []).extend(claims.get(goal, ()))
-    found = {term: min(claims[term], key=_claim) for term in TERMS if claims.get(term)}
-    reaches = [found[term] for term in ("crash_duration", "reduction") if term in found]
-    is_meant = found.keys() & _PRICES or any(
-        c.forced or "crash" in kinds_in(c.title) for c in reaches
-    )
-    return found if "normal_duration" in found and reaches and is_meant else {}
+class Crashing(Options):
+    """Reads each row's normal and crash duration and cost."""
 
-
-def _is_amount(cell: str | float) -> bool:
-    return bool(re.search(r"\d", str(cell)))
-
-
-def _claim(column: Column) -> tuple[bool, bool, bool, bool, int]:
-    """What the user named, then what says "normal" or "crash", then what is spelt out."""
-    heading = column.heading
-    is_vague = heading.term not in TERMS
-    return not column.forced, not heading.option, is_vague, not kinds_in(column.title), heading.rank
-
-
-class Crashing:
-    """Reads each row's normal and crash duration and cost. `unit` is that of a step between."""
-
-    def __init__(self, table: Table, calendar: Calendar, columns: dict[str, Column]) -> None:
-        self._table, self._calendar, self.columns = table, calendar, columns
-        for term, column in columns.items():
-            column.taken_as = term
+    def __init__(self, table: Table, calendar: Calendar, roles: ScheduleRoles) -> None:
+        super().__init__(table, calendar, roles)
+        self.columns = columns = roles.crashing
         self._limit = columns.get("crash_duration") or columns["reduction"]
-        prices = [columns[term] for term in _PRICES if term in columns]
-        self.price = min(prices, key=lambda column: not column.forced, default=None)
-        self.has_cost = bool(self.price or "normal_cost" in columns)
+        prices = [columns[term] for term in PRICES if term in columns]
+        self.price = min(prices, key=lambda column: not column.named, default=None)
+        self._priced_as = table.roles[self.price] if self.price else ""
         self.is_daily = "cost_per_day" in columns
         crash = "crashed" if self._limit.heading.option == "crashed" else "crash"
         self.names = {"normal": "normal", "crash": crash}
         if "crash_duration" in columns and self._limit.index < columns["normal_duration"].index:
             self.names = dict(reversed(self.names.items()))
         self._cheaper: list[bool] = []
-        units = (column_unit(table, c) for c in (columns["normal_duration"], self._limit))
-        self.time_unit = next(filter(None, units), "")
-        self.unit = column_unit(table, columns["cost_per_day"]) if self.is_daily else ""
-        self.label = "days"
-        self._units = {
-            c: column_unit(table, c) or self.time_unit or "day" for c in columns.values()
-        }
-        if not self.time_unit and self.unit not in ("", "day"):
-            self.label = f"{self.unit}s"
-            table.warn(
-                f"the durations name no unit, so they were taken as {self.label}, like "
-                f"{columns['cost_per_day'].title!r}. Read every 'day' as a {self.unit}."
-            )
-        self.unit = self.unit or self.time_unit or "day"
-        self.step = calendar.days(1, unit=self.unit) if self.time_unit else 1
+        self._choose_units()
+        if priced := columns.get("normal_cost") or self.price:
+            self.amounts.insert(0, "cost")
+            self.units["cost"] = _NO_CURRENCY.sub("", table.unit(priced))
         self._check_headings()
+
+    def _choose_units(self) -> None:
+        """A step is in the unit of the slope, or else of the durations."""
+        table, slope = self._table, self.columns.get("cost_per_day")
+        times = (*self.durations, self._limit)
+        named = next(filter(None, (column_unit(table, column) for column in times)), "")
+        self.time_unit = named or "day"
+        self.unit = (slope and column_unit(table, slope)) or self.time_unit
+        self.names_unit = bool(named or (slope and column_unit(table, slope)))
+        self.step = self._calendar.days(1, unit=self.unit) if named else 1
+        self._units = {
+            c: column_unit(table, c) or self.time_unit for c in (*times, *self.columns.values())
+        }
+        if slope and not named and self.unit != "day":
+            self.units["duration"] = f"{self.unit}s"
+            table.warn(
+                f"the durations name no unit, so they were taken as {self.unit}s, like "
+                f"{slope.label}. Read every 'day' as a {self.unit}."
+            )
 
     def _check_headings(self) -> None:
         table, columns, price = self._table, self.columns, self.price
         title = self._limit.title
-        if "crash_duration" not in columns and not self._limit.forced:
+        if "crash_duration" not in columns and not self._limit.named:
             has_zero = any(row.text(self._limit) == "0" for row in table.rows)
             if "crash" in kinds_in(title) and "cut" not in kinds_in(title) and not has_zero:
                 table.warn(
@@ -107,17 +80,17 @@ class Crashing:
                 "no column gives the cost of crashing, so it was taken as free (see --column)."
             )
             return
-        if price.taken_as == "crash_cost" and "normal_cost" not in columns:
+        if self._priced_as == "crash_cost" and "normal_cost" not in columns:
             table.fault(f"there is no normal cost beside it; {self._other_prices()}", None, price)
         elif "normal_cost" not in columns:
             table.notes.append("There is no normal cost, so the cost is that of crashing alone.")
-        is_vague = price.taken_as == "extra_cost" and not self.is_daily
-        if is_vague and not price.forced:
+        is_vague = self._priced_as == "extra_cost" and not self.is_daily
+        if is_vague and not price.named:
             table.warn(
                 f"{price.title!r} was taken as the extra cost of crashing in full. If it is for each "
                 f'day saved, give --column "cost_per_day={price.title}".'
             )
-        if price.taken_as != "crash_cost" and (normal := columns.get("normal_cost")):
+        if self._priced_as != "crash_cost" and (normal := columns.get("normal_cost")):
             multiples = {bool(_MULTIPLE.search(c.title + c.heading.unit)) for c in (normal, price)}
             if len(multiples) > 1:
                 table.warn(f"{normal.title!r} and {price.title!r} were added as if in one unit.")
@@ -129,7 +102,26 @@ class Crashing:
             f'the extra cost of crashing in full, --column "extra_cost={title}"'
         )
 
-    def ends(self, row: Row) -> dict[str, tuple[float, float]]:
+    def read(self, row: Row, taken: int) -> list[Option]:
+        ends = self._ends(row)
+        options = []
+        for end in (end for end in self.names if end in ends):
+            days, cost = ends[end]
+            amounts = tuple(
+                cost if goal == "cost" else self._amount(row, self._groups[end][goal], days)
+                for goal in self.amounts
+            )
+            options.append(Option(self.names[end], days, amounts))
+        return options
+
+    def blank_amounts(self, row: Row) -> list[Column]:
+        cost = self.columns.get("normal_cost")
+        is_single = self._is_void(row, self._limit) and self._days(
+            row, self.columns["normal_duration"]
+        )
+        return [cost] if cost and is_single and numbers.is_blank(row[cost]) else []
+
+    def _ends(self, row: Row) -> dict[str, tuple[float, float]]:
         """The days and cost of "normal", and of "crash" if the activity can be crashed."""
         table, columns, before = self._table, self.columns, len(self._table.faults)
         days = self._days(row, columns["normal_duration"])
@@ -137,7 +129,7 @@ class Crashing:
         cost = table.number(row, columns.get("normal_cost"), ... if has_own_cost else 0.0) or 0.0
         ends = {"normal": (days, cost)}
         if self._is_void(row, self._limit):
-            if self._amount(row, self.price, 0) not in (0, None, cost):
+            if self._money(row, self.price, 0) not in (0, None, cost):
                 table.fault("crashing has a cost here, but no time", row, self._limit)
             return ends
         limit = self._days(row, self._limit)
@@ -150,7 +142,7 @@ class Crashing:
             hint = (
                 f'If the column is the time saved, give --column "reduction={self._limit.title}".'
             )
-            if self._amount(row, self.price, 0) in (0, cost):
+            if self._money(row, self.price, 0) in (0, cost):
                 table.warn(f"{doubt} 'cannot be crashed'. {hint}")
                 return ends
             table.warn(f"{doubt} no time at all. {hint}")
@@ -161,12 +153,12 @@ class Crashing:
         elif saved < 0:
             table.warn(f"row {row.number}: the crash duration is longer than the normal one.")
         crash_cost = cost + self._extra(row, self.price, cost, saved)
-        if self.price and self.price.taken_as == "crash_cost":
-            crash_cost = self._amount(row, self.price, ...) or 0.0
+        if self._priced_as == "crash_cost":
+            crash_cost = self._money(row, self.price, ...) or 0.0
         if saved > 0:
             self._cheaper.append(crash_cost < cost)
             self._cross_check(row, cost, crash_cost - cost, saved)
-        elif not saved and (not crash_cost or (self.price and self.price.taken_as != "crash_cost")):
+        elif not saved and (not crash_cost or (self.price and self._priced_as != "crash_cost")):
             return ends
         return ends | {"crash": (shortest, crash_cost)}
 
@@ -174,21 +166,21 @@ class Crashing:
         """What crashing in full adds, by one of the columns that may say so."""
         if price is None:
             return 0
-        amount = self._amount(row, price, ...) or 0.0
-        if price.taken_as == "cost_per_day":
+        amount = self._money(row, price, ...) or 0.0
+        if self._table.roles[price] == "cost_per_day":
             return amount * round(saved / self.step, 12)
-        return amount - cost if price.taken_as == "crash_cost" else amount
+        return amount - cost if self._table.roles[price] == "crash_cost" else amount
 
     def _cross_check(self, row: Row, cost: float, extra: float, saved: float) -> None:
         """Columns that repeat what others say must agree with them, but for rounding."""
-        for term in ("reduction", *_PRICES):
+        for term in ("reduction", *PRICES):
             column = self.columns.get(term)
             if column is None or column in (self._limit, self.price) or self._is_void(row, column):
                 continue
             if term == "reduction":
                 agrees = math.isclose(self._days(row, column), saved, abs_tol=0.01)
             else:
-                amount = self._amount(row, column, 0) or 0.0
+                amount = self._money(row, column, 0) or 0.0
                 digit = 10.0 ** -len(f"{amount:f}".rstrip("0").partition(".")[2])
                 slack = digit * max(1, saved / self.step)
                 agrees = abs(self._extra(row, column, cost, saved) - extra) < slack
@@ -210,21 +202,14 @@ class Crashing:
                 f"activity; {self._other_prices()}."
             )
 
-    def _days(self, row: Row, column: Column) -> float:
-        return read_days(self._table, row, column, self._calendar, self._units[column])
-
     def _is_void(self, row: Row, column: Column | None) -> bool:
         if isinstance(row[column], numbers.Broken):
-            return (
-                column is not None
-                and column.taken_as == "cost_per_day"
-                and "#DIV/0" in str(row[column])
-            )
+            return column is self.columns.get("cost_per_day") and "#DIV/0" in str(row[column])
         return numbers.is_blank(row[column]) or bool(
             _CANNOT.fullmatch(numbers.tidy(row.text(column)))
         )
 
-    def _amount(
+    def _money(
         self, row: Row, column: Column | None, default: float | EllipsisType
     ) -> float | None:
         if default is not ... and self._is_void(row, column):

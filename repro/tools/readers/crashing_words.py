@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from repro.tools.readers.headings import normalise
+from repro.tools.readers.words import WORDS, meanings, normalise
 
 TERMS = (
     "normal_duration",
@@ -14,54 +14,14 @@ TERMS = (
     "extra_cost",
     "cost_per_day",
 )
-_ABBREVIATIONS = {
-    "normal_duration": "nt nd tn dn ntime",
-    "crash_duration": "ct cd tc dc ctime",
-    "normal_cost": "nc cn ncost",
-    "crash_cost": "cc ccost",
-    "reduction": "ntct tntc ndcd dndc δt δd",
-    "extra_cost": "ccnc cccn δc",
-    "cost_per_day": "δcδt δcδd",
-}
-_WORDS = {
-    "normal": "normal norm regular standard std nominal base original initial usual normale normaux",
-    "crash": "crash crashed crashing expedited expedite expediting accelerated accelerate "
-    "acceleration rush rushed compressed emergency express fast reduced shortened dipercepat "
-    "percepatan acelerado acelerada intensivo intensiva quiebre urgente accelere acceleree",
-    "least": "min minimum minimal shortest least fastest lowest minimo minima minimale",
-    "most": "max maximum maximal longest most greatest allowable allowed available possible "
-    "permissible can limit maximo maxima maximale",
-    "time": "time times duration durations dur period dauer duree duracion duracao tiempo tempo "
-    "durasi waktu",
-    "unit": "day days week weeks wk wks month months hour hours hr hrs tag tage woche jour jours "
-    "semaine dia dias semana semanas hari minggu",
-    "cost": "cost costs price kosten cout costo coste custo biaya",
-    "per": "per each a pro par por",
-    "rate": "daily weekly monthly hourly marginal unit",
-    "slope": "slope gradient rate pendiente",
-    "cut": "reduction reduce reducing reducible saved saving savings save shorten shortening compression "
-    "crashable decrease reduccion reducao verkurzung",
-    "extra": "extra additional added increase increased incremental premium",
-    "filler": "activity task total direct estimated expected required completion the of in to at for "
-    "by be that if when under no number de usd eur gbp rs inr rp dollars 000 000s thousands with "
-    "after estimate estimates working work calendar",
-}
-_REWORDINGS = {
-    r"\.\d+$|\(mins?\)": "",
-    r"(?i)/|per(?=day|week)|\b(?:one|1) (?=day|week)": " per ",
-    r"[$€£₹]|(?<=[a-z] )[A-Z]{3}$": " usd ",
-    r"(?i)(normal|crash)(?=time|dur|dauer|cost|kosten|days)": r"\1 ",
-    r"(?i)without crash\w*": "normal",
-    r"(?i)^[td][ _]?(?=norm|crash|min|max)": "time ",
-    r"(?i)^c[ _]?(?=norm|crash|min|max)": "cost ",
-}
-_TERM_OF = {short: term for term, shorts in _ABBREVIATIONS.items() for short in shorts.split()}
-_KIND_OF = {word: kind for kind, words in _WORDS.items() for word in words.split()}
+PRICES = TERMS[-3:]
+_TERM_OF = meanings(WORDS["crashing"]["abbreviations"])
+_KIND_OF = meanings(WORDS["crashing"]["kinds"])
 
 
 def kinds_in(title: str) -> set[str]:
     """The kinds of a heading's words; none if it has a strange word outside brackets."""
-    for pattern, plain in _REWORDINGS.items():
+    for pattern, plain in WORDS["crashing"]["rewordings"].items():
         title = re.sub(pattern, plain, title)
     outside = normalise(re.sub(r"[(\[].*[)\]]", " ", title)).split()
     if not all(word in _KIND_OF or word in _TERM_OF for word in outside):

@@ -5,39 +5,14 @@ from dataclasses import dataclass
 
 from repro.core.checks import check_number
 from repro.core.errors import InputError
-from repro.tools.readers.headings import normalise
 from repro.tools.readers.numbers import parse_number, tidy
 from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import WORDS, meanings, normalise
 
-_SPELLINGS = {
-    "minute": "min mins minute minutes minuten minutos minuti",
-    "hour": "h hr hrs hour hours st std stunde stunden heure heures hora horas o ora ore u uur uren "
-    "tim timme timmar ч час часа часов 小时 工时",
-    "day": "d dy dys day days wd tag tage j jr jrs jour jours dia dias g giorno giorni hari dg dgn dag "
-    "dagen dgr dagar д дн день дня дней 天 工作日 个工作日",
-    "week": "w wk wks week weeks wo woche wochen sm sem sems semaine semaines semana semanas sett "
-    "settimana settimane wkn weken minggu v vecka veckor нед неделя недели недель 周",
-    "month": "mo mos mon mons month months monat monate ms mois mes meses mese mesi ma maand maanden "
-    "man manad manader мес месяц месяца месяцев 月",
-    "elapsed": "ed edy edys eday edays eh ehr ehrs ew ewk ewks eweek eweeks emo emon emons em emin "
-    "emins ft ftag ftage je joursec edia edias dd diasd tg vd vdagen edagar",
-}
-_UNITS = {normalise(word): unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_UNIT_WORDS = {unit: unit for unit in ("hour", "day", "week", "month")} | {
-    "hr": "hour",
-    "hourly": "hour",
-    "daily": "day",
-    "wk": "week",
-    "weekly": "week",
-    "monthly": "month",
-}
-# Single letters whose meaning depends on the language of the file.
-_BY_LANGUAGE = {
-    "t": {"de": "day", "sv": "hour", "fi": "hour"},
-    "s": dict.fromkeys(("fr", "es", "pt", "it"), "week"),
-    "m": dict.fromkeys(("de", "fr", "es", "pt", "nl", "sv"), "minute"),
-}
+_UNITS = meanings(WORDS["time_units"])
+_BY_LANGUAGE = WORDS["time_letters"]
+_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d_]+)\.?(?:,? (?:and )?)?")
 _AMOUNT = re.compile(r"(.*\d[.,]?) ?([^\W\d_][^\d?]{0,12}?)?\.? ?\??")
 
 
@@ -45,10 +20,17 @@ def unit_named(text: str) -> str | None:
     return _UNITS.get(normalise(text))
 
 
+def language_of(table: Table) -> str:
+    stems = {column.heading.stem for column in table.columns}
+    found = (language for stem, language in meanings(WORDS["languages"]).items() if stem in stems)
+    return next(found, "")
+
+
 def _heading_unit(column: Column) -> str:
-    found = [unit_named(word) for word in re.split(r"[\s/]", column.heading.unit)]
-    # Outside brackets, only an English word is a unit: "min" may be a minimum, and "D" a symbol.
-    found += [_UNIT_WORDS.get(word.removesuffix("s")) for word in normalise(column.title).split()]
+    found = [unit_named(word) for word in re.split(r"[\s/]", column.heading.unit) if word != "man"]
+    for word in normalise(column.title).split():
+        found.append(WORDS["time_words"].get(word.removesuffix("s")))
+        found.append(unit_named(word) if len(word) > 3 else None)
     unit = next((unit for unit in found if unit and unit != "elapsed"), "")
     return unit or ("hour" if column.heading.stem.endswith("hr cnt") else "")
 
@@ -84,10 +66,19 @@ class Calendar:
         check_number("days_per_month", self.days_per_month, 0.1, 31)
 
     def days(self, cell: str | float, decimal: str | None = None, unit: str = "day") -> float:
-        """`unit` is that of a bare number."""
-        written = (
-            isinstance(cell, str) and not cell.isdigit() and _AMOUNT.fullmatch(tidy(cell)[:80])
-        )
+        """`unit` is that of a bare number. Several units add up, as in "2d 5h" or "PT20H30M"."""
+        text = tidy(cell)[:80] if isinstance(cell, str) and not cell.isdigit() else ""
+        if re.fullmatch(r"P(?:\d+D)?T[\d.HMS]+|P\d+[DW]", text):
+            text = re.sub(r"[PT]|(?<![\d.])0S", "", text).replace("M", "min")
+        if len(parts := _PART.findall(text)) > 1 and not _PART.sub("", text).strip("?"):
+            # After other units, "m" can only be minutes.
+            parts[1:] = [(size, "min" if word == "m" else word) for size, word in parts[1:]]
+            units = [self._unit(word, text) for _, word in parts]
+            if len(set(units)) == len(units):
+                return sum(self.days(size + word, decimal) for size, word in parts)
+        written = _AMOUNT.fullmatch(text)
+        if written and re.search(r"\d ?[^\W\d_eE]", written[1]):
+            raise InputError(f"{text!r} is not a duration such as 3, 2 weeks or 2d 5h")
         if written:
             cell, unit = written[1], self._unit(written[2], tidy(str(cell))) if written[2] else unit
         amount = parse_number(cell, decimal)

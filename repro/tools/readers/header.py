@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
-from repro.tools.readers.headings import Vocabulary, normalise
+from repro.tools.readers.headings import ARROWS, ESTIMATES, Vocabulary
 from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.schedule_words import ARROWS, ESTIMATES
 from repro.tools.readers.sheets import Sheet
+from repro.tools.readers.words import normalise, speaks_of
 
 
 def best_row(sheet: Sheet, scores: list[int]) -> int:
-    """Where no heading is known, the first row that is about as full as any."""
-    if not any(scores):
-        widths = [len(Row(*row).filled) for row in sheet.rows[: len(scores)]]
-        scores = [3 * width >= 2 * max(widths) for width in widths]
-    return scores.index(max(scores))
+    """Where hardly a heading is known, the first of the fullest rows that hold no amounts."""
+    if max(scores) > 1:
+        return scores.index(max(scores))
+    rows = [Row(*row).filled for row in sheet.rows[: len(scores)]]
+    least = 2 / 3 * max(map(len, rows))
+    merits = [(len(r) >= least and not any(map(numbers.is_amount, r)), len(r)) for r in rows]
+    return merits.index(max(merits))
 
 
 def read_titles(sheet: Sheet, best: int, vocabulary: Vocabulary) -> tuple[list[str], int, int]:
@@ -80,15 +83,18 @@ def _merged(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> Itera
 
 def _estimate(title: str) -> str:
     stem = normalise(re.sub(r"\(.*\)", "", title))
-    return next((role for role, pattern in ESTIMATES.items() if re.fullmatch(pattern, stem)), "")
+    return next((role for role in ESTIMATES if speaks_of(stem, role)), "")
 
 
 def _has_estimates(titles: list[str]) -> bool:
-    return set(map(_estimate, titles)) >= ESTIMATES.keys()
+    return set(map(_estimate, titles)) >= set(ESTIMATES)
 
 
-def take_units(columns: Sequence[Column], first: Row, second: Row, vocabulary: Vocabulary) -> bool:
-    """Whether the first row holds units, such as "days" and "EUR"; the columns then get them."""
+def with_units(
+    columns: Sequence[Column], rows: Sequence[Row], vocabulary: Vocabulary
+) -> list[Column]:
+    """The columns with the first row's units, such as "days" and "EUR"; none if it has none."""
+    first, second = rows[:2]
     numeric = [c for c in columns if numbers.looks_like_number(second[c])]
     units = [first.text(column).strip("()[] ") for column in numeric]
     is_units = all(
@@ -101,9 +107,11 @@ def take_units(columns: Sequence[Column], first: Row, second: Row, vocabulary: V
         c.title or numbers.is_blank(unit) for c, unit in zip(numeric, units, strict=True)
     )
     if not is_units or not is_unnamed or all(map(numbers.is_blank, units)):
-        return False
+        return []
+    found = list(columns)
     for column, unit in zip(numeric, units, strict=True):
         if not numbers.is_blank(unit) and not column.heading.unit:
             term = vocabulary.read(f"{column.title} ({unit})").term
-            column.heading = column.heading._replace(unit=unit, term=term)
-    return True
+            heading = column.heading._replace(unit=unit, term=term)
+            found[column.index] = replace(column, heading=heading)
+    return found

@@ -2,24 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from repro.tools.readers.numbers import looks_like_number
+from repro.tools.readers.crashing_words import term_of
+from repro.tools.readers.numbers import is_amount
+from repro.tools.readers.words import WORDS, normalise
 
+GOALS = ("duration", "cost", "co2")
+ESTIMATES = ("optimistic", "likely", "pessimistic")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _OPTION_WORDS = r"(?:option|opt|mode|alternative|alt|method|variante?|opcion|opcao)"
-
-
-@lru_cache(maxsize=4096)
-def normalise(text: str) -> str:
-    """Lower-case words and numbers, without accents or punctuation."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join(
-        re.findall(r"[^\W_]+|[#%]", "".join(c for c in letters if not unicodedata.combining(c)))
-    )
 
 
 class Heading(NamedTuple):
@@ -37,20 +30,21 @@ class Heading(NamedTuple):
 
 
 class Vocabulary:
-    """For each role, its spellings, separated by bars. `required` roles make a row a header."""
+    """For each role, its spellings, as words.toml has them. `required` roles make a row a header."""
 
     def __init__(
         self,
-        spellings: Mapping[str, str],
-        required: tuple[str, ...],
+        spellings: Mapping[str, Sequence[str]],
+        required: tuple[str, ...] = (),
         term_of: Callable[[str], str] = lambda _: "",
     ) -> None:
-        self.roles, self.required, self._term_of = tuple(spellings), required, term_of
+        self.roles = tuple(spellings)
+        self.required = required
+        self._term_of = term_of
         self._known = {
             normalise(word).replace(" ", ""): (role, rank)
             for role, words in spellings.items()
-            for rank, word in enumerate([role, *words.split("|")])
-            if word
+            for rank, word in enumerate([role, *_expanded(words)])
         }
         self._known |= {role.replace("_", ""): (role, 0) for role in spellings}
 
@@ -65,17 +59,16 @@ class Vocabulary:
             return Heading(*known, "", unit, stem, self._term_of(cell))
         option = ""
         if found := re.search(rf"\b{_OPTION_WORDS} ?(\d+|[a-z]\b)|\b(normal|crash(?:ed)?)\b", stem):
-            option, stem = (
-                found[1] or found[2],
-                (stem[: found.start()] + stem[found.end() :]).strip(),
-            )
+            option = found[1] or found[2]
+            stem = (stem[: found.start()] + stem[found.end() :]).strip()
         elif found := re.fullmatch(r"(co2e?|.*?\D) ?(\d{1,3})", stem):
             option, stem = found[2], found[1].strip()
         # The last word may be a unit without brackets, as in "cost_usd" or "Duration in days".
         head, _, tail = stem.rpartition(" ")
         head = head.removesuffix(" in")
         is_initials = len(head) == len(tail) == 1 and "." in cell
-        if stem.replace(" ", "") not in self._known and tail in _BARE_UNITS and not is_initials:
+        is_unit = tail in WORDS["bare_units"] and not is_initials
+        if stem.replace(" ", "") not in self._known and is_unit:
             stem, unit = head, tail
         role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
         return Heading(role, rank, option, unit, stem, self._term_of(cell))
@@ -83,7 +76,7 @@ class Vocabulary:
     def score(self, row: list[str | float]) -> int:
         """How much a row looks like the header."""
         cells = self.split_run_ons(row[:400])
-        is_data = any(map(looks_like_number, cells))
+        is_data = any(map(is_amount, cells))
         # Among numbers, a "D" or a lone "Start" is an activity.
         headings = [self.read(cell) for cell in cells if not is_data or len(str(cell).strip()) > 1]
         roles = {heading.role or heading.term for heading in headings} - {""}
@@ -102,9 +95,12 @@ class Vocabulary:
         return cells
 
 
-_BARE_UNITS = frozenset(
-    re.findall(
-        r"\S+",
-        "d day days h hr hrs hours wk weeks months tage jours dias usd eur gbp kg t tons m2 %",
-    )
+def _expanded(words: Sequence[str]) -> list[str]:
+    shared = WORDS["headings"]["schedule"]
+    return [each for word in words for each in (shared[word[1:]] if word[0] == "@" else [word])]
+
+
+SCHEDULE = Vocabulary(
+    WORDS["headings"]["schedule"], ("activity", "duration", "predecessors"), term_of
 )
+ARROWS = Vocabulary(WORDS["headings"]["arrows"])

@@ -1,88 +1,112 @@
 """Each activity's links: from its predecessors, from successors, or from a sheet of links."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
+from typing import NamedTuple
 
 from repro.core.checks import faults_of
 from repro.core.errors import InputError
 from repro.models.precedence import topological_order
 from repro.models.schedule import Link
 from repro.tools.readers.durations import Calendar, time_unit
-from repro.tools.readers.numbers import is_blank, looks_like_number
+from repro.tools.readers.headings import SCHEDULE, Vocabulary
+from repro.tools.readers.numbers import Broken, is_blank
 from repro.tools.readers.predecessors import LinkParser, link_kind
+from repro.tools.readers.roles import Assignment
 from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.schedule_words import LINK_SHEET
 from repro.tools.readers.table import Layout, Table
-from repro.tools.readers.unused import is_spare, unused_columns, warn_of
+from repro.tools.readers.words import WORDS
 
 Links = dict[str, list[Link]]
+Rows = dict[str, list[Row]]
+_LINK_SHEET = Vocabulary(WORDS["headings"]["link_sheet"], required=("predecessor", "successor"))
+_SAMPLE = 100
 
 
-def group_rows(table: Table, key: Column) -> dict[str, list[Row]]:
+def group_rows(table: Table, key: Column) -> Rows:
     """The rows of each ID. A row without one continues the row above."""
-    groups: dict[str, list[Row]] = {}
+    if table.rows and not table.rows[0].text(key) and key in table.roles:
+        table.fault("the activity is missing", table.rows[0], key)
+    groups: Rows = {}
     current = ""
     for row in table.rows:
-        current = row.text(key) or current
-        if current:
+        if current := row.text(key) or current:
             groups.setdefault(current, []).append(row)
-        else:
-            table.fault(f"the {key.taken_as} is missing", row, key)
     return groups
 
 
-def column_links(
-    table: Table,
-    role: str,
-    groups: Mapping[str, Sequence[Row]],
-    calendar: Calendar | None = None,
-    unit: str = "day",
-    name: Column | None = None,
+def _ids_by_name(groups: Rows, name: Column | None) -> dict[str, str]:
+    titles = {activity: rows[0].text(name) for activity, rows in groups.items()}
+    counts = Counter(titles.values())
+    return {title: activity for activity, title in titles.items() if title and counts[title] == 1}
+
+
+class Cited(NamedTuple):
+    """What a column would say if it held links."""
+
+    share: float
+    """Of its filled cells that can be read so."""
+    pairs: list[tuple[int, int]]
+    """The first row of each activity that cites another, and that of the other."""
+    is_numbers: bool
+    """Whether each cell is a single number."""
+
+
+class Citations:
+    """Tries columns as lists of the IDs in `key`."""
+
+    def __init__(
+        self,
+        table: Table,
+        key: Column,
+        name: Column | None = None,
+        calendar: Calendar | None = None,
+    ) -> None:
+        self.groups = group_rows(table, key)
+        self._parser = LinkParser(self.groups, calendar, _ids_by_name(self.groups, name))
+
+    def of(self, column: Column, whole: bool = False) -> Cited:
+        """By a sample of the activities, unless `whole`."""
+        firsts = [rows[0] for rows in self.groups.values()]
+        rows = [r for r in firsts if not is_blank(r[column]) and not isinstance(r[column], Broken)]
+        rows = rows if whole else rows[:: 1 + len(rows) // _SAMPLE]
+        read = {}
+        for cell in {row[column] for row in rows}:
+            with suppress(InputError):
+                read[cell] = self._parser.parse(cell)
+        pairs = [
+            (row.number, self.groups[link.predecessor][0].number)
+            for row in rows
+            for link in read.get(row[column], ())
+        ]
+        share = sum(row[column] in read for row in rows) / len(rows) if rows else 1
+        return Cited(share, pairs, all(row.text(column).isdigit() for row in rows))
+
+
+def read_links(
+    table: Table, groups: Rows, calendar: Calendar, unit: str = "day", name: Column | None = None
 ) -> Links:
-    """What all the columns of predecessors, or of successors, list."""
-    titles = Counter(rows[0].text(name) for rows in groups.values())
-    names = {
-        rows[0].text(name): key for key, rows in groups.items() if titles[rows[0].text(name)] == 1
-    }
-    names.pop("", None)
+    """What a sheet of links lists, or else all the columns of predecessors or of successors."""
     links: Links = {activity: [] for activity in groups}
-    for column, is_certain in _link_columns(table, role):
-        parser = LinkParser(groups, calendar, names, unit, table.cells(column), table.decimal(None))
-        if not is_certain and not _holds_links(table, column, parser):
+    if table.vocabulary is SCHEDULE and (sheet := link_sheet(table)):
+        return _sheet_links(table, sheet, links, calendar)
+    names = _ids_by_name(groups, name)
+    for column, role in table.roles.items():
+        if role not in ("predecessors", "successors"):
             continue
-        column.taken_as = role
+        parser = LinkParser(groups, calendar, names, unit, table.cells(column), table.decimal(None))
         for activity, rows in groups.items():
-            found = _listed(table, column, activity, rows, parser)
-            links[activity] = list(dict.fromkeys([*links[activity], *found]))
+            for link in _listed(table, column, activity, rows, parser):
+                if role == "predecessors":
+                    links[activity].append(link)
+                else:
+                    links[link.predecessor].append(replace(link, predecessor=activity))
         for doubt in parser.doubts:
             table.warn(doubt)
-    return links
-
-
-def _link_columns(table: Table, role: str) -> list[tuple[Column, bool]]:
-    """Each column that may list links, and whether its heading leaves no doubt."""
-    claims = table.ranked(role)
-    if not claims or claims[0].forced:
-        return [(column, True) for column in claims if column.forced]
-    best = claims[0]
-    if "details" in best.heading.stem:  # Primavera's plain column repeats it, without the types
-        return [(best, True)]
-    if not best.heading.option:
-        claims = [column for column in claims if not is_spare(column)]
-    beside = takewhile(lambda column: not column.title, table.columns[best.index + 1 :])
-    return [(c, c.heading.stem == best.heading.stem) for c in (*claims, *beside)]
-
-
-def _holds_links(table: Table, column: Column, parser: LinkParser) -> bool:
-    cells = set(table.cells(column))
-    return not any(faults_of(parser.parse, cell) for cell in cells) and any(
-        map(parser.parse, cells)
-    )
+    return {activity: list(dict.fromkeys(own)) for activity, own in links.items()}
 
 
 def _listed(
@@ -99,69 +123,20 @@ def _listed(
     return links
 
 
-def warn_of_unused_links(table: Table, links: Links, groups: Mapping[str, Sequence[Row]]) -> None:
-    """Of each column that names other activities than those which the links join."""
-    joined = {frozenset((a, link.predecessor)) for a, found in links.items() for link in found}
-    parser = LinkParser(groups)
-    for column in unused_columns(table):
-        if column.heading.role not in ("", "predecessors", "successors") or column.heading.term:
-            continue
-        cells = {a: rows[0][column] for a, rows in groups.items() if not is_blank(rows[0][column])}
-        found = {}
-        for cell in set(cells.values()):
-            with suppress(InputError):
-                found[cell] = parser.parse(cell)
-        named = [
-            [frozenset((activity, link.predecessor)) for link in found[cell]]
-            for activity, cell in cells.items()
-            if cell in found
-        ]
-        # A column full of small numbers is a count, though each may be an ID too.
-        is_count = len(cells) == len(groups) and all(len(pairs) == 1 for pairs in named)
-        is_new = any(len(pair) == 2 and pair not in joined for pairs in named for pair in pairs)
-        is_count &= all(map(looks_like_number, cells.values()))
-        is_named = re.search("pred|prec|succ|depend", column.heading.stem) or column.heading.role
-        if is_new and (is_named or (not is_count and 5 * len(named) >= 4 * len(cells))):
-            warn_of(table, column, "holds activity IDs", column.heading.role or "predecessors")
-
-
-def plain_predecessors(
-    table: Table, groups: Mapping[str, Sequence[Row]]
-) -> dict[str, tuple[str, ...]]:
-    """For the models whose links are all finish-to-start, without a lag."""
-    links = column_links(table, "predecessors", groups)
-    for name, found in links.items():
-        if any(link != Link(link.predecessor) for link in found):
-            column = table.ranked("predecessors")[0]
-            table.fault("this model takes no link types and no lags", groups[name][0], column)
-    check_cycles(table, links, groups)
-    warn_of_unused_links(table, links, groups)
-    return {name: tuple(link.predecessor for link in found) for name, found in links.items()}
-
-
-def inverted(successors: Links) -> Links:
-    links: Links = {activity: [] for activity in successors}
-    for activity, found in successors.items():
-        for link in found:
-            links[link.predecessor].append(replace(link, predecessor=activity))
-    return links
-
-
 def link_sheet(table: Table) -> Table | None:
     """Another sheet that has a row for each link, as Primavera writes."""
     for sheet in table.other_sheets:
-        scores = [LINK_SHEET.score(cells) for _, cells in sheet.rows[:10]]
+        scores = [_LINK_SHEET.score(cells) for _, cells in sheet.rows[:10]]
         if max(scores, default=0) >= 6:
-            return Table(sheet, scores.index(max(scores)), LINK_SHEET, Layout(), table.notes)
+            return Table(sheet, scores.index(max(scores)), _LINK_SHEET, Layout(), table.notes)
     return None
 
 
-def sheet_links(table: Table, ids: Sequence[str], calendar: Calendar) -> Links | None:
-    if (own := link_sheet(table)) is None:
-        return None
+def _sheet_links(table: Table, own: Table, links: Links, calendar: Calendar) -> Links:
     own.faults = table.faults
-    before, after, kind, lag = (own.take(role) for role in LINK_SHEET.roles)
-    links: Links = {activity: [] for activity in ids}
+    roles = Assignment(own)
+    before, after, kind, lag = map(roles.take, _LINK_SHEET.roles)
+    roles.close()
     for row in own.rows:
         for end in (before, after):
             if row.text(end) not in links:
@@ -179,7 +154,7 @@ def sheet_links(table: Table, ids: Sequence[str], calendar: Calendar) -> Links |
     return links
 
 
-def check_cycles(table: Table, links: Links, groups: Mapping[str, Sequence[Row]]) -> None:
+def check_cycles(table: Table, links: Links, groups: Rows) -> None:
     index = {activity: n for n, activity in enumerate(links)}
     before = [[index[link.predecessor] for link in found] for found in links.values()]
     labels = [f"{activity} (row {groups[activity][0].number})" for activity in links]

@@ -85,6 +85,11 @@ def looks_like_number(cell: str | float) -> bool:
     return not isinstance(cell, str) or any(_value(_digits(cell), m) is not None for m in ".,")
 
 
+def is_amount(cell: str | float) -> bool:
+    """A number, perhaps with a unit, or the first of several; but not the "1st" of a heading."""
+    return looks_like_number(cell) or bool(re.match(r"[\W_]*\d(?!st|nd|rd|th)", str(cell)))
+
+
 def parse_number(cell: str | float, decimal: str | None = None) -> float:
     """A finite number. Without a `decimal` mark, a text such as 1,234 is refused as ambiguous."""
     value: float | None

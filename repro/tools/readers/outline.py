@@ -6,60 +6,96 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from repro.core.errors import InputError
+from repro.core.problem import cell_text
 from repro.models.schedule import Link
 from repro.tools.readers import limits
-from repro.tools.readers.headings import normalise
-from repro.tools.readers.links import Links
-from repro.tools.readers.rows import Column, Row
+from repro.tools.readers.links import Links, Rows
+from repro.tools.readers.roles import Assignment
+from repro.tools.readers.rows import Column, Row, listed
 from repro.tools.readers.table import FLAGS, Table
+from repro.tools.readers.words import normalise
+
+
+def assign_outline(roles: Assignment, has_choices: bool) -> None:
+    """Among rows of options, "Active", "Summary" and a bare "Level" may be the option's own."""
+    table = roles.table
+    for role in ("active", "summary"):
+        texts = {normalise(row.text(column)) for column in roles.claims(role) for row in table.rows}
+        if not has_choices or texts <= {"", *FLAGS}:
+            roles.take(role)
+    is_vague = all(c.heading.stem == "level" and not c.named for c in roles.claims("level"))
+    if (has_choices and is_vague) or not roles.take("level", label="outline level"):
+        for column in roles.claims("wbs"):
+            if _is_outline(
+                [code for code, _ in itertools.groupby(map(cell_text, table.filled(column)))]
+            ):
+                return roles.give(column, "wbs")
 
 
 def only_tasks(
-    table: Table, groups: dict[str, list[Row]], links: Links, key: Column, name: Column | None
+    table: Table, groups: Rows, links: Links, key: Column, name: Column | None
 ) -> tuple[Links, Links | None]:
     """Without summaries, whose links pass to their tasks, and without inactive or empty rows.
 
     Also the links with those of inactive tasks bridged, if that adds any.
     """
-    rows = {activity: found[0] for activity, found in groups.items()}
-    single = {activity for activity, found in groups.items() if len(found) == 1}
-    has_choices = len(single) < len(rows)
-    active, marked = (
-        table.take(role) if not has_choices or _is_flag(table, role) else None
-        for role in ("active", "summary")
-    )
-    empty = {a for a in single if name and len([c for c in rows[a].cells if c != ""]) == 1}
-    for found in groups.values() if active else ():
-        found[:] = [row for row in found if table.flag(row, active, True)] or found
-    inactive = {a for a, found in groups.items() if not table.flag(found[0], active, True)} | empty
-    shown = [activity for activity in rows if activity not in empty]
-    depths = _levels(table, [rows[a] for a in shown], key, name, has_choices)
-    inside = _summaries(shown, depths, single) if depths else {}
-    inside = {a: [] for a in single if table.flag(rows[a], marked, False)} | inside
+    empty = {a for a, rows in groups.items() if name and len(rows) == len(rows[0].filled) == 1}
+    inactive = _drop_inactive_options(table, groups) | empty
+    inside = _find_summaries(table, {a: groups[a] for a in groups if a not in empty}, key, name)
     inactive.update(task for summary in inactive & inside.keys() for task in inside[summary])
     inside = {summary: [t for t in tasks if t not in inactive] for summary, tasks in inside.items()}
     for label, left_out in (("Summary rows", inside), ("Inactive or empty rows", inactive)):
-        if listed := [activity for activity in rows if activity in left_out]:
-            shortened = ", ".join(listed[:20]) + (" ..." if len(listed) > 20 else "")
-            table.notes.append(f"{label} left out: {shortened}.")
+        if left_out:
+            table.notes.append(f"{label} left out: {listed([a for a in groups if a in left_out])}.")
     if not inside and not inactive:
         return links, None
+    return _hand_over(table, groups, links, inside, inactive)
 
+
+def _drop_inactive_options(table: Table, groups: Rows) -> set[str]:
+    """Returns the activities that have no active row; those keep their rows."""
+    active = table.column("active")
+    inactive = set()
+    for activity, rows in groups.items():
+        if kept := [row for row in rows if table.flag(row, active, True)]:
+            rows[:] = kept
+        else:
+            inactive.add(activity)
+    return inactive
+
+
+def _find_summaries(
+    table: Table, groups: Rows, key: Column, name: Column | None
+) -> dict[str, list[str]]:
+    """The tasks inside each summary; none for one that only a flag marks."""
+    single = {activity for activity, rows in groups.items() if len(rows) == 1}
+    marked = table.column("summary")
+    inside: dict[str, list[str]] = {
+        a: [] for a in single if table.flag(groups[a][0], marked, False)
+    }
+    depths = _levels(table, [rows[0] for rows in groups.values()], key, name)
+    return inside | _summaries(list(groups), depths, single) if depths else inside
+
+
+def _hand_over(
+    table: Table, groups: Rows, links: Links, inside: dict[str, list[str]], inactive: set[str]
+) -> tuple[Links, Links | None]:
     cut = {
-        activity: [link for link in links[activity] if link.predecessor not in inactive]
-        for activity in rows
+        activity: [link for link in own if link.predecessor not in inactive]
+        for activity, own in links.items()
         if activity not in inactive
     }
     kept, faults = _Handover(inside, cut).between_tasks()
     for activity, cause in faults:
-        table.fault(cause, rows[activity])
+        table.fault(cause, groups[activity][0])
     bridged = {activity: _bridged(links[activity], links, inactive) for activity in cut}
     return kept, None if bridged == cut else _Handover(inside, bridged).between_tasks()[0]
 
 
-def _is_flag(table: Table, role: str) -> bool:
-    texts = {normalise(row.text(column)) for column in table.with_role(role) for row in table.rows}
-    return texts <= {"", *FLAGS}
+def _is_outline(codes: list[str]) -> bool:
+    is_nested = any(b.startswith(f"{a}.") for a, b in itertools.pairwise(codes))
+    is_numbered = all(code.replace(".", "").isdigit() for code in codes)
+    return is_nested and is_numbered and len(set(codes)) == len(codes)
 
 
 def _bridged(own: list[Link], links: Links, inactive: set[str]) -> list[Link]:
@@ -73,24 +109,13 @@ def _bridged(own: list[Link], links: Links, inactive: set[str]) -> list[Link]:
 
 
 def _levels(
-    table: Table, rows: Sequence[Row], key: Column, name: Column | None, has_choices: bool
+    table: Table, rows: Sequence[Row], key: Column, name: Column | None
 ) -> list[float] | None:
     """Each row's depth: by its outline level, by its outline number, or by its indent."""
-    # Among options, a bare "Level" is more likely that of the option.
-    is_vague = has_choices and all(
-        c.heading.stem == "level" and not c.forced for c in table.with_role("level")
-    )
-    if not is_vague and (level := table.take("level", label="outline level")):
+    if level := table.column("outline level"):
         return [table.number(row, level, 1) or 0 for row in rows]
-    for column in (*table.with_role("wbs"), key):
-        codes = [row.text(column) for row in rows]
-        nested = any(b.startswith(f"{a}.") for a, b in itertools.pairwise(codes))
-        if (
-            nested
-            and len(set(codes)) == len(codes)
-            and all(c.replace(".", "").isdigit() for c in codes)
-        ):
-            column.taken_as = column.taken_as or "wbs"
+    for column in (table.column("wbs"), key):
+        if _is_outline(codes := [row.text(column) for row in rows]):
             known = set(codes)
             return [-1 if code == "0" else _ancestors(code, known) for code in codes]
     for column in filter(None, (name, key)):

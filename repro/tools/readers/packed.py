@@ -1,103 +1,100 @@
-"""Options that are packed in a cell, as in "(14, $2,300), (12, $2,600)"."""
+"""Several numbers in one cell: options, as in "(14, $2,300), (12, $2,600)", or three estimates."""
 
 import re
 
+from repro.core.checks import faults_of
 from repro.core.errors import InputError
-from repro.models.schedule import Option
 from repro.tools.readers import numbers
-from repro.tools.readers.durations import Calendar
-from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.schedule_words import SCHEDULE, USUAL_GOALS
+from repro.tools.readers.durations import Calendar, cell_unit
+from repro.tools.readers.headings import GOALS, SCHEDULE
+from repro.tools.readers.rows import Column
 from repro.tools.readers.sheets import Cell
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import speaks_of
 
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
-class PackedColumns:
-    def __init__(self, table: Table, calendar: Calendar) -> None:
-        self._table, self._calendar = table, calendar
-        self.units: dict[str, str] = {}
-        self.columns = self._find()
-        self.amounts = self._plan() if self.columns else []
+def groups_in(cell: Cell) -> list[list[str]]:
+    """What stands between each pair of brackets."""
+    found = []
+    for group in _GROUP.findall(str(cell)):
+        separator = ";" if ";" in group else ", " if ", " in group else ","
+        found.append([part.strip() for part in group.split(separator)])
+    return found
 
-    def read(self, row: Row, taken: int) -> list[Option]:
-        cells = [self._table.parse(row, column, self._unpack) or [] for column in self.columns]
-        found = [values for cell in cells for values in cell]
-        return [
-            Option(str(taken + n), days, tuple(rest)) for n, (days, *rest) in enumerate(found, 1)
-        ]
 
-    def _find(self) -> list[Column]:
-        def is_packed(column: Column) -> bool:
-            filled = [c for c in self._table.cells(column)[:50] if not numbers.is_blank(c)]
-            pairs = sum(
-                bool(re.match(r"\W*[(\[{][^,;]*\d[^,;]*[,;]", str(cell))) for cell in filled
-            )
-            return 2 * pairs > len(filled)
+def is_packed(table: Table, column: Column) -> bool:
+    return table.mostly(column, lambda c: bool(re.match(r"\W*[(\[{][^,;]*\d[^,;]*[,;]", str(c))))
 
-        free = ("", "option", "options", *USUAL_GOALS)
-        return [
-            c
-            for c in self._table.columns
-            if c.heading.role in free and not c.taken_as and is_packed(c)
-        ]
 
-    def _plan(self) -> list[str]:
-        """The order within a group: as the heading names it, or else duration, cost, CO2."""
-        column = self.columns[0]
-        sample = next(
-            _GROUP.search(str(c)) for c in self._table.cells(column) if _GROUP.search(str(c))
+def packed_order(table: Table, column: Column) -> list[str]:
+    """The order within a group: as the heading names it, or else duration, cost, CO2."""
+    parts = next((group for cell in table.cells(column) for group in groups_in(cell)), [""])
+    order = _goals_named(column)
+    if len(order) != len(parts) or "duration" not in order:
+        order = list(GOALS[: len(parts)])
+    if numbers.currency(parts[0]) and order[0] == "duration":
+        order[:2] = reversed(order[:2])
+    return order
+
+
+def _goals_named(column: Column) -> list[str]:
+    roles = [SCHEDULE.read(word).role for word in re.findall(r"\w+", column.title)]
+    return list(dict.fromkeys(role for role in roles if role in GOALS))
+
+
+def unpack_options(cell: Cell, order: list[str]) -> list[dict[str, Cell]]:
+    """Each option's text for each objective. A bare 0 is a milestone."""
+    if cell in (0, "0"):
+        return [dict.fromkeys(order, 0.0)]
+    if not numbers.is_blank(cell) and _GROUP.sub("", str(cell)).strip(" ,;\n[]"):
+        raise InputError(
+            f"{str(cell)[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)"
         )
-        parts = _parts(sample[1] if sample else "")
-        roles = [SCHEDULE.read(word).role for word in re.findall(r"\w+", column.title)]
-        named = list(dict.fromkeys(role for role in roles if role in USUAL_GOALS))
-        self._order = (
-            named
-            if len(named) == len(parts) and "duration" in named
-            else list(USUAL_GOALS[: len(parts)])
-        )
-        if numbers.currency(parts[0]) and self._order[0] == "duration":
-            self._order[:2] = self._order[1::-1]
-        for packed in self.columns:
-            packed.taken_as = f"options as ({', '.join(self._order)})"
-        if multiple := re.search(
-            r"in \D{0,4}(1[,. ]?000(?:[,. ]?000)?|thousands?|millions?)", column.title
-        ):
-            self.units = {"cost": f"in {multiple[1]}"}
-            self._table.notes.append(f"Costs stay as written, in {multiple[1]}.")
-        texts = [
-            p
-            for c in self.columns
-            for cell in self._table.cells(c)
-            for g in _GROUP.findall(str(cell))
-            for p in _parts(g)
-        ]
-        marks = numbers.decimal_marks(texts)
-        self._decimal = self._table.layout.decimal or (marks.pop() if len(marks) == 1 else None)
-        if self._decimal is None and any("$" in text or "£" in text for text in texts):
-            self._decimal = "."
-        return [goal for goal in USUAL_GOALS[1:] if goal in self._order]
-
-    def _unpack(self, cell: Cell) -> list[list[float]]:
-        text = "" if numbers.is_blank(cell) else str(cell)
-        if _GROUP.sub("", text).strip(" ,;\n[]"):
-            raise InputError(
-                f"{text[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)"
-            )
-        options = []
-        for group in _GROUP.findall(text):
-            if len(parts := _parts(group)) != len(self._order):
-                raise InputError(f"({group}) should hold {', '.join(self._order)}")
-            values = dict(zip(self._order, parts, strict=True))
-            if (days := self._calendar.days(values["duration"], self._decimal)) < 0:
-                raise InputError(f"negative duration {values['duration']}")
-            options.append(
-                [days, *(numbers.parse_number(values[g], self._decimal) for g in self.amounts)]
-            )
-        return options
+    for parts in groups_in(cell):
+        if len(parts) != len(order):
+            raise InputError(f"({', '.join(parts)}) should hold {', '.join(order)}")
+    return [dict(zip(order, parts, strict=True)) for parts in groups_in(cell)]
 
 
-def _parts(group: str) -> list[str]:
-    separator = ";" if ";" in group else ", " if ", " in group else ","
-    return [part.strip() for part in group.split(separator)]
+def holds_estimates(table: Table, column: Column, calendar: Calendar) -> bool:
+    """Whether the heading names no other objective, and the cells are rising triples.
+
+    Under an unknown heading they need brackets, or a date would pass for one.
+    """
+    is_other = set(_goals_named(column)) - {"duration"} or speaks_of(column.title, "cost")
+    if column.heading.role not in ("", "duration") or is_other:
+        return False
+    is_timed = column.heading.role or speaks_of(column.title, "duration", "likely")
+    triples = [
+        estimates_in(cell, calendar)
+        for cell in table.filled(column)[:500]
+        if _triple(cell) and not faults_of(estimates_in, cell, calendar)
+    ]
+    rising = sum(found == sorted(found) for found in triples)
+    if is_timed:
+        return 2 * rising > len(triples)
+    return is_packed(table, column) and 0 < rising == len(triples)
+
+
+def estimates_in(
+    cell: Cell, calendar: Calendar, unit: str = "day", decimal: str | None = None
+) -> list[float]:
+    """The three durations in "(2, 4, 6)" or "2-4-6 weeks". A single one stands for all three."""
+    if not (parts := _triple(cell)):
+        return [calendar.days(cell, decimal, unit)] * 3
+    return [calendar.days(part, decimal, cell_unit(cell) or unit) for part in parts]
+
+
+def _triple(cell: Cell) -> list[str]:
+    text = numbers.tidy(str(cell))
+    if numbers.currency(text):
+        return []
+    if (group := _GROUP.match(text)) and (group[0] == text or cell_unit(text[group.end() :])):
+        text = group[1]
+    for separator in (";", "/", r"\|", ", ", "-", ",", r"(?<=\d) (?=\d)"):
+        parts = [part.strip() for part in re.split(separator, text)]
+        if len(parts) == 3 and all(re.match(r"\.?\d", part) for part in parts):
+            return parts
+    return []

@@ -5,23 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from repro.core.plan_cells import holds_plans, last_digit
-from repro.core.problem import Problem, cell_text
+from repro.core.errors import InputError
+from repro.core.plan_cells import last_digit, plan_columns
+from repro.core.problem import Objective, Problem, cell_text
 from repro.models.portfolio import plan_layouts
 from repro.models.schedule import Schedule
 from repro.tools.readers import numbers
-from repro.tools.readers.headings import Heading, Vocabulary, normalise
-from repro.tools.readers.schedule_words import ACTIVITY, CO2, DURATION
-from repro.tools.readers.sheets import Cell, Source
+from repro.tools.readers.headings import Heading, Vocabulary
+from repro.tools.readers.roles import Assignment
+from repro.tools.readers.sheets import Source
 from repro.tools.readers.table import WARNING, Column, Layout, Table, open_table
+from repro.tools.readers.words import WORDS, normalise, speaks_of
 
-_SPELLINGS = {
-    "duration": f"Makespan|Project duration|Expected duration|{DURATION}",
-    "cost": "Total cost|Direct cost|Expected cost|Investment cost|Kosten|Coût|Costo",
-    "co2": f"CO2 reduction|CO2 saved|{CO2}",
-    "return": "Investment return",
-}
-_PACKED = "Solution|Sequence|Project sequence|Options|Modes|Order|States|Areas"
 _MEASURES = (("h|hrs?|hours?", "d|days?", "wks?|weeks?", "months?"), ("kg", "t|tons?|tonnes?"))
 
 
@@ -29,9 +24,9 @@ class _PlanVocabulary(Vocabulary):
     """A problem's plan columns come first, since an activity may be called "D" or "1"."""
 
     def __init__(self, problem: Problem) -> None:
-        goals = {name: _SPELLINGS.get(name, f"Total {name}") for name in problem.objective_names}
-        others = {"plan": _PACKED, "activity": ACTIVITY, "option": "Mode|Chosen option"}
-        super().__init__(others | goals, required=("plan",))
+        known = WORDS["headings"]["objectives"]
+        goals = {name: known.get(name, [f"Total {name}"]) for name in problem.objective_names}
+        super().__init__(WORDS["headings"]["plans"] | goals, required=("plan",))
         self.layouts = plan_layouts(problem)
         columns = [column for layout in self.layouts for column in layout]
         self.gene_roles = {column: f"gene {n}" for n, column in enumerate(columns)}
@@ -55,116 +50,161 @@ class _PlanVocabulary(Vocabulary):
         return 3 * (len(roles) - genes) + (genes if 2 * genes > len(self.layouts[0]) else 0)
 
 
-def read_plans(source: Source, problem: Problem, *, decimal: str | None = None) -> pd.DataFrame:
-    """A row for each plan, indexed by its row in the file: its labels, any claimed objectives, and
-    the plan in `problem.plan_columns` or packed in "plan". With every objective, plans may be absent.
+def read_plans(
+    source: Source, problem: Problem, *, decimal: str | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """A table of plans, or of printed objective values, for `audit`.
 
-    One plan of a schedule may also be given as a column of activities and one of options.
+    Parameters
+    ----------
+    source : str, Path or DataFrame
+        A row for each plan; or, for one plan of a schedule, a column of activities and one of
+        options. With every objective, plans may be absent. docs/formats.md has the forms.
+    problem : Problem
+    decimal : {".", ","}, optional
+        The decimal mark; by default the numbers show it.
+    encoding : str, optional
+        Of a text file that is not Unicode; by default it is guessed, with a warning.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the rows' numbers in the file: the labels, any reported objectives, and the plan
+        in `problem.plan_columns` or packed in "plan". Its `attrs` keep each cell's precision.
+
+    Raises
+    ------
+    InputError
+        If it has neither plans nor every objective, or is in other units than the problem.
     """
     vocabulary = _PlanVocabulary(problem)
-    table = open_table(source, vocabulary, Layout(decimal=decimal))
-    roles = {column.heading.role for column in table.columns}
-    named = {name for name, role in vocabulary.gene_roles.items() if role in roles}
-    begun = [name for layout in vocabulary.layouts if named & set(layout) for name in layout]
-    absent = [name for name in begun or vocabulary.layouts[0] if name not in named]
-    claims = {name: column for name in problem.objective_names if (column := table.take(name))}
-    if table.faults:
-        table.fault(
-            "if algorithms stand side by side, list them downward, with a column 'algorithm'"
-        )
-    lacking = [name for name in problem.objective_names if name not in claims]
-    if (
-        isinstance(problem, Schedule)
-        and "option" in roles
-        and absent
-        and (lacking or _lists_activities(table, problem))
-    ):
+    table = open_table(source, vocabulary, Layout(decimal=decimal, code_page=encoding))
+    if isinstance(problem, Schedule) and _is_one_plan(table, problem, vocabulary):
         return _one_plan(table, problem)
     if len(table.columns) > 1:  # otherwise every row would pass for a footnote
         table.drop_margins(None)
+    plan = _assign_roles(table, problem, vocabulary)
 
-    plan: dict[str, Column | None] = {}
-    packed = max(table.with_role("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None)
-    if not absent:
-        plan = {name: table.take(vocabulary.gene_roles[name]) for name in begun}
-    elif packed and (lacking or holds_plans(table.cells(packed), len(vocabulary.layouts[0]))):
-        plan = {"plan": packed}
-    elif lacking or begun:
-        listed = ", ".join([*absent[:10], "..."] if len(absent) > 10 else absent)
-        alone = "" if begun else f"; to audit values alone, add a column for {', '.join(lacking)}"
-        table.fault(
-            f"row {table.header_row} has no column for {listed}, and no column 'plan' with "
-            f"whole plans such as [2 1 3]{alone}"
-        )
-    table.check()
-
-    used = {id(column) for column in (*plan.values(), *claims.values())}
-    taken = {*plan, *problem.objective_names, "plan"}
+    reserved = {*plan, *problem.objective_names, "plan"}
     data: dict[str, list[Any]] = {
-        f"{c.title} (label)" if c.title in taken else c.title: [row.text(c) for row in table.rows]
+        f"{c.title} (label)" if c.title in reserved else c.title: [r.text(c) for r in table.rows]
         for c in table.columns
-        if c.title and id(c) not in used
+        if c.title and c not in table.roles
     }
     multiples, digits = {}, {}
-    for goal in (goal for goal in problem.objectives if goal.name in claims):
-        column = claims[goal.name]
-        multiples[goal.name] = multiple = _multiple(table, column, goal.unit, checked=not plan)
-        values = [table.number(row, column, None) for row in table.rows]
-        data[goal.name] = [None if v is None else round(v * multiple, 9) for v in values]
-        if not plan:
-            digits[goal.name] = _last_digits(table.cells(column), data[goal.name], multiple)
+    for goal in problem.objectives:
+        if column := table.column(goal.name):
+            if not plan:
+                _check_unit(table, column, goal, goal.name in problem.assumed_units)
+            size = _size(column.heading.unit.lower())
+            multiple = multiples[goal.name] = size / _size(goal.unit.lower()) if size > 1 else 1
+            data[goal.name], digits[goal.name] = _reported(table, column, multiple)
     has_names = type(problem).plans is not Problem.plans
-    for name, found in plan.items():
-        # Areas and money are numbers, however written; everything else is a name.
+    for name, column in plan.items():
         is_name = name == "plan" or (has_names and name in vocabulary.layouts[0])
-        data[name] = [
-            table.number(row, found)
-            if not is_name and numbers.looks_like_number(row[found])
-            else row.text(found)
-            for row in table.rows
-        ]
+        data[name] = _plan_cells(table, column, is_name)
     table.check()
     frame = _frame(table, data, [row.number for row in table.rows])
     frame.attrs |= {"printed in": multiples, "last digit": digits}
     return frame
 
 
+def _assign_roles(table: Table, problem: Problem, vocabulary: _PlanVocabulary) -> dict[str, Column]:
+    """Returns the columns that hold the plans, by the problem's names for them."""
+    roles = Assignment(table)
+    before = len(table.faults)
+    lacking = [name for name in problem.objective_names if not roles.take(name)]
+    if len(table.faults) > before:
+        table.fault(
+            "if algorithms stand side by side, list them downward, with a column 'algorithm'"
+        )
+    found = {
+        name: c
+        for name, role in vocabulary.gene_roles.items()
+        if (c := table.best(table.ranked(role)))
+    }
+    packed = max(table.ranked("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None)
+    if lacking and not found and not (packed and table.mostly(packed, _is_long)):
+        lacking = _find_values(roles, lacking)
+    try:
+        names = plan_columns(vocabulary.layouts, found, lacking, packed and table.cells(packed))
+    except InputError as error:
+        table.fault(f"in row {table.header_row}, {error}")
+    table.check()
+    plan = {name: column for name in names if (column := found.get(name, packed))}
+    for column in plan.values():
+        roles.give(column, "plan")
+    roles.close()
+    return plan
+
+
+def _is_long(cell: str | float) -> bool:
+    """Too long for a plan's number."""
+    return len(cell_text(cell)) > 3
+
+
+def _find_values(roles: Assignment, lacking: list[str]) -> list[str]:
+    """The one column of numbers that speaks of an objective, or that alone is left for the last."""
+    table = roles.table
+    for name in lacking:
+        fits = [c for c in roles.unknown() if table.mostly(c, numbers.looks_like_number)]
+        fits = [c for c in fits if not table.is_counter(c) and not speaks_of(c.title, "run")]
+        named = [c for c in fits if name in WORDS["patterns"] and speaks_of(c.title, name)]
+        fits = named or (fits if set(lacking) - {*roles.taken.values()} == {name} else [])
+        if len(fits) == 1:
+            roles.give(fits[0], name, by_content=True)
+    return [name for name in lacking if name not in roles.taken.values()]
+
+
+def _reported(
+    table: Table, column: Column, multiple: float
+) -> tuple[list[float | None], dict[int, tuple[float, float]]]:
+    """The values; and for each row whose cell is text, its value and its last digit's worth."""
+    values = []
+    digits = {}
+    for row in table.rows:
+        number = table.number(row, column, None)
+        values.append(None if number is None else round(number * multiple, 9))
+        if number is not None and isinstance(row[column], str):
+            digits[row.number] = values[-1], last_digit(row.text(column), number) * multiple
+    return values, digits
+
+
+def _plan_cells(table: Table, column: Column, is_name: bool) -> list[Any]:
+    """Areas and money are numbers, however written; everything else is a name."""
+    return [
+        table.number(row, column)
+        if not is_name and numbers.looks_like_number(row[column])
+        else row.text(column)
+        for row in table.rows
+    ]
+
+
 def _frame(table: Table, data: Any, rows: list[int]) -> pd.DataFrame:
     frame = pd.DataFrame(data, pd.Index(rows, name="row"))
     frame.attrs["warnings"] = tuple(
-        f"{WARNING}the audited table: {note.removeprefix(WARNING)}"
+        f"{WARNING}the audited table: {note.removeprefix(WARNING).replace(' (see --column)', '')}"
         for note in table.notes
         if note.startswith(WARNING) or "--decimal" in note
     )
     return frame
 
 
-def _last_digits(
-    cells: list[Cell], values: list[float | None], multiple: float
-) -> dict[float, float]:
-    """For each value that was text, what its last digit is worth; the most, if it stands twice."""
-    worth: dict[float, float] = {}
-    for cell, value in zip(cells, values, strict=True):
-        if isinstance(cell, str) and value and (digit := last_digit(cell, value / multiple)):
-            worth[value] = max(worth.get(value, 0), digit * multiple)
-    return worth
-
-
-def _multiple(table: Table, column: Column, own_unit: str, checked: bool) -> float:
-    """A heading such as "Cost (1000 USD)" prints thousands.
-
-    A plan's recomputed values expose other units. Values alone would pass for impossible or
-    dominated, so their units are `checked`.
-    """
-    unit, own = column.heading.unit.lower(), own_unit.lower()
-    for measures in _MEASURES if checked else ():
+def _check_unit(table: Table, column: Column, goal: Objective, is_assumed: bool) -> None:
+    """Values in other units would pass for impossible or dominated, with no plan to expose it."""
+    unit, own = column.heading.unit.lower(), goal.unit.lower()
+    for measures in _MEASURES:
         theirs, ours = ([m for m in measures if re.match(rf"(?:{m})\b", u)] for u in (unit, own))
-        if theirs and ours and theirs != ours:
+        if theirs and ours and theirs != ours and is_assumed:
+            table.warn(
+                f"the project names no unit, so it was taken to be in {unit}, like {column.label}."
+            )
+        elif theirs and ours and theirs != ours:
             table.fault(f"it is in {unit}, but the project is in {own}; convert it", None, column)
-    return _size(unit) / _size(own) if _size(unit) > 1 else 1
 
 
 def _size(unit: str) -> int:
+    """A heading such as "Cost (1000 USD)" prints thousands."""
     unit = re.sub(r"^(?:in |x ?|× ?)", "", unit)
     if power := re.match(r"(?:10(?:\^|\*\*)|1e)(\d)\b", unit):
         return 10 ** int(power[1])
@@ -173,13 +213,20 @@ def _size(unit: str) -> int:
     return 1000 if re.match(r"1[,. ]?000\b|thousands?\b|k ?(?:usd|eur|\$|€)", unit) else 1
 
 
-def _lists_activities(table: Table, problem: Schedule) -> bool:
-    names = {activity.id for activity in problem.activities}
-    return any(names & {row.text(c) for row in table.rows} for c in table.with_role("activity"))
+def _is_one_plan(table: Table, problem: Schedule, vocabulary: _PlanVocabulary) -> bool:
+    """Whether the rows are activities with their options, and not plans."""
+    roles = {column.heading.role for column in table.columns}
+    if "option" not in roles or roles >= {*vocabulary.gene_roles.values()}:
+        return False
+    ids = {activity.id for activity in problem.activities}
+    has_ids = any(row.text(c) in ids for c in table.ranked("activity") for row in table.rows)
+    return has_ids or not roles >= {*problem.objective_names}
 
 
 def _one_plan(table: Table, problem: Schedule) -> pd.DataFrame:
-    key, option = table.take("activity", required=True), table.take("option")
+    key, option = (table.best(table.ranked(role)) for role in ("activity", "option"))
+    if key is None:
+        table.fault(f"row {table.header_row} has a column of options, but none of activities")
     table.check()
     table.drop_margins(key)
     column_of = dict(zip((a.id for a in problem.activities), problem.plan_columns, strict=True))

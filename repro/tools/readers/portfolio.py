@@ -5,25 +5,12 @@ from typing import Any
 
 from repro.models.portfolio import Portfolio, Project
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.items import item_rows
-from repro.tools.readers.links import plain_predecessors
-from repro.tools.readers.schedule_words import CO2, PREDECESSORS
+from repro.tools.readers.items import assign_listed, item_rows, plain_predecessors
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import WORDS
 
-VOCABULARY = Vocabulary(
-    {
-        "project": "Project No|Project ID|ID|No|Project name|Name",
-        "units": "Unit numbers|Number of units|Quantity|Qty|Count",
-        "price": "Unit price|Unit cost|Cost per unit|Cost",
-        "co2": f"CO2 emission reduction|CO2 reduction|CO2 saved|CO2 saving|{CO2}",
-        "separable": "Divisible|Mp",
-        "saving": "Cost saving|Savings|Fp",
-        "longest": "Longest period|Max years|Maximum construction period|Np",
-        "predecessors": PREDECESSORS,
-    },
-    required=("project", "price", "co2"),
-)
+VOCABULARY = Vocabulary(WORDS["headings"]["portfolio"], required=("project", "price", "co2"))
 SETTINGS = {
     "years": "count",
     "annual_budget": "numbers",
@@ -32,10 +19,14 @@ SETTINGS = {
     "annual_co2_target": "numbers",
     "reading": "word",
 }
+_NO_SUBSET = (
+    "a portfolio orders all its projects to save CO2, and choosing a subset is not modelled"
+)
 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Portfolio:
-    column, rows = item_rows(table, VOCABULARY)
+    column = assign_listed(table, "co2", _NO_SUBSET)
+    rows = item_rows(table)
     before = plain_predecessors(table, {name: [row] for name, row in rows.items()})
     projects = []
     for name, row in rows.items():

@@ -9,15 +9,10 @@ from repro.core.problem import cell_text
 from repro.models.schedule import LINK_KINDS, Link
 from repro.tools.readers.durations import Calendar
 from repro.tools.readers.numbers import is_blank, parse_number, tidy
+from repro.tools.readers.words import WORDS
 
-# Each row holds FS, SS, FF and SF. The Russian codes are Cyrillic.
-_CODES = (
-    "FS SS FF SF|EA AA EE AE|FD DD FF DF|FC CC FF CF|TI II TT IT|FI II FF IF|EB BB EE BE|LA AA LL AL"
-    "|RC CC RR CR|SB BB FF BS|ОН НН ОО НО|КН НН КК НК|PR_FS PR_SS PR_FF PR_SF"
-    "|FINISHTOSTART STARTTOSTART FINISHTOFINISH STARTTOFINISH"
-)
 _KINDS = {
-    c: kind for row in _CODES.split("|") for c, kind in zip(row.split(), LINK_KINDS, strict=True)
+    c: kind for row in WORDS["link_codes"] for c, kind in zip(row.split(), LINK_KINDS, strict=True)
 }
 _KIND = r"(?:finish|start)[ -]to[ -](?:finish|start)|pr_[fs]{2}|[^\W\d_]{2}"
 _REST = re.compile(
@@ -72,7 +67,7 @@ class LinkParser:
         text = tidy(cell_text(cell).replace("\n", ";"))
         if whole := self._id(text):
             return (Link(whole),)
-        if is_blank(text) or text.lower() in ("0", "_", "[]", "start", "no predecessor"):
+        if is_blank(text) or text.lower() in WORDS["no_links"]:
             return ()
         if re.fullmatch(r"\d+\.\d+", text) and all(map(self._id, text.split("."))):
             raise InputError(

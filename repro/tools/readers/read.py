@@ -30,10 +30,42 @@ def read(
 ) -> Problem:
     """A problem from a CSV file, a workbook or a DataFrame. docs/formats.md has the formats.
 
-    `columns` maps a role to a heading or several, and `ignore` lists headings. `settings`, such as
-    `indirect_cost`, `crashing`, `maximise` or `annual_budget`, override the file's. The problem's
-    `notes` say how the file was understood, and its `warnings` what could change the answer. An
-    `InputError` lists the faults with their rows and columns.
+    Parameters
+    ----------
+    source : str, Path or DataFrame
+    model : {"schedule", "risk", "portfolio", "allocation"}
+    sheet : str, optional
+        Of a workbook; by default the one whose header fits best.
+    encoding : str, optional
+        Of a text file, such as "gbk"; by default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark; by default the numbers show it.
+    columns : mapping, optional
+        From a role to its heading, or to several. Other roles go by heading, and then by content.
+    ignore : sequence of str
+        The headings of columns to leave out.
+    **settings
+        Such as `indirect_cost`, `crashing`, `maximise` or `annual_budget`; they override the file's.
+
+    Returns
+    -------
+    Problem
+        Its `notes` say how the file was understood, and its `warnings` what could change the answer.
+
+    Raises
+    ------
+    InputError
+        With the first ten faults, by row and column.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> tasks = {"Task": ["dig", "pour"], "After": ["", "dig"], "Duration": ["1 week", "2d 4h"]}
+    >>> problem = repro.read(pd.DataFrame(tasks))
+    >>> problem.notes[0]
+    "Columns taken: activity = 'Task'; predecessors = 'After'; duration = 'Duration'."
+    >>> problem.activities[1].options[0].duration
+    2.5
     """
     check_choice("model", model, READERS)
     reader = READERS[model]

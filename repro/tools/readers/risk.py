@@ -9,42 +9,23 @@ from repro.models.risk import Risk, RiskActivity, RiskSchedule, State
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar, time_unit
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.items import take_all
-from repro.tools.readers.links import group_rows, plain_predecessors
+from repro.tools.readers.items import assign_listed, plain_predecessors
+from repro.tools.readers.links import group_rows
 from repro.tools.readers.numbers import is_blank
 from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.schedule_words import ACTIVITY, DURATION, PREDECESSORS
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
+from repro.tools.readers.unmodelled import warn_of_unmodelled
+from repro.tools.readers.words import WORDS
 
-VOCABULARY = Vocabulary(
-    {
-        "activity": ACTIVITY,
-        "predecessors": PREDECESSORS,
-        "duration": DURATION,
-        "labour": "Labor|Labour rate|Labor rate|Labour cost|Labor cost|Daily cost",
-        "risk": "Risk name|Risk ID",
-        "state": "Response|Measure",
-        "probability": "Probability of occurrence|Likelihood|Chance|P",
-        "impact": "I",
-        "price": "Cost|Mitigation cost",
-    },
-    required=(
-        "activity",
-        "predecessors",
-        "duration",
-        "labour",
-        "risk",
-        "probability",
-        "impact",
-        "price",
-    ),
-)
+_HEADINGS = WORDS["headings"]["risk"]
+VOCABULARY = Vocabulary(_HEADINGS, required=tuple(role for role in _HEADINGS if role != "state"))
 SETTINGS = dict.fromkeys(("overhead", "penalty", "due_date"), "number")
+_NO_REGISTER = "risks must belong to scheduled activities, and a register alone is not modelled"
 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
-    column = take_all(table, VOCABULARY)
+    column = assign_listed(table, "predecessors", _NO_REGISTER)
     key, duration = column["activity"], column["duration"]
     assert key and duration
     groups = group_rows(table, key)
@@ -66,7 +47,9 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
         table.fault("a penalty needs the setting due_date")
     units = {"cost": table.unit(column["price"])}
     table.check()
-    return RiskSchedule(activities, **settings, units=units, name=title)
+    problem = RiskSchedule(activities, **settings, units=units, name=title)
+    warn_of_unmodelled(table, problem)
+    return problem
 
 
 def _once(
@@ -126,6 +109,6 @@ def _risks(
 
 def _check(table: Table, row: Row, column: Column | None, owner: str, value: float | None) -> None:
     if column and value is not None:
-        most = 1 if column.taken_as == "probability" else float("inf")
-        for cause in faults_of(check_number, f"{owner}: the {column.taken_as}", value, 0, most):
+        most = 1 if table.roles[column] == "probability" else float("inf")
+        for cause in faults_of(check_number, f"{owner}: the {table.roles[column]}", value, 0, most):
             table.fault(cause, row, column)

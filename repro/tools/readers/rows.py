@@ -1,27 +1,32 @@
 """Columns and rows, and which rows below a header are not the table's."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
-from repro.tools.readers.headings import Heading, normalise
+from repro.tools.readers.headings import Heading
 from repro.tools.readers.sheets import Cell, Sheet
+from repro.tools.readers.words import WORDS, normalise
 
 TEXT_ROLES = ("predecessors", "successors", "activity", "project", "name", "option", "wbs")
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого"}
+_TOTALS = set(map(normalise, WORDS["totals"]))
+_MOST_LISTED = 20
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Column:
+    """It is `named` if the user gave its role, which then stands in its heading."""
+
     index: int
     title: str
     heading: Heading
-    taken_as: str = ""
-    forced: bool = False
-    derived: bool = False
+    named: bool = False
+
+    @property
+    def label(self) -> str:
+        return repr(self.title) if self.title else f"column {self.index + 1}"
 
 
 @dataclass
@@ -52,6 +57,10 @@ class Row:
         )
 
 
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_LISTED]) + (" ..." if len(names) > _MOST_LISTED else "")
+
+
 def fill_merged(sheet: Sheet, rows: Sequence[Row]) -> None:
     """A merged cell holds for all its rows. Only a number holds across: a text may be a title."""
     numbered = {row.number - 1: row.cells for row in rows} if sheet.merged else {}
@@ -65,8 +74,10 @@ def fill_merged(sheet: Sheet, rows: Sequence[Row]) -> None:
 
 
 def is_margin(row: Row, key: Column | None, at_end: bool) -> bool:
-    """A comment; or at the end, a footnote, a total or the indirect cost."""
+    """A comment or a row of dashes; or at the end, a footnote, a total or the indirect cost."""
     first, *others = row.filled
+    if all(map(numbers.is_blank, row.cells)):
+        return True
     if first.startswith(("# ", "//")) or (first[0] == "#" and not others):
         return True
     return at_end and (
@@ -79,15 +90,11 @@ def is_margin(row: Row, key: Column | None, at_end: bool) -> bool:
 
 def second_table(rows: Sequence[Row], columns: Sequence[Column], key: Column | None) -> int:
     """Where another table starts, after a blank row: words stand where numbers should."""
-
-    def is_amount(cell: Cell) -> bool:
-        return numbers.looks_like_number(cell) or bool(re.match(r"[\W_]*\d", str(cell)))
-
     measured = [
         column
         for column in columns
         if (column.heading.role or column.heading.term) not in ("", "ignored", *TEXT_ROLES)
-        and any(is_amount(row[column]) for row in rows[:3])
+        and any(numbers.is_amount(row[column]) for row in rows[:3])
     ]
     ids: set[str] = set()
     start = None
@@ -97,7 +104,7 @@ def second_table(rows: Sequence[Row], columns: Sequence[Column], key: Column | N
             start = n
         if start is None or len(filled := rows[n].filled) == 1:  # it may have a title
             continue
-        is_words = not any(map(is_amount, filled)) and ids.isdisjoint(filled)
+        is_words = not any(map(numbers.is_amount, filled)) and ids.isdisjoint(filled)
         is_sound = not any(isinstance(cell, numbers.Broken) for cell in rows[n].cells)
         if measured and is_words and is_sound:
             is_narrow = not any(row.text(column) for row in rows[n:] for column in measured)

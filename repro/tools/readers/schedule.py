@@ -1,35 +1,29 @@
 """A schedule from an option table, or from a planning tool's export."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from repro.core.checks import check_choice
 from repro.core.errors import InputError
 from repro.models.schedule import Activity, Option, Schedule
-from repro.tools.readers import limits, schedule_remarks
-from repro.tools.readers.crashing import every_step
-from repro.tools.readers.durations import Calendar
-from repro.tools.readers.headings import normalise
-from repro.tools.readers.layouts import add_expected_durations, read_arrows
-from repro.tools.readers.links import (
-    Links,
-    check_cycles,
-    column_links,
-    group_rows,
-    inverted,
-    link_sheet,
-    sheet_links,
-    warn_of_unused_links,
-)
-from repro.tools.readers.numbers import looks_like_number
+from repro.tools.readers import limits
+from repro.tools.readers import schedule_remarks as remarks
+from repro.tools.readers.arrows import read_arrows
+from repro.tools.readers.crashing import Crashing, every_step
+from repro.tools.readers.durations import Calendar, language_of
+from repro.tools.readers.headings import SCHEDULE
+from repro.tools.readers.links import Links, Rows, check_cycles, group_rows, read_links
+from repro.tools.readers.numbers import is_blank
+from repro.tools.readers.options import Options, PackedOptions
 from repro.tools.readers.outline import only_tasks
-from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.schedule_options import OptionColumns
-from repro.tools.readers.schedule_words import QUALITY, SCHEDULE, language_of
+from repro.tools.readers.rows import Column, Row, listed
+from repro.tools.readers.schedule_roles import ScheduleRoles, assign_roles, headed_key
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
+from repro.tools.readers.unmodelled import warn_of_unmodelled
+from repro.tools.readers.unused import warn_of_unused_links
+from repro.tools.readers.words import speaks_of
 
 VOCABULARY = SCHEDULE
 SETTINGS = {
@@ -43,162 +37,68 @@ SETTINGS = {
 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
-    key, name, arrow_links = _activities(table)
-    groups = group_rows(table, key)
-    table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
-    settings = read_settings(table, SETTINGS, given)
-    if None in settings.values():
-        table.check()
-    indirect_cost, crashing = settings.pop("indirect_cost", 0), settings.pop("crashing", None)
-    check_choice("crashing", crashing or "ends", ("ends", "daily"))
-    before = len(table.faults)
-    maximise = _maximised(table, settings.pop("maximise", ()))
-    calendar = Calendar(**settings, language=language_of([c.heading.stem for c in table.columns]))
-    add_expected_durations(table, calendar)
-    columns = OptionColumns(table, calendar, has_choices=len(groups) < len(table.rows))
-    if not columns.names_options:
-        _check_names(table, groups, key, name)
-    if len(table.faults) > before:
-        table.check()
-
-    links = arrow_links or _links(table, groups, calendar, columns.time_unit, name)
-    tasks, bridged = only_tasks(table, groups, {a: links[a] for a in groups}, key, name)
-    activities = [
-        Activity(a, _options(table, columns, a, groups[a]), tuple(found), groups[a][0].text(name))
-        for a, found in tasks.items()
-    ]
-    if columns.crashing:
-        columns.crashing.finish()
-    check_cycles(table, tasks, groups)
-    table.check()
-    warn_of_unused_links(table, links, groups)
-    schedule_remarks.on_table(table, calendar, columns, indirect_cost)
-    schedule_remarks.on_activities(table, activities, [a in maximise for a in columns.amounts])
-    is_daily = crashing == "daily" or (
-        not crashing and columns.crashing and columns.crashing.is_daily
-    )
-    if is_daily:
-        activities = _day_by_day(table, activities, groups, columns)
-    elif not crashing:
-        schedule_remarks.on_two_ends(table, activities, columns)
-    schedule = Schedule(
-        activities,
-        columns.amounts,
-        indirect_cost=indirect_cost,
-        maximise=maximise,
-        units=columns.units,
-        name=title,
-    )
-    if is_daily:
-        schedule_remarks.on_rounding(table, schedule)
-    if bridged:
-        schedule_remarks.on_bridging(table, schedule, bridged)
-    return schedule
-
-
-def _activities(table: Table) -> tuple[Column, Column | None, Links | None]:
-    """The IDs and the names; and the links, if each activity is an arrow between two events."""
-    key, name = _key_columns(table)
-    if key:
+    if key := headed_key(table)[0]:
         _mend_missing_tabs(table, key)
     table.drop_margins(key)
-    has_links = table.with_role("predecessors") or table.with_role("successors")
-    if not has_links and not link_sheet(table) and (found := read_arrows(table, key)):
-        return found[0], name, found[1]
-    if key is None:
-        table.faults.clear()  # under an unknown header, they say little
-        for role in SCHEDULE.required:
-            table.take(role, required=True)
-        raise InputError(*table.faults)
-    return key, name, None
+    settings = read_settings(table, SETTINGS, given)
+    if None in settings.values() or not table.rows:
+        table.check()
+    indirect_cost = settings.pop("indirect_cost", 0)
+    crashing = settings.pop("crashing", None)
+    maximise = settings.pop("maximise", ())
+    check_choice("crashing", crashing or "ends", ("ends", "daily"))
+    calendar = Calendar(**settings, language=language_of(table))
 
+    before = len(table.faults)
+    roles = assign_roles(table, calendar, maximise)
+    layout = Crashing if roles.crashing else PackedOptions if roles.packed else Options
+    options = layout(table, calendar, roles)
+    if roles.arrows:
+        groups, links = read_arrows(table, roles.arrows, roles.key, options.durations)
+    else:
+        groups = group_rows(table, roles.key)
+    table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
+    if not table.column("option"):
+        _check_names(table, groups, roles)
+    if len(table.faults) > before:
+        table.check()
+    if not roles.arrows:
+        links = read_links(table, groups, calendar, options.time_unit, roles.name)
 
-def _check_names(
-    table: Table, groups: dict[str, list[Row]], key: Column, name: Column | None
-) -> None:
-    """A row with a name of its own is no further option of the activity above."""
-    for activity, (first, *others) in groups.items():
-        for row in others:
-            if row.text(name) in ("", first.text(name)):
-                continue
-            if row.text(key):
-                table.fault(f"the ID {activity} was used in row {first.number}", row, name)
-            else:
-                table.fault(f"its ID is missing from {key.title!r}", row, name)
-
-
-def _maximised(table: Table, names: Sequence[str]) -> list[str]:
-    """The objectives to raise. Their columns become objectives, whatever they were."""
-    goals = []
-    for name in names:
-        stem = SCHEDULE.read(name).stem
-        found = [c for c in table.columns if c.forced and normalise(c.heading.role) == stem]
-        found = found or [
-            c
-            for c in table.columns
-            if stem in (c.heading.stem, c.heading.role)
-            or {stem, c.heading.stem} == {"q", "quality"}
-        ]
-        if not found:
-            table.fault(f"there is no column {name!r} to maximise; the header has {table.titles()}")
-            continue
-        role = found[0].heading.role
-        if role in ("duration", "cost") or found[0].taken_as:
-            table.fault(f"{name!r} cannot be maximised", None, found[0])
-        goal = re.sub(r"\s*[(\[].*", "", name).strip().lower()
-        goals.append(goal if role in ("", "ignored") else role)
-        for column in found:
-            column.heading, column.forced = column.heading._replace(role=goals[-1], rank=0), True
-    for role in table.layout.columns:
-        columns = table.with_role(role := role.lower())
-        cells = [str(cell) for column in columns for cell in table.cells(column)]
-        is_negated = any(looks_like_number(cell) and cell.strip().startswith("-") for cell in cells)
-        if QUALITY.search(normalise(role)) and role not in goals and not is_negated:
-            goals.append(role)
-            table.warn(
-                f"{role} was maximised, as by --maximise {role}. To minimise it, call it something "
-                f'else, as in --column "loss={columns[0].title}".'
-            )
-    return goals
-
-
-def _day_by_day(
-    table: Table,
-    activities: list[Activity],
-    groups: dict[str, list[Row]],
-    columns: OptionColumns,
-) -> list[Activity]:
-    step, unit = columns.step
-    crashed, count = [], 0
-    for activity in activities:
-        try:
-            crashed.append(
-                replace(activity, options=tuple(every_step(activity.options, step, unit)))
-            )
-        except InputError as error:
-            table.add_faults(error.problems, groups[activity.id][0])
-        else:
-            count += len(crashed[-1].options)
-            table.check_size(count, limits.MOST_STEPS_IN_ALL, "steps of crashing")
-    table.check()
-    table.notes.append(f"Each activity can be crashed {unit} by {unit} (see --crashing).")
-    return crashed
-
-
-def _key_columns(table: Table) -> tuple[Column | None, Column | None]:
-    """The IDs and the names. "Task" and "Activity" are names when there is an ID beside them."""
-    claims = table.with_role("activity")
-    worded = [
-        c
-        for c in claims
-        if c.heading.stem in ("task", "activity", "vorgang", "tache") and not c.forced
+    tasks, bridged = only_tasks(table, groups, links, roles.key, roles.name)
+    _fill_blanks(table, {a: groups[a][0] for a in tasks if len(groups[a]) == 1}, tasks, options)
+    activities = [
+        Activity(
+            a, _options(table, options, a, groups[a]), tuple(own), groups[a][0].text(roles.name)
+        )
+        for a, own in tasks.items()
     ]
-    if worded and any(c not in worded and c.heading.stem != "unique id" for c in claims):
-        for column in worded:
-            column.heading = column.heading._replace(role="name", rank=99)
-    key = table.take("activity") or table.take("wbs", label="activity")
-    name = table.take("name", label="name" if key else "activity")
-    return (key, name) if key else (name, None)
+    options.finish()
+    check_cycles(table, tasks, groups)
+    table.check()
+    warn_of_unused_links(table, links, roles.key)
+    remarks.on_table(table, calendar, options, indirect_cost)
+    remarks.on_activities(table, activities, [a in roles.maximised for a in options.amounts])
+    is_daily = crashing == "daily" if crashing else options.is_daily
+    if is_daily:
+        activities = _day_by_day(table, activities, groups, options)
+    elif not crashing:
+        remarks.on_two_ends(table, activities, options.step)
+    schedule = Schedule(
+        activities,
+        options.amounts,
+        indirect_cost=indirect_cost,
+        maximise=roles.maximised,
+        units=options.units,
+        name=title,
+    )
+    schedule.assumed_units = () if options.names_unit else ("duration",)
+    if is_daily:
+        remarks.on_rounding(table, schedule)
+    if bridged:
+        remarks.on_bridging(table, schedule, bridged)
+    warn_of_unmodelled(table, schedule)
+    return schedule
 
 
 def _mend_missing_tabs(table: Table, key: Column) -> None:
@@ -213,25 +113,44 @@ def _mend_missing_tabs(table: Table, key: Column) -> None:
             table.notes.append(f"Row {row.number}: the spaces after {number} were taken as a tab.")
 
 
-def _links(
-    table: Table, groups: dict[str, list[Row]], calendar: Calendar, unit: str, name: Column | None
-) -> Links:
-    if (links := sheet_links(table, list(groups), calendar)) is not None:
-        return links
-    if table.with_role("successors") and not table.with_role("predecessors"):
-        return inverted(column_links(table, "successors", groups, calendar, unit, name))
-    if len(groups) > 1 and not table.with_role("predecessors"):
-        table.missing("predecessors")
-    return column_links(table, "predecessors", groups, calendar, unit, name)
+def _check_names(table: Table, groups: Rows, roles: ScheduleRoles) -> None:
+    """A row with a name of its own is no further option of the activity above."""
+    for activity, (first, *others) in groups.items():
+        for row in others:
+            if row.text(roles.name) in ("", first.text(roles.name)):
+                continue
+            if row.text(roles.key):
+                table.fault(f"the ID {activity} was used in row {first.number}", row, roles.name)
+            else:
+                table.fault(f"its ID is missing from {roles.key.label}", row, roles.name)
 
 
-def _options(
-    table: Table, columns: OptionColumns, activity: str, rows: list[Row]
-) -> tuple[Option, ...]:
+def _fill_blanks(table: Table, rows: dict[str, Row], links: Links, options: Options) -> None:
+    """In an activity's only row, a blank duration may be a milestone's, and a blank amount is 0."""
+    followed = {link.predecessor for own in links.values() for link in own}
+    milestones = []
+    zeros: dict[Column, list[str]] = {}
+    for activity, row in rows.items():
+        if all(is_blank(row[column]) for column in options.durations):
+            name = row.text(table.column("name")) or activity
+            is_meant = row.text(options.durations[0]) or speaks_of(name, "last_event")
+            if activity in followed or (links[activity] and is_meant):
+                milestones.append(activity)
+                options.set_no_time(row)
+        for column in options.blank_amounts(row):
+            zeros.setdefault(column, []).append(activity)
+            row[column] = 0.0
+    if milestones:
+        table.warn(f"without a duration, and so taken as milestones: {listed(milestones)}.")
+    for column, activities in zeros.items():
+        table.warn(f"blanks in {column.label} were taken as 0, for {listed(activities)}.")
+
+
+def _options(table: Table, layout: Options, activity: str, rows: list[Row]) -> tuple[Option, ...]:
     options: dict[str, Option] = {}
     before = len(table.faults)
     for row in rows:
-        for option in columns.read(row, len(options)):
+        for option in layout.read(row, len(options)):
             if option.name in options:
                 table.fault(f"activity {activity} has option {option.name} already", row)
             options[option.name] = option
@@ -239,3 +158,23 @@ def _options(
     if not options and len(table.faults) == before:
         table.fault(f"activity {activity} has no option", rows[0])
     return tuple(options.values())
+
+
+def _day_by_day(
+    table: Table, activities: list[Activity], groups: Rows, options: Options
+) -> list[Activity]:
+    crashed = []
+    count = 0
+    for activity in activities:
+        try:
+            steps = tuple(every_step(activity.options, options.step, options.unit))
+        except InputError as error:
+            table.add_faults(error.problems, groups[activity.id][0])
+            continue
+        crashed.append(replace(activity, options=steps))
+        count += len(steps)
+        table.check_size(count, limits.MOST_STEPS_IN_ALL, "steps of crashing")
+    table.check()
+    unit = options.unit
+    table.notes.append(f"Each activity can be crashed {unit} by {unit} (see --crashing).")
+    return crashed

@@ -9,23 +9,22 @@ import numpy as np
 from repro.core.errors import InputError
 from repro.core.scaling import is_whole
 from repro.models.schedule import Activity, Schedule
+from repro.tools.readers.crashing import Crashing
 from repro.tools.readers.durations import Calendar
 from repro.tools.readers.links import Links
-from repro.tools.readers.numbers import looks_like_number
-from repro.tools.readers.schedule_options import OptionColumns
-from repro.tools.readers.schedule_words import QUALITY
+from repro.tools.readers.numbers import is_amount, looks_like_number
+from repro.tools.readers.options import Options
 from repro.tools.readers.table import Table
+from repro.tools.readers.unmodelled import first_duration
+from repro.tools.readers.words import speaks_of
 
 _MOST_DOMINATED = 10
 
 
-def on_table(
-    table: Table, calendar: Calendar, columns: OptionColumns, indirect_cost: float
-) -> None:
-    durations = {
-        cell for c in table.columns if c.taken_as.endswith("duration") for cell in table.cells(c)
-    }
-    unit = columns.time_unit
+def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: float) -> None:
+    columns = [column for column, role in table.roles.items() if role.endswith("duration")]
+    durations = {cell for column in columns for cell in table.cells(column)}
+    unit = options.time_unit
     if unit != "day" or any(
         not looks_like_number(c) and re.search(r"\d", str(c)) for c in durations
     ):
@@ -33,14 +32,25 @@ def on_table(
             f"Times are in working days of {calendar.hours_per_day:g} hours, {calendar.days_per_week:g} "
             f"to a week and {calendar.days_per_month:g} to a month."
         )
-    if columns.crashing and unit in ("week", "month") and calendar.days(1, unit=unit) != 1:
+    if (
+        isinstance(options, Crashing)
+        and unit in ("week", "month")
+        and calendar.days(1, unit=unit) != 1
+    ):
         table.warn(
             f"the table is in {unit}s, but results, --deadline and --indirect-cost are in working "
             f"days, {calendar.days(1, unit=unit):g} to a {unit}. --days-per-{unit} 1 keeps them in {unit}s."
         )
-    if any(column.heading.stem in ("start", "finish") for column in table.columns):
+    packed = table.column("three estimates")
+    if packed:
+        table.warn(
+            f"each cell of {packed.label} was taken as three estimates of a duration. If it is a "
+            f'duration, a cost and CO2, give --column "options={packed.title}".'
+        )
+    if packed or table.column("likely"):
         table.notes.append(
-            "Dates, calendars and progress are not used, so the exported dates may differ."
+            "Each duration is (optimistic + 4 × most likely + pessimistic) / 6. The longest path of "
+            "these means can be shorter than the project's mean duration."
         )
     for row in () if indirect_cost else (*table.above, *table.margins):
         if re.search(r"(?i)(?:indirect|overhead).*[1-9]", " ".join(row.filled)):
@@ -49,12 +59,8 @@ def on_table(
             )
     for column in table.columns:
         stem = column.heading.stem
-        is_free = not column.taken_as and not column.forced
-        if (
-            is_free
-            and QUALITY.search(stem)
-            and any(re.match(r"\W*\d", str(c)) for c in table.cells(column))
-        ):
+        is_free = column not in table.roles and not column.named
+        if is_free and speaks_of(stem, "quality") and any(map(is_amount, table.cells(column))):
             table.warn(
                 f'{stem} was not used. Give --maximise "{stem}" to raise its sum, or leave its column '
                 "out with --ignore."
@@ -93,10 +99,10 @@ def _dominated(activity: Activity, is_maximised: list[bool]) -> str:
     return ""
 
 
-def on_two_ends(table: Table, activities: list[Activity], columns: OptionColumns) -> None:
+def on_two_ends(table: Table, activities: list[Activity], step: float) -> None:
     pairs = [activity.options for activity in activities if len(activity.options) == 2]
     names = {option.name.lower().removesuffix("ed") for pair in pairs for option in pair}
-    has_between = any(abs(a.duration - b.duration) > columns.step[0] for a, b in pairs)
+    has_between = any(abs(a.duration - b.duration) > step for a, b in pairs)
     if names == {"normal", "crash"} and has_between:
         table.warn(
             "normal and crash were taken as two options, with nothing between. Textbooks usually "
@@ -118,11 +124,8 @@ def on_bridging(table: Table, schedule: Schedule, bridged: Links) -> None:
     """Practitioners report that MS Project, since 2013, links across an inactive task."""
     with suppress(InputError):  # bridging may close a cycle, which no tool would have done
         linked = [replace(a, links=tuple(bridged[a.id])) for a in schedule.activities]
-        first = np.zeros((1, len(linked)), np.int64)
-        cut, kept = (
-            problem.to_objectives(problem.evaluate(first)[0])["duration"][0]
-            for problem in (schedule, Schedule(linked, schedule.amounts))
-        )
+        cut = first_duration(schedule)
+        kept = first_duration(Schedule(linked, schedule.amounts))
         if cut != kept or any(len(activity.options) > 1 for activity in linked):
             table.warn(
                 "the links of inactive tasks were dropped. MS Project may bridge them, which with "

@@ -8,25 +8,22 @@ from typing import Any
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
-from repro.tools.readers.headings import Vocabulary, normalise
+from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.rows import Row
 from repro.tools.readers.sheets import Cell
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import WORDS, normalise
 
 Kinds = Mapping[str, str]
 """For each setting: "count", "number", "numbers" (one, or one a year), "word", "words" or
 "names" (a cell each)."""
-_SPELLINGS = {
-    "indirect_cost": "Indirect costs|Indirect cost per day|Indirect cost/day|Daily indirect cost",
-    "maximise": "Maximize",
-}
 
 
 def read_settings(
     table: Table, kinds: Kinds, given: Mapping[str, Any], required: tuple[str, ...] = ()
 ) -> dict[str, Any]:
     """The file's settings, overridden by those `given`."""
-    vocabulary = Vocabulary({name: _SPELLINGS.get(name, "") for name in kinds}, ())
+    vocabulary = Vocabulary({name: WORDS["headings"]["settings"].get(name, []) for name in kinds})
     places = [(table.sheet.place, row, False) for row in (*table.above, *table.margins)]
     for sheet in table.other_sheets:
         if normalise(sheet.title) in ("settings", "parameters"):

@@ -30,6 +30,10 @@ _OTHER_FORMATS = {
     rb"MPX[,;]": ("an MPX file", _FROM_PROJECT),
     rb"<\?xml|<[Pp]roject\b": ("an XML file", "export the tasks as .xlsx or .csv"),
     rb"(?i)<!doctype html|<html|<table": ("a web page", _AS_TABLE),
+    rb"(?:\*{10}|jobs +\(incl).*(?:PRECEDENCE RELATIONS|supersource)": (
+        "in the format of PSPLIB and MMLIB",
+        "list its modes in a table, without the resource limits, which are not modelled",
+    ),
     rb"%PDF": ("a PDF file", _AS_TABLE),
     rb'\[?\s*\{\s*"': ("a JSON file", _AS_TABLE),
 }
@@ -51,7 +55,11 @@ class Sheet:
 
 
 def load(
-    source: Source, score: Callable[[list[Any]], int], encoding: str | None, notes: list[str]
+    source: Source,
+    score: Callable[[list[Any]], int],
+    notes: list[str],
+    encoding: str | None,
+    code_page: str | None,
 ) -> list[Sheet]:
     """`score` says how much a row looks like the header, which decides a text file's separator."""
     if isinstance(source, pd.DataFrame):
@@ -72,7 +80,7 @@ def load(
             _sheet(f"{path}, sheet {title!r}", title, enumerate(grid.cells, 1), merged=grid.merged)
             for title, grid in workbooks.grids(data, str(path), notes).items()
         ]
-    decoded = text.decode(data, str(path), encoding, notes)
+    decoded = text.decode(data, str(path), notes, encoding, code_page)
     limits.check_cells(sum(map(decoded.count, ",;\t|\n")), str(path))
     rows, separator = text.split(decoded, str(path), score)
     return [_sheet(str(path), "", rows, separator)]

@@ -2,25 +2,24 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, TypeVar
 
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
-from repro.tools.readers.header import best_row, read_titles, take_units
-from repro.tools.readers.headings import Heading, Vocabulary, normalise
+from repro.tools.readers.header import best_row, read_titles, with_units
+from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.rows import TEXT_ROLES, Column, Row, fill_merged, is_margin, second_table
 from repro.tools.readers.sheets import Cell, Sheet, Source, load
-from repro.tools.readers.text import HEADER_SEARCH
+from repro.tools.readers.text import HEADER_SEARCH, WARNING
+from repro.tools.readers.words import WORDS, normalise
 
 Result = TypeVar("Result")
-WARNING = "Warning: "
 _MOST_FAULTS = 10
-_YES = "yes y true 1 x ja j oui si sim wahr vrai verdadero да"
-_NO = "no n false 0 nein non nao nee nej falsch faux falso нет"
-FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_SAMPLE = 500
+FLAGS = {normalise(word): answer == "yes" for answer in ("yes", "no") for word in WORDS[answer]}
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,8 @@ class Layout:
     decimal: str | None = None
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     ignore: Sequence[str] = ()
+    code_page: str | None = None
+    """The encoding of a file that turns out not to be Unicode."""
 
 
 def open_table(
@@ -49,7 +50,7 @@ def open_table(
         return vocabulary.score(row) + 3 * len(named.intersection(normalise(str(c)) for c in row))
 
     notes: list[str] = []
-    sheets = load(source, score, layout.encoding, notes)
+    sheets = load(source, score, notes, layout.encoding, layout.code_page)
     choices = [s for s in sheets if s.rows and (layout.sheet or s.title).lower() == s.title.lower()]
     if not choices:
         titles = ", ".join(repr(sheet.title) for sheet in sheets if sheet.title)
@@ -80,14 +81,21 @@ def open_table(
 
 
 class Table:
+    """Its columns never change. `roles` is empty until an `Assignment` has decided them all."""
+
     def __init__(
         self, sheet: Sheet, header: int, vocabulary: Vocabulary, layout: Layout, notes: list[str]
     ) -> None:
-        self.sheet, self.layout, self.notes = sheet, layout, notes
+        self.sheet = sheet
+        self.vocabulary = vocabulary
+        self.layout = layout
+        self.notes = notes
+        self.roles: Mapping[Column, str] = {}
+        self.warned: set[Column] = set()
         self.other_sheets: list[Sheet] = []
         self.margins: list[Row] = []
         self.faults: list[str] = []
-        self._decimals: dict[int, str | None] = {}
+        self._decimals: dict[Column, str | None] = {}
         titles, first, last = read_titles(sheet, header, vocabulary)
         self.header_row = sheet.rows[last][0]
         self.above = [Row(*row) for row in sheet.rows[:first]]
@@ -95,64 +103,58 @@ class Table:
         repeated = [cells for _, cells in sheet.rows[first : last + 1]]
         self.rows = [Row(*row) for row in sheet.rows[last + 1 :] if row[1] not in repeated]
         fill_merged(sheet, self.rows)
-        if len(self.rows) > 1 and take_units(self.columns, self.rows[0], self.rows[1], vocabulary):
+        if len(self.rows) > 1 and (measured := with_units(self.columns, self.rows, vocabulary)):
+            self.columns = measured
             self.notes.append(f"Row {self.rows.pop(0).number} was taken as the columns' units.")
-        self._apply_overrides()
-
-    def _apply_overrides(self) -> None:
-        for role, titles in [*self.layout.columns.items(), ("ignored", self.layout.ignore)]:
-            for rank, title in enumerate(titles):
-                matches = [c for c in self.columns if normalise(c.title) == normalise(title)]
-                if not matches:
-                    self.fault(f"no column is called {title!r}; the header has {self.titles()}")
-                for column in matches:
-                    column.heading = column.heading._replace(role=role.lower(), rank=rank)
-                    if len(titles) == 1 or role == "ignored":
-                        column.heading = column.heading._replace(option="")
-                    column.forced = True
+        for role, named in [*layout.columns.items(), ("ignored", layout.ignore)]:
+            self._name(role.lower(), named)
         self.check()
 
-    def with_role(self, role: str) -> list[Column]:
-        return [column for column in self.columns if column.heading.role == role]
+    def _name(self, role: str, titles: Sequence[str]) -> None:
+        for rank, title in enumerate(titles):
+            matches = [c for c in self.columns if normalise(c.title) == normalise(title)]
+            if not matches:
+                self.fault(f"no column is called {title!r}; the header has {self.titles()}")
+            for column in matches:
+                option = column.heading.option if len(titles) > 1 and role != "ignored" else ""
+                heading = column.heading._replace(role=role, rank=rank, option=option)
+                self.columns[column.index] = replace(column, heading=heading, named=True)
 
     def ranked(self, role: str) -> list[Column]:
-        return sorted(self.with_role(role), key=_claim)
+        """The columns whose headings name a role, the best first."""
+        return sorted((c for c in self.columns if c.heading.role == role), key=_claim)
 
-    def take(self, role: str, required: bool = False, label: str = "") -> Column | None:
-        """The column that has the best claim to a role."""
-        claims = self.ranked(role)
-        if not claims:
-            if required:
-                self.missing(role)
-            return None
-        best, *others = claims
-        if others and others[0].forced and others[0].title != best.title:
-            self.fault(f"{role} takes one column here, not {best.title!r} and {others[0].title!r}")
-        elif (
-            others
-            and others[0].heading == best.heading
-            and self.cells(others[0]) != self.cells(best)
-        ):
-            self.fault(f"two columns are called {best.title!r}; rename or remove one")
-        best.taken_as = label or role
-        return best
+    def best(self, claims: Sequence[Column]) -> Column | None:
+        """The first of some ranked columns. It is a fault if the second has as good a claim."""
+        if len(claims) > 1:
+            best, other = claims[:2]
+            if other.named and other.title != best.title:
+                role = best.heading.role
+                self.fault(f"{role} takes one column here, not {best.label} and {other.label}")
+            elif other.heading == best.heading and self.cells(other) != self.cells(best):
+                self.fault(f"two columns are called {best.label}; rename or remove one")
+        return next(iter(claims), None)
 
-    def missing(self, role: str) -> None:
-        self.fault(
-            f"no column for {role}: row {self.header_row} has {self.titles()}; "
-            f"name it with --column {role}=HEADING"
-        )
+    def column(self, role: str) -> Column | None:
+        """The one that was given a role."""
+        return next((column for column, own in self.roles.items() if own == role), None)
 
     def cells(self, column: Column) -> list[Cell]:
         return [row[column] for row in self.rows]
 
-    def add_column(self, role: str, cells: Iterable[Cell], unit: str = "") -> Column:
-        """A column that is worked out from others. The account leaves it out."""
-        column = Column(len(self.columns), role, Heading(role, unit=unit), derived=True)
-        self.columns.append(column)
-        for row, cell in zip(self.rows, cells, strict=True):
-            row[column] = cell
-        return column
+    def filled(self, column: Column) -> list[Cell]:
+        return [cell for cell in self.cells(column) if not numbers.is_blank(cell)]
+
+    def mostly(self, column: Column, holds: Callable[[Cell], bool]) -> bool:
+        """Whether something holds for most of a column's first filled cells."""
+        filled = (row[column] for row in self.rows if not numbers.is_blank(row[column]))
+        sample = list(islice(filled, _SAMPLE))
+        return 2 * sum(map(holds, sample)) > len(sample)
+
+    def is_counter(self, column: Column) -> bool:
+        """Whether it numbers the rows, of which there are too many for that to be chance."""
+        is_in_step = all(row.text(column) == str(n) for n, row in enumerate(self.rows, 1))
+        return is_in_step and len(self.rows) > 3
 
     def drop_margins(self, key: Column | None) -> None:
         """Remove comments, totals, footnotes and a second table; refuse rows that spill over."""
@@ -180,12 +182,12 @@ class Table:
         if self.layout.decimal:
             return self.layout.decimal
         if column is None:
-            numeric = [c for c in self.columns if c.taken_as and c.taken_as not in TEXT_ROLES]
+            numeric = [c for c, role in self.roles.items() if role not in ("", *TEXT_ROLES)]
             marks = numbers.decimal_marks(cell for c in numeric for cell in self._texts(c))
             return marks.pop() if len(marks) == 1 else None
-        if column.index not in self._decimals:
-            self._decimals[column.index] = self._infer_decimal(column)
-        return self._decimals[column.index]
+        if column not in self._decimals:
+            self._decimals[column] = self._infer_decimal(column)
+        return self._decimals[column]
 
     def _texts(self, column: Column) -> list[str]:
         return [cell for cell in self.cells(column) if isinstance(cell, str)]
@@ -271,11 +273,7 @@ class Table:
 
     def _place(self, row: Row | None, column: Column | None) -> str:
         place = self.sheet.place + (f", row {row.number}" if row else "")
-        if column:
-            place += (
-                f", column {column.title!r}" if column.title else f", column {column.index + 1}"
-            )
-        return place
+        return f"{place}, column {column.label.removeprefix('column ')}" if column else place
 
     def warn(self, doubt: str) -> None:
         """A note that could change the answer."""
@@ -287,17 +285,22 @@ class Table:
 
     def check(self) -> None:
         """Raise all the faults so far, at once."""
+        if self.faults or self._broken_cells():
+            raise self.refusal()
+
+    def refusal(self) -> InputError:
         faults = list(dict.fromkeys(self._broken_cells() or self.faults))
         if len(faults) > _MOST_FAULTS:
             faults[_MOST_FAULTS:] = [f"... and {len(faults) - _MOST_FAULTS:,} more"]
-        if faults:
-            self.faults[:] = faults
-            raise InputError(*faults)
+        self.faults[:] = faults
+        return InputError(*faults)
 
     def _broken_cells(self) -> list[str]:
         """They come before all other faults, most of which they cause."""
         # A slope is often #DIV/0! where nothing can be saved; it is a fault where it is read.
-        needed = [c for c in self.columns if c.taken_as not in ("", "name", "cost_per_day")]
+        needed = [
+            c for c in self.columns if self.roles.get(c, "") not in ("", "name", "cost_per_day")
+        ]
         return [
             f"{self._place(row, column)}: {row[column]}"
             for row in (() if self.sheet.separator else self.rows)
@@ -314,25 +317,22 @@ class Table:
         """Which columns were taken as what, which were ignored, and then the other notes."""
         roles: dict[str, list[str]] = {}
         for column in self.columns:
-            if not column.derived and (column.title or any(map(cell_text, self.cells(column)))):
-                title = repr(column.title) if column.title else f"column {column.index + 1}"
-                roles.setdefault(column.taken_as, []).append(title)
+            if column.title or any(map(cell_text, self.cells(column))):
+                roles.setdefault(self.roles.get(column, ""), []).append(column.label)
         ignored = roles.pop("", [])
         taken = "; ".join(
             f"{role} = {', '.join(dict.fromkeys(titles))}" for role, titles in roles.items()
         )
-        lines = [
-            f"Columns taken: {taken}.",
-            *([f"Columns ignored: {', '.join(ignored)}."] if ignored else []),
-        ]
+        lines = [f"Columns taken: {taken}."]
+        lines += [f"Columns ignored: {', '.join(ignored)}."] if ignored else []
         lines += [f"Row {r.number} ({r.filled[0][:40]!r}) was skipped." for r in self.margins]
         return (*lines, *dict.fromkeys(self.notes))
 
     def titles(self) -> str:
-        return ", ".join(repr(c.title[:30]) for c in self.columns[:20] if c.title and not c.derived)
+        return ", ".join(repr(c.title[:30]) for c in self.columns[:20] if c.title)
 
 
 def _claim(column: Column) -> tuple[bool, bool, bool, int]:
     # Beside Primavera's "Predecessor Details", the plain column lacks the types and lags.
     heading = column.heading
-    return not column.forced, bool(heading.option), "details" not in heading.stem, heading.rank
+    return not column.named, bool(heading.option), "details" not in heading.stem, heading.rank

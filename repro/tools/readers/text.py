@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import chain
 
@@ -36,14 +37,17 @@ _ALPHABETS = (
     ("cp1252", "áðéíóúýþæö"),
 )
 _SEPARATORS = ",;\t|"
+WARNING = "Warning: "
 HEADER_SEARCH = 200
 """Rows among which the header is looked for."""
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 
 
-def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    """By the given encoding, a byte-order mark, UTF-8, or the likeliest code page, in that order."""
+def decode(
+    data: bytes, name: str, notes: list[str], encoding: str | None, code_page: str | None
+) -> str:
+    """By the given encoding, a byte-order mark, UTF-8, the given code page, or the likeliest."""
     encoding = encoding or next((e for mark, e in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and data[:2000].count(0) > len(data[:2000]) // 5:
         encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
@@ -54,11 +58,17 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{name}: the file is not valid {encoding}: {error}") from None
+        if code_page:
+            return decode(data, name, notes, code_page, None)
         text, encoding = _guess(data)
         example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
+        # Lone accents that Western and Central European code pages share leave little doubt.
+        is_safe = text == data.decode("cp1250", "replace") == data.decode("cp1252", "replace")
+        is_safe &= not re.search(rb"[\x80-\xff]{2}", data)
         notes.append(
-            f"The file is not plain UTF-8, and its code page is in doubt. It was read as {encoding}, "
-            f"which gives {example[0] if example else ''!r} (see --encoding)."
+            f"{'The' if is_safe else WARNING + 'the'} file is not plain UTF-8, and its code page is "
+            f"in doubt. It was read as {encoding}, which gives {example[0] if example else ''!r} "
+            "(see --encoding)."
         )
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
@@ -98,6 +108,8 @@ def _code_page(data: bytes) -> str:
 
     telling = b"\n".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:200_000]))
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    if best and best.encoding == "cp949" and re.search("[\u4e00-\u9fff]", str(best)):
+        return "gb18030"  # Korean has few Chinese characters, but Chinese read as Korean has many
     return best.encoding if best else "cp1252"
 
 
@@ -110,14 +122,17 @@ def split(text: str, name: str, score: Callable[[list[str]], int]) -> tuple[Numb
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     top = [line[:100_000] for line in lines[:HEADER_SEARCH]]
 
-    def merit(choice: tuple[str, int]) -> tuple[int, bool, int]:
-        separator, n = choice
-        cells = _line(top[n], separator)
-        fit = score(cells) * (len(cells) > 1)
-        return fit, not fit and len(cells) > 2, -n
+    separators = declared[1] if declared else _SEPARATORS
+    cells = {(s, n): _line(line, s) for s in separators for n, line in enumerate(top)}
+    widths = Counter((s, len(row)) for (s, _), row in cells.items() if len(row) > 1)
 
-    choices = [(s, n) for s in (declared[1] if declared else _SEPARATORS) for n in range(len(top))]
-    separator, header = max(choices, key=merit)
+    def merit(choice: tuple[str, int]) -> tuple[int, int, int]:
+        """Where hardly a heading is known, the header is as wide as most rows."""
+        row = cells[choice]
+        fit = score(row) * (len(row) > 1)
+        return (fit, 0, -choice[1]) if fit > 1 else (0, widths[choice[0], len(row)], -choice[1])
+
+    separator, header = max(cells, key=merit)
     if header and sum(line.count('"') for line in lines[header : header + 1]) % 2:
         header -= lines[header - 1].count('"') % 2  # a heading with a line break inside
     above = [(n + 1, _line(top[n], separator)) for n in range(header)]

@@ -3,37 +3,27 @@
 import re
 
 from repro.tools.readers import numbers
-from repro.tools.readers.headings import normalise
+from repro.tools.readers.headings import GOALS
+from repro.tools.readers.links import Citations, Links
+from repro.tools.readers.network import is_spare
 from repro.tools.readers.rows import Column
-from repro.tools.readers.schedule_words import DATES, USUAL_GOALS
 from repro.tools.readers.table import Table
+from repro.tools.readers.words import WORDS, speaks_of
 
-_TELLING = re.compile(
-    r"crash|\b(?:costs?|prices?|durations?|dur|time|days|weeks|slope|reduction|lag|lead|relation\w*"
-    r"|link type|dependency type|penalty|overhead)\b"
-)
 # An amount other than 0, perhaps after a currency's code; a link type; or a no.
 _MATTERS = re.compile(r"\W*(?:[A-Z][A-Za-z]{0,2}\W*)?[0.,]*[1-9]|(?i:SS|FF|SF|no|false)$")
-_PROGRESS = re.compile(r"\b(?:actual|baseline|bl|remain\w*|variance|slack|float|complete|earned)\b")
-_SPARE = re.compile(r"(?:Duration|Cost|Number|Text|Predecessors|Successors)\d+")
-_OF_EXPORTS = ("task name", "outline level", "unique id", "task mode", "resource names", "finish")
 
 
-def is_spare(column: Column) -> bool:
-    """Whether it is named as MS Project's spare fields are."""
-    return bool(_SPARE.fullmatch(column.title)) and not column.forced
-
-
-def unused_columns(table: Table) -> list[Column]:
+def _unused(table: Table) -> list[Column]:
     """Without those that the user ignored, and those of an export that nobody means as input."""
-    is_export = any(column.heading.stem in _OF_EXPORTS for column in table.columns)
+    is_export = any(column.heading.stem in WORDS["of_exports"] for column in table.columns)
     return [
         column
         for column in table.columns
-        if not (column.taken_as or column.forced or column.derived)
+        if not (column in table.roles or column.named or column in table.warned)
         and not (is_export and is_spare(column))
         and not (column.heading.role == "ignored" and not _is_dropped_price(column))
-        and not (DATES.search(column.heading.stem) or _PROGRESS.search(column.heading.stem))
+        and not speaks_of(column.heading.stem, "timetable", "progress")
     ]
 
 
@@ -41,8 +31,34 @@ def _is_dropped_price(column: Column) -> bool:
     return column.heading.term == "cost_per_day" or "indirect" in column.heading.stem
 
 
-def warn_of(table: Table, column: Column, holds: str, role: str = "ROLE") -> None:
-    column.forced = True  # one warning is enough
+def warn_of_unused_links(table: Table, links: Links, key: Column) -> None:
+    """Of each column that names other activities than those which the links join."""
+    ids = Citations(table, key)
+    row_of = {activity: rows[0].number for activity, rows in ids.groups.items()}
+    joined = {
+        frozenset((row_of.get(activity), row_of.get(link.predecessor)))
+        for activity, own in links.items()
+        for link in own
+    }
+    for column in _unused(table):
+        heading = column.heading
+        is_zeros = {row.text(column) for row in table.rows} <= {"", "0"}
+        if heading.role not in ("", "predecessors", "successors") or heading.term or is_zeros:
+            continue
+        is_named = bool(re.search("pred|prec|succ|depend", heading.stem) or heading.role)
+        cited = ids.of(column, whole=True)
+        is_new = any(a != b and frozenset((a, b)) not in joined for a, b in cited.pairs)
+        # A column full of small numbers is a count, though each may be an ID too.
+        is_count = cited.is_numbers and not any(
+            numbers.is_blank(r[0][column]) for r in ids.groups.values()
+        )
+        is_other = is_count or speaks_of(column.title, "cost", "duration", "resources")
+        if is_new and (is_named or (not is_other and cited.share >= 0.8)):
+            _warn_of(table, column, "holds activity IDs", heading.role or "predecessors")
+
+
+def _warn_of(table: Table, column: Column, holds: str, role: str = "ROLE") -> None:
+    table.warned.add(column)  # one warning is enough
     if column.title:
         advice = f'Give --column "{role}={column.title}" to use it, or --ignore "{column.title}"'
         table.warn(f"the column {column.title!r} {holds}, and was not used. {advice}.")
@@ -66,16 +82,14 @@ def _warn_of_shares(table: Table, column: Column) -> None:
 
 
 def warn_of_columns(table: Table) -> None:
-    for column in table.columns:
-        if column.taken_as in ("probability", "impact", "rate"):
+    for column, role in table.roles.items():
+        if role in ("probability", "impact", "rate"):
             _warn_of_shares(table, column)
-    taken = [table.cells(column) for column in table.columns if column.taken_as]
-    for column in unused_columns(table):
+    taken = [table.cells(column) for column, role in table.roles.items() if role]
+    for column in _unused(table):
         cells, heading = table.cells(column), column.heading
-        is_telling = (
-            heading.term or heading.role in USUAL_GOALS or _TELLING.search(normalise(column.title))
-        )
+        is_telling = heading.term or heading.role in GOALS or speaks_of(column.title, "telling")
         if any(isinstance(cell, numbers.Broken) for cell in cells) and not heading.role:
-            warn_of(table, column, "has errors, or formulas without values")
+            _warn_of(table, column, "has errors, or formulas without values")
         elif is_telling and cells not in taken and any(_MATTERS.match(str(c)) for c in cells):
-            warn_of(table, column, "may bear on the result")
+            _warn_of(table, column, "may bear on the result")

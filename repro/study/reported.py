@@ -1,4 +1,4 @@
-"""The objective values that a table claims, each as precise as it was printed."""
+"""The objective values that a table reports, each as precise as it was printed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from repro.core.plan_cells import is_empty, last_digit
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
+class ReportedValues:
     """A row for each plan and a column for each objective, in the user's units and signs."""
 
     cells: pd.DataFrame
@@ -23,7 +23,7 @@ class Claims:
     @classmethod
     def of(
         cls, table: pd.DataFrame, names: list[str], tolerance: Mapping[str, float], relative: float
-    ) -> "Claims":
+    ) -> "ReportedValues":
         cells = table.reindex(columns=names)
         numbers = np.column_stack(
             [pd.to_numeric(cells[name], errors="coerce").astype(float) for name in names]
@@ -31,24 +31,22 @@ class Claims:
         numbers[np.isinf(numbers)] = np.nan
         slack = np.empty_like(numbers)
         for column, name in enumerate(names):
-            if name in tolerance:
-                slack[:, column] = tolerance[name]
-            else:
-                slack[:, column] = _last_digits(table, name, cells[name], numbers[:, column]) / 2
-        return cls(cells, numbers, np.maximum(slack + 1e-9, relative * np.abs(numbers)))
+            digits = _last_digits(table, name, cells[name], numbers[:, column])
+            slack[:, column] = tolerance.get(name, digits / 2)
+        # What is added allows only for the rounding of floating-point arithmetic.
+        slack += 1e-9 + 2 * np.spacing(np.abs(numbers))
+        return cls(cells, numbers, np.maximum(slack, relative * np.abs(numbers)))
 
     def check(self, row: int, true: Array) -> tuple[str, list[str]]:
-        """Whether a plan's claims are "right" or "wrong" ("" without any), and the wrong ones."""
-        verdict, faults = "", []
+        """Whether a plan's values are "right" or "wrong" ("" without any), and the wrong ones."""
+        faults = []
         for column, name in enumerate(self.cells):
-            given, claim = self.cells.iat[row, column], self.numbers[row, column]
-            if is_empty(given):
-                continue
-            if not abs(claim - true[column]) <= self.slack[row, column]:
-                shown = given if isinstance(given, str) else f"{claim:,.12g}"
+            given, number = self.cells.iat[row, column], self.numbers[row, column]
+            if not is_empty(given) and not abs(number - true[column]) <= self.slack[row, column]:
+                shown = given if isinstance(given, str) else f"{number:,.12g}"
                 faults.append(f"{name} is {true[column]:,.12g}, not {shown}")
-            verdict = "wrong" if faults else "right"
-        return verdict, faults
+        is_blank = all(map(is_empty, self.cells.iloc[row]))
+        return "wrong" if faults else "" if is_blank else "right", faults
 
     def lacking(self, row: int) -> list[str]:
         return self.cells.columns[np.isnan(self.numbers[row])].tolist()
@@ -58,9 +56,13 @@ def _last_digits(table: pd.DataFrame, name: str, cells: pd.Series, numbers: Arra
     """`read_plans` leaves in `attrs` what a number forgets of how it was printed."""
     multiple = table.attrs.get("printed in", {}).get(name, 1)
     recorded = table.attrs.get("last digit", {}).get(name, {})
+    # A table that has lost its row numbers can only go by the coarsest print of each value.
+    by_value = dict(sorted(recorded.values()))
     worth = []
-    for cell, number in zip(cells, np.nan_to_num(numbers).tolist(), strict=True):
-        printed = last_digit(cell, number) if isinstance(cell, str) else recorded.get(number)
+    for row, cell, number in zip(table.index, cells, np.nan_to_num(numbers).tolist(), strict=True):
+        value, digit = recorded.get(row, (None, None))
+        printed = digit if value == number and table.index.name == "row" else by_value.get(number)
+        printed = last_digit(cell, number) if isinstance(cell, str) else printed
         shortest = np.format_float_positional(round(number / multiple, 9), trim="-")
         worth.append(printed or multiple / 10 ** len(shortest.partition(".")[2]))
     return np.array(worth)
