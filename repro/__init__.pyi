@@ -67,6 +67,7 @@ from .study.compare import Study as Study
 from .study.compare import compare as compare
 from .study.picks import Picks as Picks
 from .study.picks import pick as pick
+from .study.score import score as score
 from .study.solve import solve as solve
 from .tools.planner.crashing import crashing_table as crashing_table
 from .tools.planner.results import write_solution as write_solution

@@ -33,15 +33,18 @@ class FunctionProblem(Problem):
         name: str = "problem",
         vectorised: bool = True,
     ) -> None:
-        self.function, self.constraints, self.vectorised = function, constraints, vectorised
-        self.encoding, self.name, self.constrained = joined(encoding), name, constraints is not None
+        self.function = function
+        self.constraints = constraints
+        self.constrained = constraints is not None
+        self.vectorised = vectorised
+        self.encoding = joined(encoding)
+        self.name = name
         self.objectives = tuple(Objective(o) if isinstance(o, str) else o for o in objectives)
         if not objectives or len(set(self.objective_names)) < len(objectives):
             raise InputError(f"{name}: give one or more objectives, each with its own name")
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
-        values = self._call("objective", self.function, genes, len(self.objectives))
-        violation = self._violation(genes)
+        values, violation = self._outcome(genes)
         labels = [f"objective {name!r}" for name in self.objective_names]
         feasible = violation == 0
         advice = "; that is allowed only on a plan that `constraints` rules out"
@@ -59,10 +62,16 @@ class FunctionProblem(Problem):
                 )
         return broken
 
+    def _outcome(self, genes: Array) -> tuple[Array, Array]:
+        values = self._call("objective", self.function, genes, len(self.objectives))
+        return values, self._violation(genes)
+
     def _violation(self, genes: Array) -> Array:
         if self.constraints is None:
             return np.zeros(len(genes))
-        table = self._call("constraint", self.constraints, genes)
+        return self._excess(self._call("constraint", self.constraints, genes), genes)
+
+    def _excess(self, table: Array, genes: Array) -> Array:
         self._check_finite(table, genes, [f"constraint {n + 1}" for n in range(table.shape[1])])
         return table.clip(min=0).sum(axis=1)
 

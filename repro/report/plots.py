@@ -17,10 +17,12 @@ from repro.core.dominance import nondominated
 from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core.problem import Objective, Problem
 from repro.report import plans
 from repro.report.style import BLUE, EXACT, INK, RED, looks, plain
 from repro.study.compare import Study
+from repro.study.points import ObjectivesOnly, as_tables, numbers, objective_names
+from repro.study.reference import Points, Reference
 
 _MOST_LABELS = 80
 
@@ -42,25 +44,43 @@ def plot_front(
 
 
 def plot_fronts(
-    fronts: Mapping[str, Front | pd.DataFrame],
+    fronts: Mapping[str, Points],
     x: str | None = None,
     y: str | None = None,
     *,
-    exact: Front,
+    exact: Points,
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
     """Fronts or tables of objectives, each in the look of its name, over the `exact` front in grey."""
-    ax, columns = _axes_for(exact.problem, x, y, ax)
-    names = [exact.problem.objective_names[column] for column in columns]
-    plot_front(exact, *names, ax=ax, color=EXACT)
+    problem = _problem_of([exact, *fronts.values()])
+    ax, columns = _axes_for(problem, x, y, ax)
+    names = [problem.objective_names[column] for column in columns]
+
+    def drawn(points: Points, place: str) -> Array:
+        if isinstance(points, Front | Reference):
+            points = points.problem.to_objectives(points.values)
+        table = pd.concat(as_tables(points, place))
+        if set(names) <= set(table):  # a printed table may lack other objectives, or some cells
+            return table[names].to_numpy(float).T
+        return numbers(table, problem.objective_names, place)[:, columns].T
+
+    label = plain(exact.method) if isinstance(exact, Front) else "reference"
+    label = "exact front" if getattr(exact, "exact", None) is True else label
+    ax.scatter(*drawn(exact, "exact"), s=14, color=EXACT, label=label)
     for name, look in looks(fronts).items():
-        front = fronts[name]
-        points = front.objectives if isinstance(front, Front) else front
         defaults: dict[str, Any] = {"s": 24, "label": plain(name), **look}
-        ax.scatter(*points[names].to_numpy(float).T, **(defaults | style))
+        ax.scatter(*drawn(fronts[name], name), **(defaults | style))
     ax.legend()
     return ax
+
+
+def _problem_of(sets: list[Points]) -> Problem:
+    for points in sets:
+        if isinstance(points, Front | Reference):
+            return points.problem
+    tables = [table for points in sets for table in as_tables(points, "a front")]
+    return ObjectivesOnly(map(Objective, objective_names(tables)))
 
 
 def plot_plan(problem: Problem, genes: Array, *, ax: Axes | None = None) -> Axes:

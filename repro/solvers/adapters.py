@@ -50,6 +50,10 @@ class FunctionSolver(Solver):
         yield Population(genes, *problem.evaluate(genes))
 
 
+class _NotGiven(int):
+    """A default that can be told from the same number given on purpose."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pymoo(Solver):
     """A pymoo algorithm, run for `generations`; it sets its own population.
@@ -59,6 +63,7 @@ class Pymoo(Solver):
     """
 
     algorithm: Any
+    population: int = _NotGiven(Solver.population)
 
     takes_mixed = True
 
@@ -73,7 +78,7 @@ class Pymoo(Solver):
         from pymoo.core.problem import Problem as PymooProblem
 
         encoding, width = search.encoding, len(search.problem.objectives)
-        algorithm = copy.deepcopy(self.algorithm)
+        algorithm = self._sized(copy.deepcopy(self.algorithm))
 
         class Wrapped(PymooProblem):
             def _evaluate(self, x: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
@@ -93,6 +98,17 @@ class Pymoo(Solver):
                 raise InputError(f"{self.name} holds no plans")
             x, values, violation = algorithm.opt.get("X", "F", "CV")
             yield Population(_decode(encoding, x), values, violation[:, 0])
+
+    def _sized(self, algorithm: Any) -> Any:
+        own = getattr(algorithm, "pop_size", None)
+        if isinstance(self.population, _NotGiven) or self.population == own:
+            return algorithm
+        if own is None or {"MOEAD", "CTAEA"} & {kind.__name__ for kind in type(algorithm).__mro__}:
+            raise InputError(f"{self.name} takes no `population`; its own arguments decide that")
+        if getattr(algorithm, "n_offsprings", None) == own:
+            algorithm.n_offsprings = self.population
+        algorithm.pop_size = self.population
+        return algorithm
 
 
 def _decode(encoding: Encoding, x: Array) -> Array:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from repro.core.checks import check_choice, check_count
 from repro.core.deadline import Deadline
@@ -21,7 +20,9 @@ from repro.solvers.base import Solver, check_level
 from repro.solvers.catalogue import as_solver
 from repro.study import convergence, indicators, statistics
 from repro.study.parallel import run_all
-from repro.study.reference import Reference
+from repro.study.points import ObjectivesOnly
+from repro.study.pymoo_problem import PymooProblem, as_problem
+from repro.study.reference import POOLED, Points, Reference
 from repro.study.solve import attempt_proof
 
 _USUAL = ("evaluations", "points", "hv_share", "igd", "error_ratio")
@@ -45,19 +46,24 @@ class Study:
     @cached_property
     def indicators(self) -> pd.DataFrame:
         """A row for each solver and run."""
-        return pd.DataFrame(
-            {name: self._column(name) for name in ("evaluations", *indicators.NAMES)}
-        )
+        names = ["evaluations", *indicators.ALL_NAMES]
+        if len(self.problem.objectives) != 2:
+            names.remove("delta")
+        return pd.DataFrame({name: self._column(name) for name in names})
 
     def by_run(self, indicator: str = "hv_share") -> pd.DataFrame:
         """One indicator, with a row for each run and a column for each solver."""
-        check_choice("indicator", indicator, ("evaluations", *indicators.NAMES))
+        check_choice("indicator", indicator, ("evaluations", *indicators.ALL_NAMES))
         return self._column(indicator).unstack("solver")[list(self.fronts)]
+
+    @property
+    def _made_elsewhere(self) -> bool:
+        return isinstance(self.problem, ObjectivesOnly)
 
     def _column(self, name: str) -> pd.Series:
         def score(front: Front) -> float:
             if name == "evaluations":
-                return front.evaluations
+                return np.nan if self._made_elsewhere else front.evaluations
             return self.reference.score(front.values, [name]).get(name, indicators.of_nothing(name))
 
         if name not in self._columns:
@@ -81,7 +87,7 @@ class Study:
         for each solver and run. A run that has ended keeps its last value.
         """
         if at is None:
-            most = self._column("evaluations").max()
+            most = self._of_each_run(lambda front: front.evaluations).max()
             at = np.unique(np.ceil(np.arange(1, 41) * most / 40).astype(int)).tolist()
         curves = self._of_each_run(
             lambda front: convergence.best_so_far(front, self.reference, indicator, at)
@@ -113,10 +119,19 @@ class Study:
                 "`evaluations=` gives them one budget."
             )
         if self.keep == "result" and (uneven := self._uneven("points", _UNEVEN_POINTS)):
+            advice = '; `keep="all"` scores all that each run evaluated'
             found.append(
-                f"The solvers differ much in points kept: {uneven}. More points score better; "
-                '`keep="all"` scores all that each run evaluated.'
+                f"The solvers differ much in points kept: {uneven}. More points score better"
+                f"{'' if self._made_elsewhere else advice}."
             )
+        if isinstance(self.problem, PymooProblem) and self.reference.kind == POOLED:
+            found.append(
+                "pymoo computes no front of this problem unaided. If it has one to download, or one "
+                "for your reference directions, pass `reference=problem.pareto_front(...)`."
+            )
+        counts = {name: len(fronts) for name, fronts in self.fronts.items()}
+        if len(set(counts.values())) > 1:
+            found.append(f"The solvers differ in their number of runs: {counts}.")
         return tuple(found)
 
     def _uneven(self, indicator: str, ratio: float) -> str:
@@ -129,7 +144,9 @@ class Study:
     def summary(self, names: Sequence[str] = _USUAL) -> pd.DataFrame:
         """Means, each with half its 95% confidence interval; and the runs that failed, if any did."""
         columns = {}
-        for name in names:
+        for name in [names] if isinstance(names, str) else names:
+            if name == "evaluations" and self._made_elsewhere:
+                continue
             runs = self.by_run(name)
             columns[name] = runs.mean()
             if name != "evaluations":
@@ -156,6 +173,10 @@ class Study:
 
     def coverage(self, first: str, second: str, strictly: bool = False) -> pd.Series:
         """The C-metric, run by run: the share of the second's points that the first's cover."""
+        for name in (first, second):
+            check_choice("a solver", name, list(self.fronts))
+        if len(self.fronts[first]) != len(self.fronts[second]):
+            raise InputError(f"coverage pairs the runs, so {first} and {second} need equally many")
         pairs = zip(self.fronts[first], self.fronts[second], strict=True)
         shares = [
             1.0 if len(a) and not len(b) else indicators.coverage(a.values, b.values, strictly)
@@ -175,14 +196,15 @@ class Study:
 
 
 def compare(
-    problem: Problem,
+    problem: Problem | object,
     solvers: Sequence[object] | Mapping[str, object],
     *,
     runs: int = 30,
     seed: Seed = 1,
     evaluations: int | None = None,
     keep: str = "result",
-    reference: Front | pd.DataFrame | ArrayLike | None = None,
+    reference: Points | None = None,
+    scaled: bool = True,
     history: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
@@ -197,6 +219,7 @@ def compare(
     `evaluations` is one budget for every solver, in place of its `generations`. A run is scored on
     what it returns (`keep="result"`), or on the non-dominated plans of all that it evaluated ("all").
     """
+    problem = as_problem(problem)
     check_count("runs", runs)
     generator(seed)
     named = _named(solvers)
@@ -204,9 +227,7 @@ def compare(
     for solver in named:
         solver.check_fits(problem)
     if reference is not None and not isinstance(reference, Front):
-        given: Front | Reference | None = Reference.given(problem, reference)
-    else:
-        given = reference
+        reference = Reference.given(problem, reference)  # before the runs, in case it is bad
     options = {"history": history, "evaluations": evaluations, "keep": keep}
     if evaluations is None and keep == "result":
         options = {"history": history}  # a subclass's own `run` may take no more
@@ -214,7 +235,8 @@ def compare(
     results = run_all(_run, calls, workers=workers, scheduler=scheduler, saved_runs=saved_runs)
     found = [Front(problem, **fields) for fields in results]
     fronts = {s.name: found[n * runs : (n + 1) * runs] for n, s in enumerate(named)}
-    return Study(problem, fronts, _reference(problem, given, found), keep)
+    reference = _known_front(problem) if reference is None else reference
+    return Study(problem, fronts, Reference.for_runs(problem, reference, fronts, scaled), keep)
 
 
 def _named(solvers: Sequence[object] | Mapping[str, object]) -> list[Solver]:
@@ -234,14 +256,9 @@ def _run(problem: Problem, solver: Solver, seed: Seed, options: dict[str, Any]) 
     return fields
 
 
-def _reference(problem: Problem, given: Front | Reference | None, found: list[Front]) -> Reference:
-    sets = [front.values for front in found]
-    if given is None and (conventional := problem.reference_front()) is not None:
-        given = Reference(problem, conventional, "the benchmark's own front")
-    if given is None:
-        given = attempt_proof(problem, Deadline())
-    if isinstance(given, Front) and len(given) and given.exact:
-        given = Reference(problem, given.values, "the exact front", exact=True)
-    if isinstance(given, Reference):
-        return replace(given, found=np.concatenate(sets))
-    return Reference.pooled(problem, [*sets, given.values] if given else sets)
+def _known_front(problem: Problem) -> Front | Reference | None:
+    if (conventional := problem.reference_front()) is not None:
+        return Reference(problem, conventional, "the benchmark's own front")
+    if isinstance(problem, PymooProblem) and (known := problem.known_front()) is not None:
+        return replace(Reference.given(problem, known), kind=f"pymoo's front of {problem.name}")
+    return attempt_proof(problem, Deadline())

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from repro.core.checks import check_choice, check_count, check_number
+from repro.core.dominance import nondominated
 from repro.core.errors import InputError
 from repro.core.front import Front, Trace
-from repro.study.indicators import NAMES, of_nothing
+from repro.study.indicators import ALL_NAMES, of_nothing
 from repro.study.reference import Reference
 
 _NEVER_FALLING = ("hv_share", "hv")
@@ -17,12 +18,18 @@ _NEVER_FALLING = ("hv_share", "hv")
 def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]) -> list[float]:
     """An indicator, or an objective's best value in the user's units, at each count."""
     problem, trace = front.problem, _trace(front)
-    check_choice("indicator", name, (*NAMES, *problem.objective_names))
+    check_choice("indicator", name, (*ALL_NAMES, *problem.objective_names))
     for count in at:
         check_count("a number of evaluations", count, least=0)
     if name not in problem.objective_names:
-        worst = of_nothing(name)
-        return [reference.score(trace.until(count), [name]).get(name, worst) for count in at]
+        scores, best, seen = {}, trace.values[:0], 0
+        for count in sorted(at):  # each front grows from the last, which spares most of the sorting
+            until = int(np.searchsorted(trace.evaluations, count, side="right"))
+            best = np.concatenate([best, trace.values[seen:until]])
+            best = best[nondominated(best)]
+            seen = until
+            scores[count] = reference.score(best, [name]).get(name, of_nothing(name))
+        return [scores[count] for count in at]
     bests = problem.to_objectives(np.minimum.accumulate(trace.values))[name]
     return np.r_[np.nan, bests][np.searchsorted(trace.evaluations, at, side="right")].tolist()
 

@@ -8,7 +8,9 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
+from repro.core.checks import check_choice
 from repro.core.dominance import covered
+from repro.core.errors import InputError
 from repro.core.jit import Array
 
 REFERENCE_POINT = 1.1
@@ -16,11 +18,11 @@ NAMES = (
     *("points", "hv_share", "hv", "igd", "igd_rss", "gd", "max_error", "error_ratio"),
     *("onvgr", "dm", "mid", "spread", "spacing"),
 )
+"""The indicators that a `Scorer` gives unless asked for others."""
+ALL_NAMES = (*NAMES, "igd_plus", "epsilon", "gd_mean", "delta")
 _MOST_EXACT_POINTS = {6: 2000, 7: 400}  # by objectives; more would take minutes a set
 _DIRECTIONS = 2**15
-LOWER_IS_BETTER = frozenset(
-    ("igd", "igd_rss", "gd", "max_error", "error_ratio", "mid", "spread", "spacing")
-)
+LOWER_IS_BETTER = frozenset(ALL_NAMES) - {"points", "hv_share", "hv", "onvgr", "dm"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ class Scale:
 
 def hypervolume(values: Array, reference_point: Array | float, approximate: bool = False) -> float:
     """An estimate takes the same directions for every set, so a better set never scores less."""
+    values = np.asarray(values, float)
     corner = np.broadcast_to(reference_point, values.shape[1]).astype(float)
     inside = values[(values < corner).all(axis=1)]
     if not len(inside):
@@ -75,8 +78,34 @@ def distances(values: Array, to: Array) -> Array:
 
 def igd(values: Array, reference: Array, form: str = "mean") -> float:
     """Over the reference points' distances: their "mean", or the root of summed squares over n."""
+    check_choice("form", form, ("mean", "rss"))
     gaps = distances(reference, values)
     return float(gaps.mean() if form == "mean" else _root_of_squares(gaps))
+
+
+def igd_plus(values: Array, reference: Array) -> float:
+    return float(moocore.igd_plus(values, ref=reference))
+
+
+def epsilon(values: Array, reference: Array) -> float:
+    return float(moocore.epsilon_additive(values, ref=reference))
+
+
+def gd_mean(values: Array, reference: Array) -> float:
+    return float(distances(values, reference).mean())
+
+
+def delta(values: Array, reference: Array) -> float:
+    if np.shape(values)[1] != 2:
+        raise InputError("delta is for two objectives; `spread` takes any number")
+    ours = np.array(sorted(map(tuple, values)))
+    theirs = np.unique(reference, axis=0)
+    extremes = theirs[[0, theirs[:, 1].argmin()]]
+    ends = np.linalg.norm(ours[[0, -1]] - extremes, axis=1).sum()
+    gaps = np.linalg.norm(np.diff(ours, axis=0), axis=1)
+    if not gaps.any():
+        return float(ends > 0)
+    return float((ends + np.abs(gaps - gaps.mean()).sum()) / (ends + gaps.sum()))
 
 
 def diversification(values: Array) -> float:
@@ -107,6 +136,7 @@ def spacing(values: Array) -> float:
 
 def of_nothing(name: str) -> float:
     """An indicator's worst value, for a run that found no feasible plan."""
+    check_choice("indicator", name, ALL_NAMES)
     if name == "error_ratio":
         return 1.0
     return np.inf if name in LOWER_IS_BETTER else 0
@@ -115,21 +145,26 @@ def of_nothing(name: str) -> float:
 class Scorer:
     """The indicators of one set after another, against one reference front and on its scale."""
 
-    def __init__(self, reference: Array, found: Array | None = None) -> None:
-        self.scale, self._values = Scale.of(reference, found), reference
+    def __init__(
+        self, reference: Array, found: Array | None = None, units: Array | None = None
+    ) -> None:
+        self.scale = Scale.of(reference, found)
+        self._values = reference
+        self._units = units
         count, width = reference.shape
         self.approximate = width >= 8 or count > _MOST_EXACT_POINTS.get(width, count)
         """Whether hypervolumes are estimated."""
-        self._reference = self.scale(reference)
+        self._reference = self._measured(reference)
 
     def __call__(self, values: Array, names: Iterable[str] | None = None) -> dict[str, float]:
         """The named indicators, or all. Of an empty set, only those that it has."""
-        points, reference = self.scale(values), self._reference
-        volume = cache(lambda: hypervolume(points, REFERENCE_POINT, self.approximate))
+        points = self._measured(values)
+        reference = self._reference
+        volume = cache(lambda: self._scaled_volume(values))
         formulas: dict[str, Callable[[], float]] = {
             "points": lambda: len(points),
             "hv_share": lambda: volume() / self._volume,
-            "hv": lambda: volume() / REFERENCE_POINT ** points.shape[1],
+            "hv": lambda: volume() / self._unit_volume,
             "igd": lambda: igd(points, reference),
             "igd_rss": lambda: igd(points, reference, "rss"),
             "gd": lambda: _root_of_squares(self._tree.query(points)[0]),
@@ -140,14 +175,34 @@ class Scorer:
             "mid": lambda: mean_ideal_distance(points),
             "spread": lambda: spread(points, reference),
             "spacing": lambda: spacing(points),
+            "igd_plus": lambda: igd_plus(points, reference),
+            "epsilon": lambda: epsilon(points, reference),
+            "gd_mean": lambda: self._tree.query(points)[0].mean(),
+            "delta": lambda: delta(points, reference),
         }
-        return {
-            name: formulas[name]() for name in names or NAMES if len(points) or name in NAMES[:3]
-        }
+        names = list(names or NAMES)
+        for name in names:
+            check_choice("indicator", name, ALL_NAMES)
+        return {name: formulas[name]() for name in names if len(points) or name in NAMES[:3]}
+
+    def _measured(self, values: Array) -> Array:
+        if self._units is None:
+            return self.scale(values)
+        return (values - self.scale.ideal) / self._units
+
+    def _scaled_volume(self, values: Array) -> float:
+        return hypervolume(self.scale(values), REFERENCE_POINT, self.approximate)
 
     @cached_property
     def _volume(self) -> float:
-        return hypervolume(self._reference, REFERENCE_POINT, self.approximate)
+        return self._scaled_volume(self._values)
+
+    @property
+    def _unit_volume(self) -> float:
+        """The scaled volume that `hv` counts as 1: the whole box, or a cube in the user's units."""
+        if self._units is None:
+            return REFERENCE_POINT ** len(self.scale.ideal)
+        return float(np.prod(self.scale(self.scale.ideal + self._units)))
 
     @cached_property
     def _tree(self) -> KDTree:

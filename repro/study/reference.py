@@ -1,7 +1,8 @@
 """The front that a comparison or an audit is scored against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,36 +10,49 @@ from numpy.typing import ArrayLike
 
 from repro.core.dominance import nondominated
 from repro.core.errors import InfeasibleError, InputError
+from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Problem
 from repro.study.indicators import REFERENCE_POINT, Scorer
+from repro.study.points import as_tables, numbers
+
+POOLED = "the best points found, which are not proven"
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
+    """Minimised `values` to score against. `str` says which they are, and on what scale."""
+
     problem: Problem
     values: Array
     kind: str
     exact: bool = False
     found: Array | None = None
     """All the points to be scored; they set the scale of an objective that is constant here."""
+    scaled: bool = True
 
     @classmethod
     def pooled(cls, problem: Problem, sets: list[Array]) -> "Reference":
         values = np.concatenate(sets)
         if not len(values):
             raise InfeasibleError(f"{problem.name}: no feasible plan was found to score against")
-        kind = "the best points found, which are not proven"
-        return cls(problem, values[nondominated(values)], kind, found=values)
+        return cls(problem, values[nondominated(values)], POOLED, found=values)
 
     @classmethod
-    def given(cls, problem: Problem, points: pd.DataFrame | ArrayLike) -> "Reference":
-        """From rows of objectives in the user's units and signs."""
+    def given(cls, problem: Problem, points: "Points") -> "Reference":
+        """From a front, or from an array, table or file of objectives in the user's units and signs."""
+        if isinstance(points, Reference):
+            return points
+        if isinstance(points, Front):
+            kind = "the exact front" if points.exact else "the given points"
+            return cls(problem, points.values, kind, points.exact)
         names = problem.objective_names
         wanted = f"reference: give a row for each point, with a number for each of {names}"
         try:
-            table = np.array(points[names] if isinstance(points, pd.DataFrame) else points, float)
-        except (KeyError, TypeError, ValueError) as error:
+            if isinstance(points, str | Path | pd.DataFrame):
+                points = numbers(pd.concat(as_tables(points, "its table")), names, "its table")
+            table = np.array(points, float)
+        except (TypeError, ValueError) as error:
             raise InputError(f"{wanted}; {error}") from None
         table = table.reshape(-1, 1) if len(names) == 1 and table.ndim < 2 else np.atleast_2d(table)
         if table.shape[1:] != (len(names),) or not len(table):
@@ -47,17 +61,35 @@ class Reference:
             raise InputError(f"{wanted}; row {row + 1} is {table[row].tolist()}")
         return cls(problem, np.ascontiguousarray(problem.to_values(table)), "the given points")
 
+    @classmethod
+    def for_runs(
+        cls, problem: Problem, given: "Points | None", runs: dict[str, list[Front]], scaled: bool
+    ) -> "Reference":
+        """The given points. A front that is not proven is pooled with the runs' own."""
+        sets = [front.values for fronts in runs.values() for front in fronts]
+        if given is None or (isinstance(given, Front) and not (given.exact and len(given))):
+            pooled = cls.pooled(problem, [*sets, given.values] if given else sets)
+            return replace(pooled, scaled=scaled)
+        return replace(cls.given(problem, given), found=np.concatenate(sets), scaled=scaled)
+
     @cached_property
     def score(self) -> Scorer:
-        return Scorer(self.values, self.found)
+        units = None if self.scaled else np.array([o.scale for o in self.problem.objectives])
+        return Scorer(self.values, self.found, units)
 
     def __str__(self) -> str:
         ends = np.array([self.score.scale.ideal, self.score.scale.nadir])
         ideal, nadir = self.problem.to_objectives(ends).to_numpy()
         ranges = zip(self.problem.objective_names, ideal, nadir, strict=True)
-        scale = "; ".join(f"{name} {best:,.9g} to {worst:,.9g}" for name, best, worst in ranges)
         how = "approximate, and measured" if self.score.approximate else "measured"
-        return (
-            f"Reference: {self.kind} ({len(self.values):,} points).\n"
-            f"Scale, 0 to 1: {scale}. Hypervolume is {how} to {REFERENCE_POINT} in each."
-        )
+        if self.scaled:
+            scale = "; ".join(f"{name} {best:,.9g} to {worst:,.9g}" for name, best, worst in ranges)
+            scale = f"Scale, 0 to 1: {scale}. Hypervolume is {how} to {REFERENCE_POINT} in each."
+        else:
+            corner = (f"{name} {a + REFERENCE_POINT * (b - a):,.9g}" for name, a, b in ranges)
+            scale = f"In the objectives' own units. Hypervolume is {how} to {'; '.join(corner)}."
+        return f"Reference: {self.kind} ({len(self.values):,} points).\n{scale}"
+
+
+Points = Reference | Front | pd.DataFrame | Path | ArrayLike
+"""Whatever will do as a reference front."""

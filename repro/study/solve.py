@@ -15,6 +15,7 @@ from repro.exact.methods import exact_front, load_methods, milp_front
 from repro.solvers.base import Solver
 from repro.solvers.catalogue import SOLVERS, as_solver
 from repro.solvers.nsga2 import NSGA2
+from repro.study.pymoo_problem import as_problem
 
 METHODS = ("auto", "exact", "milp", *SOLVERS)
 _PROOF_SECONDS = 160  # what "affordable" means without a time limit
@@ -23,7 +24,7 @@ _SEARCH_WORK = 3e8  # genes evaluated by the search that follows, without a time
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | object,
     solver: object = "auto",
     *,
     seed: Seed = 1,
@@ -36,6 +37,7 @@ def solve(
     and otherwise searches on from the plans that the model's structure gave. "exact" and "milp"
     (the sweep on CP-SAT alone) try for a proof until `time_limit`, and never search.
     """
+    problem = as_problem(problem)
     generator(seed)
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
     solver = "auto" if solver is None else solver

@@ -7,11 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from repro.core.checks import check_choice, check_number
 from repro.core.jit import Array
 
 
 def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
     """Half the width of Student's confidence interval for the mean."""
+    check_number("confidence", confidence, 0, 1)
     values = pd.Series(np.asarray(sample, float)).dropna()
     if len(values) < 2 or np.isinf(values).any():
         return np.nan
@@ -35,6 +37,7 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
     """
     pairs = list(itertools.combinations(table.columns, 2))
     if control is not None:
+        check_choice("control", str(control), list(map(str, table.columns)))
         pairs = [(control, other) for other in table.columns if other != control]
     rows = []
     for first, second in pairs:
