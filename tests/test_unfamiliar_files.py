@@ -97,7 +97,8 @@ def test_what_is_refused(read, text, cause):
         "作業,先行作業,所要日数,人数\nA,なし,3,2\nB,A,4,2\nC,A,5,1",
         "작업,선행,기간\n가,,3일\n나,가,4일\n다,가,5일",
         "النشاط,السابق,المدة\nأ,,3\nب,أ,4\nج,أ,5",
-        "Obra: casa, fase 1, 2027\n\nClave;Concepto;Va tras;Plazo en semanas\nx1;a;;0,6\nx2;b;x1;0,8\nx3;c;x1;1",
+        "Obra: casa, fase 1, 2027\n\nClave;Concepto;Va tras;Plazo en semanas\n"
+        "x1;a;;0,6\nx2;b;x1;0,8\nx3;c;x1;1",
         "Kazi,Inafuatwa na,Siku\nA,\"B,C\",3\nB,,4\nC,,5",
         "Task Name,Label,Predecessors,Duration\nDig,A,,3\nWall,B,A,4\nRoof,C,AFS+0,5",
         "Activity,Key,Parent,Blocked by,Estimate\nDig,T-1,,,3\nWall,T-2,T-1,T-1,4\nRoof,T-3,T-2,T-1,5",

@@ -70,7 +70,13 @@ class Encoding:
 
 
 class Real(Encoding):
-    """Real numbers within bounds."""
+    """Real numbers within bounds.
+
+    Parameters
+    ----------
+    lower, upper
+        A bound for each gene, or one for all.
+    """
 
     dtype = np.float64
 
@@ -79,11 +85,23 @@ class Real(Encoding):
 
 
 class Integer(Encoding):
-    """Whole numbers within bounds, where near values mean similar plans."""
+    """Whole numbers within bounds, where near values mean similar plans.
+
+    Parameters
+    ----------
+    lower, upper
+        A bound for each gene, or one for all. Both are allowed values.
+    """
 
 
 class Choice(Encoding):
-    """For each gene, one of `counts` options, numbered from 0."""
+    """For each gene, one of several options, which have no order.
+
+    Parameters
+    ----------
+    counts
+        How many options each gene has. They are numbered from 0.
+    """
 
     def __init__(self, counts: ArrayLike) -> None:
         for index, count in enumerate(np.atleast_1d(counts).tolist()):
@@ -92,7 +110,13 @@ class Choice(Encoding):
 
 
 class Permutation(Encoding):
-    """An order of the items 0 .. size - 1."""
+    """An order of some items.
+
+    Parameters
+    ----------
+    size
+        How many there are. They are numbered from 0.
+    """
 
     def __init__(self, size: int) -> None:
         check_count("the size of a permutation", size)

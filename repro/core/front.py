@@ -30,12 +30,29 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
-    """One plan for each point, best first in the first objective.
+    """One plan for each non-dominated point, best first in the first objective.
 
-    `exact` is true only when the front is proven complete; `note` says why not, or of what.
-    `history`, when asked for, has a row per generation: the evaluations so far and the best value
-    of each objective among the plans that the solver held. A run with a budget, or that keeps all,
-    has a `trace`.
+    `objectives`, `plans` and `table` give them as DataFrames, in the user's units and signs.
+
+    Attributes
+    ----------
+    problem, method
+        What was solved, and how.
+    genes, values
+        A row for each plan: its numbers, and its objectives as scaled and minimised.
+    exact
+        True only when the front is proven complete.
+    note
+        Why it is not, or of what it is.
+    evaluations
+        How many plans a search evaluated.
+    history
+        When asked for, a row for each generation: the evaluations so far, and the best value of
+        each objective among the plans that the solver held.
+    proven_gap
+        See `gap`.
+    trace
+        The best of all that was evaluated, in a run that has a budget or keeps all.
     """
 
     problem: Problem

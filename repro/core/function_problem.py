@@ -16,11 +16,37 @@ _NEAR_MISS = 0.01  # of a random plan's violation
 
 
 class FunctionProblem(Problem):
-    """A problem whose `function` maps rows of variables to rows of objectives.
+    """A problem of one's own, from a function.
 
-    Objectives given by name are minimised. `constraints`, if given, maps the same rows to one or
-    more columns that are at most 0 for a feasible plan. With `vectorised=False`, both functions take
-    one plan. A list of encodings stands side by side in a row.
+    Parameters
+    ----------
+    function
+        Maps rows of variables to rows of objectives.
+    encoding
+        A `Real`, `Integer`, `Choice` or `Permutation`. Those of a list stand side by side in a row.
+    objectives
+        A name, which is minimised, or an `Objective` for each of the function's columns.
+    constraints
+        Maps the same rows to one or more columns that are at most 0 for a feasible plan.
+    name
+        For tables and messages.
+    vectorised
+        With False, both functions take one plan at a time.
+
+    Raises
+    ------
+    InputError
+        If two objectives share a name. On evaluating, if a function's result has the wrong shape,
+        or is not finite for a feasible plan.
+
+    Examples
+    --------
+    >>> def schaffer(plan):
+    ...     return plan[0] ** 2, (plan[0] - 2) ** 2
+    >>> box = repro.Integer([-5], [5])
+    >>> problem = repro.FunctionProblem(schaffer, box, ["f", "g"], vectorised=False)
+    >>> repro.solve(problem).plans["x1"].tolist()
+    [0, 1, 2]
     """
 
     def __init__(

@@ -26,7 +26,17 @@ def cell_text(cell: Any) -> str:
 
 @dataclass(frozen=True)
 class Objective:
-    """One goal. Its internal value is the user's times `scale`, negated if it is maximised."""
+    """One goal.
+
+    Parameters
+    ----------
+    name, unit
+        For tables and axes.
+    maximise
+        Whether more is better.
+    scale
+        The value inside the package is the user's times this, and negated if it is maximised.
+    """
 
     name: str
     unit: str = ""

@@ -15,7 +15,24 @@ def extend(seed: Seed, *identity: int | str) -> tuple[int | str, ...]:
 
 
 def generator(seed: Seed, *identity: int | str) -> np.random.Generator:
-    """The same generator for the same arguments, in any process and any order of work."""
+    """The same random numbers for the same arguments, in any process and any order of work.
+
+    Parameters
+    ----------
+    seed
+        A whole number from 0, or a tuple that starts with one.
+    *identity
+        Numbers and words that tell this use from others, such as a solver's name and a run's number.
+
+    Returns
+    -------
+    numpy.random.Generator
+
+    Raises
+    ------
+    InputError
+        If the seed is negative or no whole number.
+    """
     parts = extend(seed, *identity)
     check_count("seed", parts[0], least=0)
     digest = hashlib.sha256("\0".join(map(str, parts)).encode()).digest()

@@ -24,7 +24,24 @@ _MOST_SOLVES = 600  # for the corners of a sample; 20 facilities can have many t
 
 
 def relaxed_front(problem: Allocation) -> Polyhedron:
-    """The exact front when areas may be fractions, which no whole plan can beat."""
+    """The exact front when areas may be fractions, which no whole plan can beat.
+
+    Parameters
+    ----------
+    problem
+        With two or three objectives.
+
+    Returns
+    -------
+    Polyhedron
+        Its corners' `values` and `solutions`, its `span` and `edges()`, and `depth(values)`: how
+        far points lie behind it, as a share of its range.
+
+    Raises
+    ------
+    InfeasibleError
+        If no plan meets the limits.
+    """
     _some_plan(problem, Deadline())
     return polyhedron(problem.coefficients.astype(float), partial(_relaxed_optimum, problem))
 
@@ -42,7 +59,31 @@ def solve_linear(
     whole: bool = True,
     deadline: Deadline | None = None,
 ) -> Array | None:
-    """The feasible plan of least `costs @ plan` that also meets the `extra` constraints."""
+    """The best feasible plan for a linear goal of one's own, with proof.
+
+    Parameters
+    ----------
+    problem
+        Its limits apply.
+    costs
+        A number for each facility and year; `costs @ plan` is minimised.
+    *extra
+        Further constraints, as SciPy's.
+    whole
+        False allows fractional areas.
+    deadline
+        When to give up.
+
+    Returns
+    -------
+    ndarray or None
+        The plan, if there is one.
+
+    Raises
+    ------
+    TimeoutError
+        At the deadline.
+    """
     scales = problem.usage_scales
     own = LinearConstraint(problem.usage / scales[:, None], ub=problem.limits / scales)
     found = minimise(costs, [own, *extra], Bounds(0, problem.encoding.upper), int(whole), deadline)

@@ -42,10 +42,8 @@ def minimise(
         options=options,
     )
     with _silenced():
-        if deadline is None:
-            result = call()
-        else:  # HiGHS may overrun its limit
-            result = wait_for(in_background(call, name="HiGHS"), deadline.check)
+        # HiGHS may overrun its limit, so it runs where it can be abandoned.
+        result = wait_for(in_background(call, name="HiGHS"), deadline.check) if deadline else call()
     if result.status == _OPTIMAL:
         return result.x
     # SciPy gives a faulty model the status of an infeasible one, and "unbounded or infeasible" that

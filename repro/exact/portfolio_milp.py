@@ -14,10 +14,25 @@ _LEAST_SHARE = 0.001  # of a project that advances by any amount, for a year to 
 
 
 def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFrame:
-    """The efficient (co2, cost) points, when each project may take any run of years.
+    """The exact front when each project may take any run of years, not only those of an order.
 
-    The yearly budget is charged at list price, as by the decoder, or at the project's final,
-    discounted price, as Eq. (1) has it.
+    Parameters
+    ----------
+    problem
+        Under any reading but "published".
+    discounted_budget
+        Charge the yearly budget at a project's final, discounted price, as Eq. (1) of Wang et al.
+        (2018) does. The decoder charges the list price.
+
+    Returns
+    -------
+    DataFrame
+        The `co2` and `cost` of each efficient point.
+
+    Raises
+    ------
+    InputError
+        Under the "published" reading.
     """
     if problem.reading.drifts:
         raise InputError("floating-point drift is part of no model; choose another reading")

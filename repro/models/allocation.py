@@ -21,10 +21,22 @@ READINGS = ("sound", "recovered", "literal")
 
 @dataclass(frozen=True)
 class Facility:
-    """For each unit of area: `outflow` to build it, then `inflow` and `co2` saved a year.
+    """Something that an `Allocation` builds by the unit of area.
 
-    `rate` is the discount rate, as a fraction. `annual_limit` caps the area built in one year;
-    `least_area` and `most_area` bound the total. `energy` matters in the literal reading only.
+    Parameters
+    ----------
+    name
+        What a plan calls it.
+    outflow, inflow, co2
+        For a unit of area: the price of building it, then its income and the CO2 saved, a year.
+    rate
+        The discount rate, as a fraction.
+    annual_limit
+        The most area built in one year.
+    least_area, most_area
+        Bounds on its total area.
+    energy
+        Of a unit of area, a year. It matters in the literal reading only.
     """
 
     name: str
@@ -60,6 +72,32 @@ class Allocation(Problem):
     - "recovered": what gives the paper's tables, inferred from them. Everything runs equally long
       whenever built, the inflows are discounted as if they began in year 1, and so is the budget.
     - "literal": Eqs. (1)-(5) as printed.
+
+    Parameters
+    ----------
+    facilities
+        What can be built.
+    years
+        In which building goes on.
+    annual_budget
+        One for all years, or one for each.
+    area_limit
+        Of all facilities together.
+    operating_years, reading
+        As above.
+    objectives
+        Two or three of "cost", "co2" and "return". The last two are maximised.
+    inflow_factor
+        Multiplies every facility's inflow.
+    discounted_budget
+        Whether the budget limits the discounted cost. By default, as the reading has it.
+    units, name
+        A label for each objective, by its name; and one for the problem.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or a reading or an objective is unknown.
     """
 
     constrained = True

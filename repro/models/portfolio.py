@@ -27,10 +27,23 @@ _MOST_FINE_MONEY = 2**46  # a float holds such an amount with digits to spare
 
 @dataclass(frozen=True)
 class Project:
-    """`price`, yearly `co2` saved and `saving` (for each year under `longest`) are for one unit.
+    """Something that a `Portfolio` builds.
 
-    A separable project is built in whole units, each of which saves CO2 from the next year on; an
-    inseparable one saves nothing until it is complete. `longest` defaults to the whole period.
+    Parameters
+    ----------
+    id
+        What an order calls it.
+    units
+        How many identical units it has.
+    price, co2, saving
+        For one unit: its price, the CO2 saved a year, and the money saved for each year by which
+        the project is quicker than `longest`.
+    separable
+        If so, each whole unit saves CO2 from the next year on. If not, nothing does until all is built.
+    longest
+        The most years that it may take; by default, the whole period.
+    predecessors
+        The projects that must come first.
     """
 
     id: str
@@ -56,10 +69,30 @@ class Portfolio(Problem):
     """A plan is an order of the projects. Each year's budget goes to them in that order.
 
     Work is paid at list price and unspent money lapses. Every project must be finished, without a
-    pause. `co2_target` is for the whole period; `annual_co2_target` for each year.
-
-    `evaluate`, `plans`, `shares` and `broken_constraints` also take the longer genes of
+    pause. `evaluate`, `plans`, `shares` and `broken_constraints` also take the longer genes of
     `schedules()`, which are those of a `Picks.front`.
+
+    Parameters
+    ----------
+    projects
+        All that must be built.
+    years
+        In which to build them.
+    annual_budget, total_budget
+        The first is one for all years, or one for each. The second is by default their sum.
+    co2_target, annual_co2_target
+        The least CO2 to save in the whole period, and in each year.
+    reading
+        "sound" for one's own data. The others are readings of Wang et al. (2018).
+    units, name
+        A label for each objective, by its name; and one for the problem.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the predecessors form a cycle or name no project.
+    InfeasibleError
+        If the budgets or the targets plainly cannot be met.
     """
 
     constrained = True

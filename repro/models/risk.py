@@ -25,7 +25,15 @@ from repro.models.schedule import Activity, Link, Option, Schedule, timetable
 
 @dataclass(frozen=True)
 class State:
-    """With `probability` the activity grows by `impact` times its duration. `price` is in full."""
+    """One way to treat a `Risk`.
+
+    Parameters
+    ----------
+    probability, impact
+        With that chance, the activity grows by `impact` times its duration.
+    price
+        Paid in full, whether or not the risk strikes.
+    """
 
     probability: float
     impact: float
@@ -34,13 +42,37 @@ class State:
 
 @dataclass(frozen=True)
 class Risk:
+    """Something that may delay an activity.
+
+    Parameters
+    ----------
+    name
+        What a plan calls it.
+    states
+        What can be done about it, of which a plan chooses one. The first is usually to do nothing.
+    """
+
     name: str
     states: tuple[State, ...]
 
 
 @dataclass(frozen=True)
 class RiskActivity:
-    """`labour` is the cost of a day's work: workers times their rates, over all kinds."""
+    """One task of a `RiskSchedule`.
+
+    Parameters
+    ----------
+    id
+        What the links and the plans call it.
+    duration
+        In days, if no risk strikes.
+    labour
+        The cost of a day's work: workers times their rates, over all kinds.
+    risks
+        What may delay it.
+    predecessors
+        The activities that must finish first.
+    """
 
     id: str
     duration: float
@@ -87,10 +119,26 @@ class Terms(NamedTuple):
 
 
 class RiskSchedule(Problem):
-    """A plan is a state for each risk. Links are finish-to-start.
+    """A project under risk, after Kılıç (2003): choose a state for each risk.
 
-    The duration is the longest path over expected durations. The cost adds `overhead` for each day
-    and `penalty` for each day past `due_date` to the labour and the prices, as in Eq. (4.1).
+    The duration is the longest path over expected durations. The cost adds the charges below to
+    the labour and the states' prices, as in the thesis's Eq. (4.1).
+
+    Parameters
+    ----------
+    activities
+        With their risks and predecessors.
+    overhead
+        For each day.
+    penalty, due_date
+        A charge for each day past that date.
+    units, name
+        A label for each objective, by its name; and one for the problem.
+
+    Raises
+    ------
+    InputError
+        If no activity has a risk, a number is out of range, or the links form a cycle.
     """
 
     def __init__(

@@ -24,9 +24,16 @@ _LENGTHS = ("hour", "hours", "day", "days", "week", "weeks", "month", "months")
 
 @dataclass(frozen=True)
 class Link:
-    """`kind` names the predecessor's end, then the successor's: Start or Finish.
+    """What an activity waits for.
 
-    The lag is `lag` days plus `percent` of the predecessor's duration; either may be negative.
+    Parameters
+    ----------
+    predecessor
+        The other activity's `id`.
+    kind
+        "FS", "SS", "FF" or "SF": the predecessor's end (Start or Finish), then the successor's.
+    lag, percent
+        The wait is `lag` days plus `percent` of the predecessor's duration. Either may be negative.
     """
 
     predecessor: str
@@ -37,7 +44,17 @@ class Link:
 
 @dataclass(frozen=True)
 class Option:
-    """One way to do an activity; `amounts` has a number for each additive objective."""
+    """One way to do an activity.
+
+    Parameters
+    ----------
+    name
+        What a plan calls it.
+    duration
+        In days.
+    amounts
+        A number for each of the schedule's `amounts`, such as cost and CO2.
+    """
 
     name: str
     duration: float
@@ -46,6 +63,20 @@ class Option:
 
 @dataclass(frozen=True)
 class Activity:
+    """One task of a `Schedule`.
+
+    Parameters
+    ----------
+    id
+        What the links and the plans call it.
+    options
+        The ways to do it, which the field calls modes.
+    links
+        One for each predecessor.
+    name
+        Words for a reader; they play no part in the model.
+    """
+
     id: str
     options: tuple[Option, ...]
     links: tuple[Link, ...] = ()
@@ -53,9 +84,37 @@ class Activity:
 
 
 class Schedule(Problem):
-    """Minimise the duration and the sum of each of `amounts`, but raise those in `maximise`.
+    """The discrete time-cost trade-off problem: choose an option for each activity.
 
-    `indirect_cost` a day is added to the amount called "cost". `units` label the objectives.
+    The objectives are the duration and the sum of each amount.
+
+    Parameters
+    ----------
+    activities
+        With their options and links.
+    amounts
+        The names of the numbers in each option's `amounts`.
+    indirect_cost
+        For each day of the duration; it is added to the amount called "cost".
+    maximise
+        The amounts of which more is better.
+    units
+        A label for each objective, by its name.
+    name
+        For tables and messages.
+
+    Raises
+    ------
+    InputError
+        If the links form a cycle or name no activity, or a number is missing or out of range.
+
+    Examples
+    --------
+    >>> slow, fast = repro.Option("slow", 5, (100,)), repro.Option("fast", 3, (200,))
+    >>> dig = repro.Activity("dig", (slow, fast))
+    >>> build = repro.Activity("build", (slow,), (repro.Link("dig"),))
+    >>> repro.solve(repro.Schedule([dig, build])).plans["dig"].tolist()
+    ['fast', 'slow']
     """
 
     cheap = True

@@ -35,7 +35,23 @@ def plot_front(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Two objectives of a front; by default the first two. `style` goes to `Axes.scatter`."""
+    """Two objectives of a front.
+
+    Parameters
+    ----------
+    front
+        Grey if it is exact.
+    x, y
+        The objectives' names; by default the first two.
+    ax
+        Where to draw; by default, a new figure.
+    **style
+        For `Axes.scatter`.
+
+    Returns
+    -------
+    Axes
+    """
     ax, columns = _axes_for(front.problem, x, y, ax)
     label = "exact front" if front.exact else plain(front.method)
     defaults: dict[str, Any] = {"s": 14, "color": EXACT if front.exact else BLUE, "label": label}
@@ -52,7 +68,30 @@ def plot_fronts(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Fronts or tables of objectives, each in the look of its name, over the `exact` front in grey."""
+    """Several sets of points, each in the look of its name, over a reference in grey.
+
+    Parameters
+    ----------
+    fronts
+        By name: each a `Front`, or an array, table or file of objectives.
+    x, y
+        The objectives' names; by default the first two.
+    exact
+        The reference, in any of those forms.
+    ax
+        Where to draw; by default, a new figure.
+    **style
+        For `Axes.scatter`.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If a set lacks an objective.
+    """
     problem = _problem_of([exact, *fronts.values()])
     ax, columns = _axes_for(problem, x, y, ax)
     names = [problem.objective_names[column] for column in columns]
@@ -67,7 +106,8 @@ def plot_fronts(
 
     label = plain(exact.method) if isinstance(exact, Front) else "reference"
     label = "exact front" if getattr(exact, "exact", None) is True else label
-    ax.scatter(*drawn(exact, "exact"), s=14, color=EXACT, label=label)
+    across, up = drawn(exact, "exact")
+    ax.scatter(across, up, s=14, color=EXACT, label=label)
     for name, look in looks(fronts).items():
         defaults: dict[str, Any] = {"s": 24, "label": plain(name), **look}
         ax.scatter(*drawn(fronts[name], name), **(defaults | style))
@@ -84,7 +124,26 @@ def _problem_of(sets: list[Points]) -> Problem:
 
 
 def plot_plan(problem: Problem, genes: Array, *, ax: Axes | None = None) -> Axes:
-    """One row of `Front.genes`: a Gantt chart with the critical path, or what is built each year."""
+    """One plan: a Gantt chart with the critical path, or what is built each year.
+
+    Parameters
+    ----------
+    problem
+        One of the four models.
+    genes
+        One row of `Front.genes`.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the problem has no picture of a plan.
+    """
     if (times := plans.timetable(problem, genes)) is not None:
         return _gantt(times, ax)
     if (grid := plans.yearly_grid(problem, genes)) is not None:
@@ -119,7 +178,23 @@ def plot_attainment(
     percentiles: Sequence[float] = (50,),
     ax: Axes | None = None,
 ) -> Axes:
-    """For each solver, the boundary of what the given percentiles of its runs reach."""
+    """For each solver, the boundary of what some share of its runs reach.
+
+    Parameters
+    ----------
+    study
+        From `compare` or `score`.
+    x, y
+        Two objectives' names; by default the first two.
+    percentiles
+        The shares of the runs, in percent.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
+    """
     problem = study.problem
     ax, columns = _axes_for(problem, x, y, ax)
 

@@ -56,10 +56,24 @@ class _NotGiven(int):
 
 @dataclass(frozen=True, kw_only=True)
 class Pymoo(Solver):
-    """A pymoo algorithm, run for `generations`; it sets its own population.
+    """A pymoo algorithm, as one of our solvers.
 
     It sees minimised values and one constraint. Fractions are rounded for whole-number genes, and
     ranked for a permutation, so its default operators work on every encoding.
+
+    Parameters
+    ----------
+    algorithm
+        Such as `pymoo.algorithms.moo.nsga2.NSGA2()`. Each run gets a copy.
+    population
+        If given, it replaces the algorithm's own `pop_size`.
+    generations, label
+        The length of a run, and the solver's name in tables.
+
+    Raises
+    ------
+    InputError
+        On running, if `population` is given to an algorithm whose reference directions fix it.
     """
 
     algorithm: Any

@@ -141,8 +141,8 @@ def _weights(offspring: Array, draws: Array) -> Array:
     """The program's weights. It takes the last offspring's first variable for their fitness."""
     count = len(offspring)
     smell, order, weights = np.empty(count), np.empty(count, np.uint32), np.empty(count)
-    for i in range(count):
-        smell[i] = offspring[i, 0]
+    for row in range(count):
+        smell[row] = offspring[row, 0]
     argsort(smell, order)
     best, worst = smell[order[0]], smell[order[-1]]
     for place, i in enumerate(order):

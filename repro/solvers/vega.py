@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice
+from repro.core.checks import check_choice, check_number
 from repro.core.draws import below
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
@@ -57,6 +57,8 @@ class VEGA(RouletteGA):
         super().__post_init__()
         check_choice(f"{self.name}: strategy", str(self.strategy), ("0", "1", "2"))
         check_choice(f"{self.name}: fitness", self.fitness, ("ratio", "range"))
+        for value in () if self.ideal is None else self.ideal:
+            check_number(f"{self.name}: ideal", value, -np.inf)
 
     @property
     def name(self) -> str:

@@ -20,11 +20,42 @@ NORMALISATIONS = ("range", "maximum", "none")
 
 @dataclass(frozen=True, kw_only=True)
 class WeightSets(Solver):
-    """`weights` has a row for each search; by default an even lattice, of 21 for two objectives.
+    """A genetic algorithm for each set of weights; the result is the front of their winners.
 
-    Before weighting, each objective is divided by its "range" or its "maximum" size over all the
-    first populations, or left in the user's units ("none"). On the wheel a plan counts by how far
-    it is ahead of the worst. With `elitism` the best plan so far is always in the population.
+    Parents are drawn by roulette, on which a plan counts by how far it is ahead of the worst.
+
+    Parameters
+    ----------
+    population, generations
+        Of each search, so a run evaluates their product for each set of weights.
+    label
+        The solver's name in tables.
+    weights
+        A row for each search, with a weight for each objective. By default an even lattice, of
+        21 rows for two or three objectives.
+    normalisation
+        Before weighting, each objective is divided by its "range" or its "maximum" size over all
+        the first populations, or left in the user's units ("none").
+    crossover
+        The chance that a pair of parents is crossed.
+    mutation
+        The chance that one gene is changed.
+    elitism
+        A search's best plan so far is always on its wheel.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range or, on running, a row of weights has the wrong length.
+
+    Examples
+    --------
+    >>> import repro
+    >>> options = (repro.Option("slow", 5, (100,)), repro.Option("fast", 3, (200,)))
+    >>> problem = repro.Schedule([repro.Activity("A", options)])
+    >>> solver = repro.WeightSets(weights=((0.9, 0.1),), population=20, generations=3)
+    >>> solver.run(problem).plans["A"].tolist()
+    ['fast']
     """
 
     weights: tuple[tuple[float, ...], ...] | None = None
@@ -44,7 +75,18 @@ class WeightSets(Solver):
             check_number(f"{self.name}: a weight", weight)
 
     def winners(self, problem: Problem, seed: Seed = 1) -> Population:
-        """The best plan found for each set of weights, before the dominated ones are dropped."""
+        """The best plan found for each set of weights, before the dominated ones are dropped.
+
+        Parameters
+        ----------
+        problem, seed
+            As for `run`.
+
+        Returns
+        -------
+        Population
+            `genes`, `values` and `violation`, with a row for each set of weights.
+        """
         return list(self.steps(Search(problem, generator(seed))))[-1]
 
     def steps(self, search: Search) -> Iterator[Population]:
@@ -95,7 +137,12 @@ def _select(
     elitism: bool,
     stream: Array,
 ) -> Array:
-    """Renew each search's best plan, in place, and draw its parents."""
+    """Renew each search's best plan, in place, and draw its parents.
+
+    `genes`, `values` (scaled, less is better) and `violation` have a row for each plan, in one
+    block for each search. The `best_` arrays and `weights` have a row for each search. `stream` is
+    the generator's state. Returns the parents' genes, in the same blocks.
+    """
     size, parents = len(genes) // len(weights), np.empty_like(genes)
     for search in range(len(weights)):
         first, record = search * size, (best_values[search] * weights[search]).sum()

@@ -31,7 +31,19 @@ _UNEVEN_EVALUATIONS, _UNEVEN_POINTS = 1.1, 1.5  # the most over the least
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """`fronts` holds each solver's runs by its name. Every table is a DataFrame."""
+    """What `compare` and `score` give. Start with `summary()` and `tests()`; all tables are DataFrames.
+
+    Attributes
+    ----------
+    problem
+        What was solved.
+    fronts
+        Each solver's runs, by its name.
+    reference
+        The front that they are scored against; printed, it says which that is.
+    keep
+        "result" or "all": what of a run is scored.
+    """
 
     problem: Problem
     fronts: dict[str, list[Front]]
@@ -210,14 +222,47 @@ def compare(
     scheduler: str | None = None,
     saved_runs: str | Path | None = None,
 ) -> Study:
-    """Run each solver `runs` times. A run's result depends on the seed, its solver and its number.
+    """Run each solver several times, and score the runs against one reference front.
 
-    A solver is one of ours or its name, a pymoo algorithm, or a function `(problem, rng)` that
-    returns rows of genes; a mapping names them. `reference` defaults to the exact front, or, where
-    there is none, the best of all points found. The last three arguments are those of `run_all`.
+    Parameters
+    ----------
+    problem
+        One of ours, or one of pymoo's.
+    solvers
+        A list, or a mapping that names them. Each is one of ours or its name, a pymoo algorithm,
+        or a function `(problem, rng)` that returns rows of genes.
+    runs, seed
+        A run's result depends on the seed, its solver's name and its number, and on nothing else.
+    evaluations
+        One budget for every solver, in place of its `generations`.
+    keep
+        Score what a run returns ("result"), or the best of all that it evaluated ("all").
+    reference
+        A `Front`, or an array, table or file of objectives in the user's units and signs. By
+        default the exact or known front; without one, the best of all points found.
+    scaled
+        False gives the indicators in the problem's own units, as most papers print them.
+    history
+        Whether each run keeps its best values by generation.
+    workers, scheduler
+        How many processes (0 for one on each core), or a Dask scheduler's address.
+    saved_runs
+        A folder in which finished runs are kept, so that a stopped comparison resumes.
 
-    `evaluations` is one budget for every solver, in place of its `generations`. A run is scored on
-    what it returns (`keep="result"`), or on the non-dominated plans of all that it evaluated ("all").
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If a solver does not fit the problem, two share a name, or an argument is out of range.
+
+    Examples
+    --------
+    >>> study = repro.compare(repro.MMF("MMF1"), ["nsga2", "random"], runs=3, evaluations=500)
+    >>> study.summary()["evaluations"].to_dict()
+    {'NSGA-II': 500.0, 'Random search': 500.0}
     """
     problem = as_problem(problem)
     check_count("runs", runs)

@@ -121,8 +121,9 @@ class Fingerprints:
         if isinstance(thing, ModuleType):
             return _release(thing.__name__) or [_members(thing)]
         if isinstance(thing, type):
-            release = _release(thing.__module__)
-            return [thing.__qualname__, *(release or [kind, thing.__bases__, _members(thing)])]
+            if release := _release(thing.__module__):
+                return [thing.__qualname__, *release]
+            return [thing.__qualname__, kind, thing.__bases__, _members(thing)]
         if kind is FunctionType:
             return _function(thing)
         if kind is MethodType:
@@ -140,7 +141,7 @@ def _contents(thing: Any) -> list[Any]:
     if isinstance(recipe, str):  # it goes by its name
         if hasattr(thing, "__wrapped__"):
             return [thing.__wrapped__, _members(thing)]
-        if release := _release(pickle.whichmodule(thing, recipe)):
+        if release := _release(pickle.whichmodule(thing, recipe)):  # type: ignore[attr-defined]
             return [recipe, *release]
         raise TypeError(f"{recipe} hides its code")
     state = recipe[2] if len(recipe) > 2 else None

@@ -48,7 +48,10 @@ class Scale:
 
 
 def hypervolume(values: Array, reference_point: Array | float, approximate: bool = False) -> float:
-    """An estimate takes the same directions for every set, so a better set never scores less."""
+    """The volume that the rows of `values` dominate, up to `reference_point`.
+
+    If `approximate`, it is an estimate along fixed directions, so a better set never scores less.
+    """
     values = np.asarray(values, float)
     corner = np.broadcast_to(reference_point, values.shape[1]).astype(float)
     inside = values[(values < corner).all(axis=1)]
@@ -72,35 +75,46 @@ def coverage(a: Array, b: Array, strictly: bool = False) -> float:
 
 
 def distances(values: Array, to: Array) -> Array:
-    """From each point to the nearest of `to`."""
+    """From each row of `values` to the nearest row of `to`."""
     return KDTree(to).query(values)[0]
 
 
 def igd(values: Array, reference: Array, form: str = "mean") -> float:
-    """Over the reference points' distances: their "mean", or the root of summed squares over n."""
+    """Inverted generational distance: from each point of `reference` to the nearest of `values`.
+
+    `form` is the "mean" of those distances, or "rss", the root of their summed squares over their
+    number. Any other word is an `InputError`; IGD+ is `igd_plus`.
+    """
     check_choice("form", form, ("mean", "rss"))
     gaps = distances(reference, values)
     return float(gaps.mean() if form == "mean" else _root_of_squares(gaps))
 
 
 def igd_plus(values: Array, reference: Array) -> float:
+    """IGD+: as `igd`, but counting only the objectives in which `values` lie behind `reference`."""
     return float(moocore.igd_plus(values, ref=reference))
 
 
 def epsilon(values: Array, reference: Array) -> float:
+    """The additive epsilon: how far `values` must shift in all objectives to cover `reference`."""
     return float(moocore.epsilon_additive(values, ref=reference))
 
 
 def gd_mean(values: Array, reference: Array) -> float:
+    """Generational distance: the mean from each row of `values` to the nearest of `reference`."""
     return float(distances(values, reference).mean())
 
 
 def delta(values: Array, reference: Array) -> float:
+    """Δ of Deb et al. (2002): how unevenly `values` lie between the two ends of `reference`.
+
+    It is for two objectives; any other number is an `InputError`.
+    """
     if np.shape(values)[1] != 2:
         raise InputError("delta is for two objectives; `spread` takes any number")
     ours = np.array(sorted(map(tuple, values)))
     theirs = np.unique(reference, axis=0)
-    extremes = theirs[[0, theirs[:, 1].argmin()]]
+    extremes = np.array([theirs[0], theirs[theirs[:, 1].argmin()]])
     ends = np.linalg.norm(ours[[0, -1]] - extremes, axis=1).sum()
     gaps = np.linalg.norm(np.diff(ours, axis=0), axis=1)
     if not gaps.any():
@@ -109,16 +123,20 @@ def delta(values: Array, reference: Array) -> float:
 
 
 def diversification(values: Array) -> float:
-    """DM: the diagonal of the box around the points."""
+    """DM: the diagonal of the box around the rows of `values`."""
     return float(np.sqrt((np.ptp(values, axis=0) ** 2).sum()))
 
 
 def mean_ideal_distance(scaled: Array) -> float:
+    """MID: the mean length of the rows of `scaled`, in which the ideal point is the origin."""
     return float(np.sqrt((scaled**2).sum(axis=1)).mean())
 
 
 def spread(values: Array, reference: Array) -> float:
-    """SP: Deb's delta over nearest-neighbour gaps, which needs no order among the points."""
+    """SP: how uneven the nearest-neighbour gaps of `values` are, with the ends of `reference` missed.
+
+    It takes any number of objectives, but cannot see a hole between two clumps, as `delta` does.
+    """
     if len(values) <= values.shape[1]:
         return np.nan
     gaps = KDTree(values).query(values, k=2)[0][:, 1]
@@ -128,14 +146,14 @@ def spread(values: Array, reference: Array) -> float:
 
 
 def spacing(values: Array) -> float:
-    """Schott's: the standard deviation of the city-block distances to the nearest neighbour."""
+    """Schott's: the standard deviation of the city-block gaps between nearest rows of `values`."""
     if len(values) < 2:
         return np.nan
     return float(KDTree(values).query(values, k=2, p=1)[0][:, 1].std(ddof=1))
 
 
 def of_nothing(name: str) -> float:
-    """An indicator's worst value, for a run that found no feasible plan."""
+    """The worst value of the indicator `name`, for a run that found no feasible plan."""
     check_choice("indicator", name, ALL_NAMES)
     if name == "error_ratio":
         return 1.0
@@ -143,7 +161,17 @@ def of_nothing(name: str) -> float:
 
 
 class Scorer:
-    """The indicators of one set after another, against one reference front and on its scale."""
+    """The indicators of one set after another, against one front and on its scale.
+
+    Parameters
+    ----------
+    reference
+        That front's minimised values.
+    found
+        All the points to be scored. They set the scale of an objective that is constant on it.
+    units
+        If given, each objective is measured in this unit, and not by the front's range.
+    """
 
     def __init__(
         self, reference: Array, found: Array | None = None, units: Array | None = None

@@ -24,7 +24,21 @@ Question = tuple[int, tuple[float, ...]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picks:
-    """`rows` maps each pick's name to its row of `front`; `unmet` words the limits none can meet."""
+    """The plans that `pick` chose; `table` shows them.
+
+    Attributes
+    ----------
+    front
+        The front that they are on. For a portfolio, it is that of all schedules.
+    rows
+        Each pick's row of `front`, by its name.
+    unmet
+        A sentence for each limit that no plan meets.
+    main
+        The pick to show first: one within the limits, the least total cost, or the knee.
+    proven
+        The picks that no plan of `front.problem` betters in what their names ask for.
+    """
 
     front: Front
     rows: dict[str, int]
@@ -99,8 +113,38 @@ def pick(
     settle: bool = True,
     time_limit: float | Deadline | None = None,
 ) -> Picks:
-    """With `settle`, a model that can compute a pick exactly adds its plan to `Picks.front`. For a
-    portfolio, that becomes the front of all schedules."""
+    """The plans worth a first look: the best in each objective, the knee, and the best within limits.
+
+    Parameters
+    ----------
+    front
+        To pick from.
+    at_most, at_least
+        Limits, by the objectives' names.
+    settle
+        Let a model that can compute a pick exactly add its plan to `Picks.front`. For a portfolio,
+        that becomes the front of all schedules.
+    time_limit
+        Seconds for settling.
+
+    Returns
+    -------
+    Picks
+        A limit that no plan meets is no error; `Picks.unmet` says so.
+
+    Raises
+    ------
+    InputError
+        If a limit names no objective, or is no number.
+
+    Examples
+    --------
+    >>> options = (repro.Option("slow", 5, (100,)), repro.Option("fast", 3, (200,)))
+    >>> front = repro.solve(repro.Schedule([repro.Activity("dig", options)]))
+    >>> picks = repro.pick(front, at_most={"duration": 4})
+    >>> picks.main, front.plans["dig"][picks.rows[picks.main]]
+    ('cheapest with duration at most 4', 'fast')
+    """
     goals, caps = front.problem.objectives, caps_of(front.problem, at_most or {}, at_least or {})
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
     settled: set[Question] = set()

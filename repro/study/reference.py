@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -91,5 +92,5 @@ class Reference:
         return f"Reference: {self.kind} ({len(self.values):,} points).\n{scale}"
 
 
-Points = Reference | Front | pd.DataFrame | Path | ArrayLike
+Points: TypeAlias = Reference | Front | pd.DataFrame | Path | ArrayLike
 """Whatever will do as a reference front."""

@@ -31,11 +31,41 @@ def solve(
     time_limit: float | Deadline | None = None,
     history: bool = False,
 ) -> Front:
-    """The problem's front. `Front.exact` says whether it is proven complete.
+    """The problem's Pareto front.
 
-    `solver` is anything that `compare` takes, or a name. "auto" is exact where that is affordable,
-    and otherwise searches on from the plans that the model's structure gave. "exact" and "milp"
-    (the sweep on CP-SAT alone) try for a proof until `time_limit`, and never search.
+    Parameters
+    ----------
+    problem
+        One of ours, or one of pymoo's.
+    solver
+        Anything that `compare` takes, or a method's name. "auto" is exact where that is affordable,
+        and otherwise searches on from the plans that the model's structure gave. "exact" and "milp"
+        (the sweep on CP-SAT alone) try for a proof until `time_limit`, and never search.
+    seed
+        For a search.
+    time_limit
+        In seconds. The best front so far is returned then.
+    history
+        Whether a search keeps its best values by generation.
+
+    Returns
+    -------
+    Front
+        `Front.exact` says whether it is proven complete.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, or does not fit the problem.
+    InfeasibleError
+        If there is no feasible plan, or none was found.
+
+    Examples
+    --------
+    >>> highway = repro.read(repro.DATA / "time_cost_carbon" / "highway_29.csv", "schedule")
+    >>> front = repro.solve(highway)
+    >>> len(front), front.exact
+    (2220, True)
     """
     problem = as_problem(problem)
     generator(seed)

@@ -12,7 +12,7 @@ from repro.core.jit import Array
 
 
 def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
-    """Half the width of Student's confidence interval for the mean."""
+    """Half the width of Student's interval for the mean of `sample`, at that `confidence`."""
     check_number("confidence", confidence, 0, 1)
     values = pd.Series(np.asarray(sample, float)).dropna()
     if len(values) < 2 or np.isinf(values).any():
@@ -21,7 +21,7 @@ def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
 
 
 def holm(p_values: ArrayLike) -> Array:
-    """Holm's step-down correction for testing several hypotheses."""
+    """Holm's step-down correction of `p_values`, for testing several hypotheses."""
     given = np.asarray(p_values, float)
     order = np.argsort(given, kind="stable")
     corrected = np.empty(len(given))
@@ -30,7 +30,7 @@ def holm(p_values: ArrayLike) -> Array:
 
 
 def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -> pd.DataFrame:
-    """Two-sided Wilcoxon tests of each pair of columns, or of `control` against each other one.
+    """Two-sided Wilcoxon tests of each pair of columns of `table`, or of `control` against the rest.
 
     Signed-rank if the rows are `paired`, as problems are; rank-sum for independent runs. "first higher"
     is the share of comparisons in which the first column is the higher, with ties as halves.
@@ -61,5 +61,5 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
 
 
 def friedman(table: pd.DataFrame) -> tuple[pd.Series, float]:
-    """Each column's mean rank within the rows, 1 for the least, and the test's p-value."""
+    """Each column's mean rank within the rows of `table`, 1 for the least, and the test's p-value."""
     return table.rank(axis=1).mean(), float(stats.friedmanchisquare(*table.to_numpy().T).pvalue)

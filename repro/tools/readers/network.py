@@ -106,7 +106,7 @@ def _best_fit(
     calendar: Calendar,
 ) -> _Fit | None:
     """Of two that fit equally well and give other links, the user must choose."""
-    fits = []
+    fits: list[_Fit] = []
     for key in keys:
         ids = Citations(roles.table, key, name, calendar)
         fits += filter(None, (_fit(ids, key, column) for column in citing if column is not key))
@@ -131,7 +131,7 @@ def _fit(ids: Citations, key: Column, column: Column) -> _Fit | None:
     # Small numbers may be IDs by chance, but then they do not all point one way.
     if cited.is_numbers and not is_headed and (cited.share < 1 or len(ways) > 1):
         return None
-    role = column.heading.role or ("successors" if ways[1] > ways[-1] else "predecessors")
+    role = column.heading.role or ("predecessors" if ways[-1] else "successors")
     merit = (cited.share, len(ids.groups), not cited.is_numbers, role == "predecessors")
     return _Fit(key, column, role, merit, frozenset(cited.pairs))
 

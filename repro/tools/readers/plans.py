@@ -160,13 +160,14 @@ def _reported(
     table: Table, column: Column, multiple: float
 ) -> tuple[list[float | None], dict[int, tuple[float, float]]]:
     """The values; and for each row whose cell is text, its value and its last digit's worth."""
-    values = []
+    values: list[float | None] = []
     digits = {}
     for row in table.rows:
         number = table.number(row, column, None)
         values.append(None if number is None else round(number * multiple, 9))
         if number is not None and isinstance(row[column], str):
-            digits[row.number] = values[-1], last_digit(row.text(column), number) * multiple
+            worth = last_digit(row.text(column), number) * multiple
+            digits[row.number] = round(number * multiple, 9), worth
     return values, digits
 
 
