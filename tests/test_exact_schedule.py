@@ -10,10 +10,11 @@ from benchmarks import networks
 from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.exact.enumeration import enumerate_front
+from repro.exact.large.branching import Staircase
 from repro.exact.large.elimination import Elimination
 from repro.exact.network import budget as limits
 from repro.exact.network.budget import Budget
-from repro.exact.network.events import event_piece, small_points
+from repro.exact.network.events import event_piece, grid_width, small_points
 from repro.exact.network.labelling import label
 from repro.exact.network.routing import efficient_choices
 from repro.exact.network.steps import network_steps, piece_steps, totals
@@ -68,6 +69,51 @@ def test_six_decimals_and_money_lose_no_point(method):
         schedule = with_decimals(random_schedule(seed, size=9), seed)
         front = repro.solve(schedule, method)
         assert front.exact and rows(front.values) == every_plan(schedule), seed
+
+
+def stretched(schedule, seed, bits):
+    """The same links, with totals of duration and of cost that reach up to about 2**bits."""
+    rng, size = np.random.default_rng(seed), len(schedule.activities)
+
+    def wide(option, bits):
+        days, cost = (int(rng.integers(2**b // size)) for b in bits)
+        return repro.Option(option.name, days, (cost,))
+
+    activities = [
+        replace(a, options=tuple(wide(option, bits) for option in a.options))
+        for a in schedule.activities
+    ]
+    return repro.Schedule(activities, schedule.amounts)
+
+
+@pytest.mark.parametrize("bits", [(6, 45), (6, 52), (30, 30), (41, 8), (51, 8), (51, 52)], ids=str)
+def test_each_engine_is_right_or_declines_up_to_the_largest_numbers(bits):
+    for seed in range(8):
+        schedule = stretched(random_schedule(seed, kinds=("FS",), lags=0), seed, bits)
+        network, right = schedule.network, brute_force(schedule)
+        front = repro.solve(schedule, "exact")
+        assert front.exact and rows(front.objectives) == right, seed
+        if grid_width(network) < np.inf:
+            choices = Staircase(network, Budget(Deadline())).finish()
+            assert sorted(plain_objectives(schedule, c) for c in choices) == right, seed
+        piece, budget = event_piece(network), Budget(Deadline())
+        steps, elimination = piece_steps(piece), Elimination(piece, budget)
+        for makespan, cost in label(steps, budget, np.inf)[0].tolist():
+            modes = elimination.cheapest(makespan)
+            assert modes is None or totals(steps, modes) == [makespan, cost], seed
+            elimination = Elimination(piece, budget)  # each takes its deadlines in falling order
+
+
+def test_numbers_past_the_limit_are_refused():
+    with pytest.raises(repro.InputError, match="15 digits"):
+        stretched(random_schedule(1), 1, (8, 56))
+
+
+@pytest.mark.slow
+def test_durations_that_are_quantities_over_rates():
+    schedule = repro.read(Path(__file__).with_name("inputs") / "unfamiliar" / "rates.csv")
+    front = repro.solve(schedule, "exact")
+    assert front.exact and len(front) == 84
 
 
 def test_the_sweep_keeps_a_point_that_floating_point_loses():

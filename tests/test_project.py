@@ -120,7 +120,8 @@ def test_every_notebook_parameter_is_in_the_manual():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/architecture.md", "docs/notebooks.md"]
+    "page",
+    ["README.md", *(f"docs/{n}.md" for n in ("python", "architecture", "notebooks", "your-paper"))],
 )
 def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
