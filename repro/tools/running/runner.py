@@ -26,14 +26,18 @@ from repro.tools.running.notebooks import execute
 from repro.tools.running.sources import Source, find_sources
 
 SAVED_RUNS = ".saved-runs"
+_SLOWEST = "time_cost_carbon"  # it takes about as long as the other three together
 
 
 def run_papers(names: Sequence[str], given: Mapping[str, str], out: Path) -> int:
     """The exit status: 2 if every failure was one of input, 1 for any other."""
     sources = find_sources(names, given, out)
     check_scheduler(given)
-    statuses = []
-    with lanes(_side_by_side(int(given.get("workers", 0)))) as (threads, stop):
+    statuses, workers = [], int(given.get("workers", 0))
+    if not names and not workers and cpu_count() == 2:  # our papers fill both without workers
+        sources.sort(key=lambda source: source.name != _SLOWEST)
+        sources = [source.with_values({"workers": 1}) for source in sources]
+    with lanes(_side_by_side(workers)) as (threads, stop):
         running = {
             threads.submit(publish, source, out, out / SAVED_RUNS / source.name, stop): source.name
             for source in sources
