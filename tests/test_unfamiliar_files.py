@@ -163,6 +163,22 @@ def test_three_estimates_in_one_cell(read, cell):
     assert front(read(f'{PLAIN}\na,,"{cell}"\nb,a,1\nc,b,\nEnd,c,')) == [(6,)]
 
 
+@pytest.mark.parametrize("cell", ["a|b", "a、b", "a، b", "['a', 'b']", '[""a"", ""b""]'])
+def test_other_ways_to_write_a_list(read, cell):
+    problem = read(f'{PLAIN}\na,,1\nb,,2\nc,"{cell}",4')
+    assert [link.predecessor for link in problem.activities[2].links] == ["a", "b"]
+
+
+def test_a_name_keeps_its_marks(read):
+    problem = read(f"{PLAIN}\nBo's wall,,1\na|b,,2\nc,\"a|b, Bo's wall\",4")
+    assert [link.predecessor for link in problem.activities[2].links] == ["a|b", "Bo's wall"]
+
+
+def test_a_table_of_risks_is_not_taken_for_a_schedule_in_silence():
+    problem = repro.read(DATA / "examples" / "risk.csv", "schedule")
+    assert "use the model risk" in " ".join(problem.warnings)
+
+
 def test_other_triples_stay_options(read):
     body = '\na,,"(14, 2300, 50)"'
     assert front(read(PLAIN + body)) == [(14, 2300, 50)] and read(PLAIN + body).warnings

@@ -9,7 +9,7 @@ from repro.core.errors import InputError
 
 _CODES = (
     r"USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|NTD|TWD|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|TRY|TL|RUB|VND|ZAR"
-    r"|MXN|kr\.?|zł|Kč|Rs\.?|Fr\.|руб\.?|yuan|元|(?:US|NT|R|A|C|HK|NZ|S)\$"
+    r"|MXN|IDR|Rp\.?|kr\.?|zł|Kč|Rs\.?|Fr\.|руб\.?|yuan|元|(?:US|NT|R|A|C|HK|NZ|S)\$"
 )
 _CURRENCY = re.compile(rf"{_CODES}|[$€£¥₹₽₺₩₫₪฿¢]", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)

@@ -27,6 +27,8 @@ def warn_of_unmodelled(table: Table, problem: Problem) -> None:
             f"not modelled, and left out: {'; '.join(listed)}. The true duration may be longer."
             + (_span(table, dates, problem) if dates else "")
         )
+    if {"probability", "impact"} <= set(problem.objective_names):
+        table.warn("probability and impact were summed; for a table of risks, use the model risk.")
     for column, role in table.roles.items():
         is_sum = role not in ("", "labour", "activity", "name", "option") and not column.named
         if is_sum and _is_about(column, "resources") and not column_unit(table, column):
