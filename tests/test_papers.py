@@ -163,7 +163,7 @@ def test_the_committed_figures_agree_with_the_run_that_nbval_made(paper, request
         assert (fresh / path.name).stat().st_mtime > request.config.began
         if path.suffix == ".csv":
             ours, theirs = pd.read_csv(fresh / path.name), pd.read_csv(path)
-            if path.name == "table_5-7.csv":  # timings
+            if path.name.startswith("table_5-7"):  # timings
                 ours, theirs = ours.notna(), theirs.notna()
             pd.testing.assert_frame_equal(ours, theirs, rtol=1e-6, atol=1e-7, obj=path.name)
 
