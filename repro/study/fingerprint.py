@@ -23,6 +23,7 @@ _BOOKKEEPING = {
     *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__doc__"),
     *("__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__warningregistry__"),
     *("__dataclass_fields__", "__dataclass_params__", "__annotations__", "_abc_impl"),
+    *("__annotate_func__", "__annotations_cache__", "__classdictcell__"),  # from Python 3.14
 }
 # Code that uses one of these can reach things that it does not name.
 _INDIRECT = {"eval", "exec", "globals", "__import__", "import_module", "exec_module", "run_path"}
