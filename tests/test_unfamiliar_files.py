@@ -169,6 +169,15 @@ def test_other_ways_to_write_a_list(read, cell):
     assert [link.predecessor for link in problem.activities[2].links] == ["a", "b"]
 
 
+def test_a_ditto_mark_is_not_taken_for_no_predecessor(read):
+    with pytest.raises(InputError, match="row 4, column 'predecessors'"):
+        read(f'{PLAIN}\na,,1\nb,a,2\nc,"""",4')
+
+
+def test_amounts_in_rupiah(read):
+    assert front(read(f"{PLAIN},cost\na,,1,Rp 1.000.000\nb,a,2,Rp 2.500.000")) == [(3, 3_500_000)]
+
+
 def test_a_name_keeps_its_marks(read):
     problem = read(f"{PLAIN}\nBo's wall,,1\na|b,,2\nc,\"a|b, Bo's wall\",4")
     assert [link.predecessor for link in problem.activities[2].links] == ["a|b", "Bo's wall"]

@@ -21,8 +21,7 @@ _REST = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_ITEM = 300
-_MARKS = {"|": ";", "、": ",", "،": ",", "؛": ";", "'": "", '"': ""}
-"""Other scripts' separators, and the quotes of a program's list, unless a name holds them."""
+_SEPARATORS = {"|": ";", "、": ",", "،": ",", "؛": ";"}
 
 
 def link_kind(code: str) -> str | None:
@@ -58,7 +57,8 @@ class LinkParser:
         self._exact = {tidy(name): name for name in ids}
         self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
         in_names = set("".join([*self._exact, *(names or ())]))
-        self._marks = {ord(mark): plain for mark, plain in _MARKS.items() if mark not in in_names}
+        self._separators = {ord(s): plain for s, plain in _SEPARATORS.items() if s not in in_names}
+        self._quotes = {ord(quote): None for quote in "'\"" if quote not in in_names}
         self.doubts: list[str] = []
         self._loose: dict[str, str | None] = {}
         for written, name in self._exact.items():
@@ -80,8 +80,9 @@ class LinkParser:
             )
         if text.endswith("..."):
             raise InputError("the list was cut short by the program that exported it")
-        text = text[1:-1] if text[0] + text[-1] in ("[]", "{}") else text
-        text = text.translate(self._marks)
+        if text[0] + text[-1] in ("[]", "{}"):  # elsewhere a quote may be a ditto mark
+            text = text[1:-1].translate(self._quotes)
+        text = text.translate(self._separators)
         links: list[Link] = []
         faults: list[str] = []
         for part in filter(None, map(str.strip, text.split(";"))):
