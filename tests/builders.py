@@ -1,12 +1,15 @@
 """Random problems, and slow, plain answers to hold the package against."""
 
+import ast
 import itertools
 import time
 
 import numpy as np
 import pandas as pd
 
-from repro import Activity, Link, Option, Schedule
+from repro import Activity, Link, Option, Schedule, intervals
+from repro.papers.parameters import code_cells
+from repro.resources import NOTEBOOKS
 
 
 def random_schedule(seed, size=7, amounts=1, kinds=("FS", "SS", "FF", "SF"), lags=4, percent=False):
@@ -73,6 +76,15 @@ def brute_force(schedule):
 
 def rows(table):
     return [tuple(row) for row in np.asarray(table).tolist()]
+
+
+def notebook_function(paper, *names, **variables):
+    """The last of a notebook's functions so named; it sees the others, and the variables."""
+    tree = ast.parse("\n".join(code_cells(NOTEBOOKS / f"{paper}.ipynb")))
+    tree.body = [node for node in tree.body if getattr(node, "name", "") in names]
+    namespace = {"np": np, "pd": pd, "intervals": intervals, **variables}
+    exec(compile(tree, f"{paper}.ipynb", "exec"), namespace)
+    return namespace[names[-1]]
 
 
 def wait_until(condition, seconds=120):

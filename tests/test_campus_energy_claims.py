@@ -1,16 +1,12 @@
 """The campus notebook's test of covering, and its saved fronts against sums made by hand."""
 
-import ast
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-
-from repro import intervals
-from repro.papers.parameters import code_cells
-from repro.resources import NOTEBOOKS
+from builders import notebook_function
 
 FIGURES = Path(__file__).parents[1] / "figures" / "campus_energy"
 GOALS = ["cost", "co2", "return"]
@@ -27,14 +23,9 @@ def corners():
 @pytest.fixture(scope="module")
 def covers(corners):
     """The notebook's own function, for a surface that stays the same in all 30 snapshots."""
-    cells = ast.parse("\n".join(code_cells(NOTEBOOKS / "campus_energy.ipynb")))
-    [function] = [node for node in cells.body if getattr(node, "name", "") == "covers"]
-    names = {"np": np, "pd": pd, "intervals": intervals, "corners": corners, "GOALS": GOALS}
-    names["SIGN"] = {"cost": 1, "co2": -1, "return": -1}
-    exec(ast.unparse(function), names)
-    return lambda surface, plans: names["covers"](
-        [SimpleNamespace(objectives=surface)] * 30, [plans]
-    )[1]
+    known = {"corners": corners, "GOALS": GOALS, "SIGN": {"cost": 1, "co2": -1, "return": -1}}
+    function = notebook_function("campus_energy", "covers", **known)
+    return lambda surface, plans: function([SimpleNamespace(objectives=surface)] * 30, [plans])[1]
 
 
 @pytest.mark.parametrize("scenario, money", [("I, 9 years", "cost"), ("II, 100%", "return")])

@@ -97,11 +97,10 @@ def test_each_engine_is_right_or_declines_up_to_the_largest_numbers(bits):
             choices = Staircase(network, Budget(Deadline())).finish()
             assert sorted(plain_objectives(schedule, c) for c in choices) == right, seed
         piece, budget = event_piece(network), Budget(Deadline())
-        steps, elimination = piece_steps(piece), Elimination(piece, budget)
+        steps = piece_steps(piece)
         for makespan, cost in label(steps, budget, np.inf)[0].tolist():
-            modes = elimination.cheapest(makespan)
+            modes = Elimination(piece, budget).cheapest(makespan)
             assert modes is None or totals(steps, modes) == [makespan, cost], seed
-            elimination = Elimination(piece, budget)  # each takes its deadlines in falling order
 
 
 def test_numbers_past_the_limit_are_refused():

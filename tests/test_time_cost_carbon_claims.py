@@ -1,31 +1,22 @@
 """The highway notebook's tests of claims: each must pass a true claim, and no decoy."""
 
-import ast
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import moocore
 import numpy as np
 import pandas as pd
 import pytest
+from builders import notebook_function
 from scipy.optimize import linear_sum_assignment
 
 import repro
-from repro.papers.parameters import code_cells
-from repro.resources import NOTEBOOKS
 
 FIGURES = Path(__file__).parents[1] / "figures" / "time_cost_carbon"
 RIVALS = ["MOGOA", "MODA", "MOALO", "MOSMA"]
 FUNCTIONS = [f"F{n}" for n in range(1, 16)]
-
-
-def from_notebook(*names, **variables):
-    """The last of the notebook's functions so named; it sees the others, and the variables."""
-    tree = ast.parse("\n".join(code_cells(NOTEBOOKS / "time_cost_carbon.ipynb")))
-    tree.body = [node for node in tree.body if getattr(node, "name", "") in names]
-    namespace = {"np": np, "pd": pd, "intervals": repro.intervals, **variables}
-    exec(compile(tree, "time_cost_carbon.ipynb", "exec"), namespace)
-    return namespace[names[-1]]
+from_notebook = partial(notebook_function, "time_cost_carbon")
 
 
 @pytest.fixture(scope="module")

@@ -59,7 +59,7 @@ def solve_linear(
     whole: bool = True,
     deadline: Deadline | None = None,
 ) -> Array | None:
-    """The best feasible plan for a linear goal of one's own, with proof.
+    """The best feasible plan for a linear goal of one's own, by HiGHS's word.
 
     Parameters
     ----------

@@ -164,10 +164,10 @@ def _reported(
     digits = {}
     for row in table.rows:
         number = table.number(row, column, None)
-        values.append(None if number is None else round(number * multiple, 9))
-        if number is not None and isinstance(row[column], str):
-            worth = last_digit(row.text(column), number) * multiple
-            digits[row.number] = round(number * multiple, 9), worth
+        value = None if number is None else round(number * multiple, 9)
+        values.append(value)
+        if value is not None and isinstance(row[column], str):
+            digits[row.number] = value, last_digit(row.text(column), number) * multiple
     return values, digits
 
 
