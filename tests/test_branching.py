@@ -60,9 +60,7 @@ def test_branching_goes_on_after_decomposition_has_failed(monkeypatch):
 
     schedule, tries = networks.tangled(30, seed=2, amounts=2), []
     expected = rows(repro.solve(schedule).values)
-    route = [
-        (shapes, method, 5e5 if work == 1.5e9 else work) for shapes, method, work in routing.ROUTE
-    ]
+    route = [(shapes, 5e5 if work == 1.5e9 else work) for shapes, work in routing.ROUTE]
     monkeypatch.setattr(routing, "ROUTE", route)
     monkeypatch.setattr(routing, "by_decomposition", out_of_reach)
     front = repro.solve(schedule)

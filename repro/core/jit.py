@@ -23,6 +23,8 @@ _SHARED = (*_INLINED, "sorting")
 _SHARED_DIGEST = hashlib.sha256(
     b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED)
 ).hexdigest()[:8]
+# Plain loops need neither reference counts nor numba's rewriting of array expressions.
+_BARE = {"_nrt": False, "no_rewrites": True}
 
 
 class _Compiling(event.Listener):
@@ -67,13 +69,13 @@ def kernel(function: Function) -> Function:
 
 
 def bare_kernel(function: Function) -> Function:
-    """A `kernel` that makes and returns no array, and so compiles without reference counting."""
-    return _cached(function, _nrt=False)
+    """A `kernel` that makes and returns no array, and so compiles sooner."""
+    return _cached(function, **_BARE)
 
 
 def inner_kernel(function: Function) -> Function:
     """A part of a `bare_kernel`. Only kernels call it, so it compiles without a Python wrapper."""
-    return register_jitable(error_model="numpy", _nrt=False)(function)
+    return register_jitable(error_model="numpy", **_BARE)(function)
 
 
 def _cached(function: Function, **options: Any) -> Function:

@@ -10,7 +10,8 @@ from repro.models.risk import Modes, RiskSchedule
 @exact_front.register
 def risk_front(problem: RiskSchedule, deadline: Deadline) -> Front:
     # Overhead and penalty rise with the makespan, so only efficient choices of modes can matter.
-    return network_front(problem, problem.modes.network, deadline, problem.modes.states)
+    modes = problem.modes
+    return network_front(problem, modes.network, deadline, modes.states, problem.charges)
 
 
 @exact_front.register
@@ -21,6 +22,5 @@ def modes_front(problem: Modes, deadline: Deadline) -> Front:
 @milp_front.register
 def risk_sweep(problem: RiskSchedule, deadline: Deadline) -> Front:
     """The thesis's TPFA, in steps of one tick and at gap 0, which makes it exact."""
-    overhead, penalty, due_date = problem.charges
-    charges = (overhead, 0), (overhead + penalty, -penalty * due_date)
-    return network_sweep(problem, problem.modes.network, deadline, problem.modes.states, charges)
+    modes = problem.modes
+    return network_sweep(problem, modes.network, deadline, modes.states, problem.charges)

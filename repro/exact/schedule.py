@@ -39,7 +39,7 @@ def network_sweep(
     network: Network,
     deadline: Deadline,
     to_genes: Callable[[Array], Array] = lambda choices: choices,
-    charges: Charges = (),
+    charges: Charges | None = None,
 ) -> Front:
     try:
         choices, note = by_activity(network, Budget(deadline), partial(sweep, charges=charges)), ""
@@ -54,6 +54,7 @@ def network_front(
     network: Network,
     deadline: Deadline,
     to_genes: Callable[[Array], Array] = lambda choices: choices,
+    charges: Charges | None = None,
 ) -> Front:
     """The front of a problem whose objectives rise with its network's makespan and amounts."""
     plans = plan_count(problem.encoding)
@@ -61,7 +62,7 @@ def network_front(
         return enumerate_front(problem, deadline)
     budget = Budget(deadline.share(_PROOF_SHARE))
     try:
-        choices = efficient_choices(network, budget)
+        choices = efficient_choices(network, budget, charges)
     except OutOfReach as stop:
         work = plans * (network.size + len(network.predecessor))
         if work <= _MOST_ENUMERATED_WORK and (front := enumerate_front(problem, deadline)).exact:

@@ -37,6 +37,11 @@ class Network(NamedTuple):
     def size(self) -> int:
         return len(self.order)
 
+    @property
+    def owners(self) -> Array:
+        """By option, its activity."""
+        return np.repeat(np.arange(self.size), np.diff(self.first_option))
+
     def totals(self, choices: Array) -> Array:
         """For each row of options (from 0): the makespan, then the sum of each amount."""
         totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
@@ -44,12 +49,26 @@ class Network(NamedTuple):
         _add_up(self, choices, spare, totals)
         return totals
 
-    def times(self, choice: Array) -> tuple[Array, Array, Array]:
-        """For one row of options: each activity's start, duration and total slack."""
-        duration = self.durations[self.first_option[:-1] + choice]
-        start, slack = np.zeros(self.size, np.int64), np.empty(self.size, np.int64)
-        _critical_path(self, choice, duration, start, slack)
-        return start, duration, slack
+    def times(self, choices: Array) -> tuple[Array, Array, Array]:
+        """For one row of options, or for each of many: the activities' starts, durations and slack."""
+        chosen, durations = choices.T, self.durations[self.first_option[:-1] + choices].T
+        links = [
+            (link, self.predecessor[link], activity)
+            for activity in self.order
+            for link in range(self.first_link[activity], self.first_link[activity + 1])
+        ]
+
+        def gap(link: int, before: int, after: int) -> Array:
+            offset = self.offsets[self.first_offset[link] + chosen[before]]
+            return offset - self.to_finish[link] * durations[after]
+
+        start = np.zeros_like(durations)
+        for link, before, after in links:
+            start[after] = np.maximum(start[after], start[before] + gap(link, before, after))
+        latest = (start + durations).max(axis=0) - durations
+        for link, before, after in reversed(links):
+            latest[before] = np.minimum(latest[before], latest[after] - gap(link, before, after))
+        return start.T, durations.T, (latest - start).T
 
 
 @bare_kernel
@@ -104,28 +123,3 @@ def _add_up(network: Network, choices: Array, spare: Array, totals: Array) -> No
         for plan in range(count):
             for column in range(len(sums)):
                 totals[first + plan, column] = sums[column, plan]
-
-
-@bare_kernel
-def _critical_path(
-    network: Network, choice: Array, duration: Array, start: Array, slack: Array
-) -> None:
-    """Fill in `start`, which is all 0, and `slack`. Each array is by activity."""
-    order, _, _, _, first_link, predecessor, to_finish, first_offset, offsets = network
-    makespan = 0
-    for index in range(len(order)):
-        activity = order[index]
-        for link in range(first_link[activity], first_link[activity + 1]):
-            before = predecessor[link]
-            time = start[before] + offsets[first_offset[link] + choice[before]]
-            start[activity] = max(start[activity], time - to_finish[link] * duration[activity])
-        makespan = max(makespan, start[activity] + duration[activity])
-    for activity in range(len(order)):
-        slack[activity] = makespan - duration[activity] - start[activity]
-    for index in range(len(order) - 1, -1, -1):
-        activity = order[index]
-        for link in range(first_link[activity], first_link[activity + 1]):
-            before = predecessor[link]
-            time = start[before] + offsets[first_offset[link] + choice[before]]
-            free = start[activity] + to_finish[link] * duration[activity] - time
-            slack[before] = min(slack[before], slack[activity] + free)

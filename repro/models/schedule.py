@@ -189,8 +189,7 @@ class Schedule(Problem):
         labels = [
             (a.id, a.name, a.options[k].name) for a, k in zip(self.activities, genes, strict=True)
         ]
-        times = self.network.times(np.ascontiguousarray(genes))
-        return timetable(labels, times, self.objectives[0].scale)
+        return timetable(labels, self.network.times(np.asarray(genes)), self.objectives[0].scale)
 
 
 def timetable(

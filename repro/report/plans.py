@@ -40,7 +40,7 @@ def view_columns(problem: Problem, genes: Array) -> list[list[list[Any]]]:
     """The columns of `view` for each of many plans. A schedule's take no DataFrame each."""
     if not isinstance(problem, Schedule):
         return [view(problem, plan).to_numpy(object).T.tolist() for plan in genes]
-    times = np.array([problem.network.times(plan) for plan in genes])
+    times = np.stack(problem.network.times(genes), axis=1)
     times[:, 1] += times[:, 0]
     scale = problem.objectives[0].scale
     days = times if scale == 1 else times / scale

@@ -41,6 +41,8 @@ _STATE = np.dtype(
     [("key", "i8"), ("total", "i8"), ("parent", "i4"), ("time", "i4"), ("beaten", "?")], align=True
 )
 _EVENT = np.dtype([(name, "i8") for name in ("place", "last_use", "bits", "shift", "time")])
+Layer = tuple[int, int]
+"""Where a layer of states starts and ends."""
 
 
 class Ends(NamedTuple):
@@ -88,6 +90,8 @@ class Memory(NamedTuple):
     """Two rows for the event at hand: a state's new totals, and what `_outlook` says is owed."""
     stopped: Array
     """One number, which another thread may set."""
+    flow: Array
+    """The relaxation's, by arc."""
 
 
 class Elimination:
@@ -212,8 +216,9 @@ class Elimination:
             opened=np.empty(events, np.int64),
             by_time=np.empty((2, width), np.int64),
             stopped=np.zeros(1, np.int64),
+            flow=self._relaxation.flow,
         )
-        given = self._ends, tables, self._relaxation.flow, self._order, memory
+        given = self._ends, tables, self._order, memory
         slack = most_slack // 16
         try:
             while True:
@@ -470,17 +475,15 @@ def _improve_order(
 
 
 @bare_kernel
-def _eliminate(
-    ends: Ends, tables: Tables, flow: Array, order: Array, memory: Memory, slack: int
-) -> int:
-    """The least reduced cost above the bound, if it is within `slack`. `flow` is by arc."""
-    states, _, events, opened, _, _ = memory
+def _eliminate(ends: Ends, tables: Tables, order: Array, memory: Memory, slack: int) -> int:
+    """The least reduced cost above the bound, if it is within `slack`."""
+    states, events, opened = memory.states, memory.events, memory.opened
     _lay_out_keys(ends, tables, order, events)
     states[0].key = states[0].total = 0
     first, last, open_count = 0, 1, 0  # the newest layer is `states[first:last]`
     for place in range(len(order)):
         event = order[place]
-        count, mask = _extend(ends, tables, flow, memory, event, open_count, first, last, slack)
+        count, mask = _extend(ends, tables, memory, event, open_count, (first, last), slack)
         if count <= last:
             return _TOO_HARD if count < 0 else _NONE_WITHIN
 
@@ -493,7 +496,7 @@ def _eliminate(
                 open_count += 1
                 shift += events[other].bits
                 if count - last > _WORTH_THINNING:
-                    _mark_beaten(ends, tables, flow, memory, other, place, last, count, mask)
+                    _mark_beaten(ends, tables, memory, other, place, (last, count), mask)
         first = last
         for state in range(first, count):
             if not states[state].beaten:
@@ -523,21 +526,15 @@ def _lay_out_keys(ends: Ends, tables: Tables, order: Array, events: Array) -> No
 
 @inner_kernel
 def _extend(
-    ends: Ends,
-    tables: Tables,
-    flow: Array,
-    memory: Memory,
-    event: int,
-    open_count: int,
-    first: int,
-    last: int,
-    slack: int,
+    ends: Ends, tables: Tables, memory: Memory, event: int, width: int, layer: Layer, slack: int
 ) -> tuple[int, int]:
-    """Add a layer: each of `states[first:last]` with each time of the event, the best for each key.
+    """Add a layer: each state of `layer` with each time of the event, the best for each key.
 
-    Returns the end of the new layer, or -1 if it does not fit; and the mask of its hash table.
+    `width` events are open. Returns the end of the new layer, or -1 if it does not fit; and the mask
+    of its hash table.
     """
-    states, slots, events, opened, by_time, stopped = memory
+    states, slots, events, opened, by_time, stopped, flow = memory
+    first, last = layer
     totals, owed = by_time[0], by_time[1]
     low, place = tables.low, events[event].place
     length = tables.high[event] - low[event] + 1
@@ -545,7 +542,7 @@ def _extend(
     count, mask = last, -1
     for state in range(first, last):
         key = shift = 0
-        for index in range(open_count):
+        for index in range(width):
             other = events[opened[index]]
             time = states[state].key >> other.shift & (1 << other.bits) - 1
             other.time = low[opened[index]] + time
@@ -625,23 +622,15 @@ def _outlook(
 
 @inner_kernel
 def _mark_beaten(
-    ends: Ends,
-    tables: Tables,
-    flow: Array,
-    memory: Memory,
-    event: int,
-    place: int,
-    first: int,
-    last: int,
-    mask: int,
+    ends: Ends, tables: Tables, memory: Memory, event: int, place: int, layer: Layer, mask: int
 ) -> None:
     """A state loses to one that differs only by a slightly better time of this open event, and
     costs no more."""
-    states, slots, events, _, by_time, _ = memory
+    states, slots, events, _, by_time, _, flow = memory
     owed, shift, bits = by_time[1], events[event].shift, events[event].bits
     latest = tables.high[event] - tables.low[event]
     better = _outlook(ends, tables, flow, events, event, place, owed)
-    for index in range(first, last if better else first):
+    for index in range(layer[0], layer[1] if better else 0):
         state = states[index]
         time = state.key >> shift & (1 << bits) - 1
         for distance in range(1, 4):

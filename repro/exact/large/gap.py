@@ -47,11 +47,9 @@ def relax_and_round(network: Network, deadline: Deadline) -> tuple[Array, LowerB
     """Rows of options that include each activity's shortest and each amount's best; and bounds."""
     choices, makespans, weights, least = _by_flow(network, deadline)
     if weights.size and not deadline.expired() and grid_width(network) <= COARSE:
-        more_choices, whole_weights, more_least = _by_multipliers(
-            network, deadline, makespans, weights
-        )
-        choices = np.concatenate([choices, more_choices])
-        weights, least = np.vstack([weights, whole_weights]), np.hstack([least, more_least])
+        plans, whole_weights, tighter = _by_multipliers(network, deadline, makespans, weights)
+        choices = np.concatenate([choices, plans])
+        weights, least = np.vstack([weights, whole_weights]), np.hstack([least, tighter])
     _, steps, bases = small_points(network)
     starts = np.append(makespans[0], makespans[:-1] + 1) * steps[0]
     least = np.maximum.accumulate(least[::-1])[::-1] * (1 - _ROUNDING)
@@ -144,13 +142,8 @@ def _weights(count: int) -> Iterator[Array]:
 
 def _least_amounts(network: Network) -> Array:
     """For each amount, the options that are least in it; ties go by the others, then by time."""
-    first = network.first_option
-    owner = np.repeat(np.arange(network.size), np.diff(first))
-    orders = [
-        np.lexsort((network.durations, *network.amounts.T, amount, owner))
-        for amount in network.amounts.T
-    ]
-    rows = [order[first[:-1]] - first[:-1] for order in orders]
+    first, keys = network.first_option[:-1], (network.durations, *network.amounts.T)
+    rows = [np.lexsort((*keys, own, network.owners))[first] - first for own in network.amounts.T]
     return np.array(rows, np.int64).reshape(-1, network.size)
 
 

@@ -15,13 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repro.core.jit import Array, bare_kernel, inner_kernel
-from repro.exact.network.events import (
-    efficient_options,
-    is_monotone,
-    link_lags,
-    small_points,
-    successors,
-)
+from repro.exact.network import events
 from repro.models.network import Network
 
 MOST_COST = 2**48
@@ -68,26 +62,23 @@ class Dual(NamedTuple):
 
 def grid_of(network: Network) -> tuple[Grid, Array]:
     """The grid of a network that fits one, and the option behind each mode."""
-    from_finish, lags, _ = link_lags(network)
-    points, steps, _ = small_points(network)
+    from_finish, lags, _ = events.link_lags(network)
+    points, steps, _ = events.small_points(network)
     # Where a longer option can help, only one of the same duration can take its place.
-    compared = points if is_monotone(network) else np.column_stack([points, -points[:, 0]])
-    starts = network.first_option.tolist()
-    kept = [efficient_options(compared[starts[j] : starts[j + 1]]) for j in network.order.tolist()]
+    compared = points if events.is_monotone(network) else np.column_stack([points, -points[:, 0]])
+    efficient = events.efficient_options(network, compared)
+    kept = [efficient[activity] for activity in network.order.tolist()]
     counts, options = [len(own) for own in kept], np.concatenate(kept)
     modes = points[options + network.first_option[network.order].repeat(counts)]
 
     start = 2 * np.argsort(network.order)
     earlier = start[network.predecessor] + from_finish
-    later = start[successors(network)] + network.to_finish
+    later = start[events.successors(network)] + network.to_finish
     entering = np.column_stack([earlier, later, lags // steps[0]])[np.argsort(later, kind="stable")]
     entering = np.column_stack([entering, np.arange(len(entering))])
     leaving = entering[np.argsort(entering[:, 0], kind="stable")]
-    events = np.arange(2 * network.size + 1)
-    first_link = [
-        entering[:, 1].searchsorted(events),
-        leaving[:, 0].searchsorted(events) + len(lags),
-    ]
+    every = np.arange(2 * network.size + 1)
+    first_link = entering[:, 1].searchsorted(every), leaving[:, 0].searchsorted(every) + len(lags)
     links = np.concatenate([entering, leaving])
     return Grid(np.cumsum([0, *counts]), modes, links, np.array(first_link)), options
 
@@ -319,13 +310,13 @@ def ascend(grid: Grid, windows: Array, spans: Array, dual: Dual, softness: int) 
     """
     _, _, links, first_link = grid
     _, multipliers, charged, prices, _, beliefs, by_time = dual
-    events, work = len(spans), 0
+    count, work = len(spans), 0
     after, steps = by_time[0], by_time[1]
     for sweep in range(6):
         backwards = sweep & 1
         blur, sixteenths = (softness, 12) if sweep < 4 else (0, 8)
-        for place in range(events):
-            event = events - 1 - place if backwards else place
+        for place in range(count):
+            event = count - 1 - place if backwards else place
             work += _believe(grid, windows, spans, dual, event, blur)
             for row in range(first_link[backwards, event], first_link[backwards, event + 1]):
                 link = _at(links[_at(row), 3])
@@ -438,9 +429,8 @@ def doubtful_mode(
         if second >= 0:
             apart = 0.0
             for column in range(len(scales)):
-                apart += scales[column] * abs(
-                    modes[second, 1 + column] - modes[cheapest, 1 + column]
-                )
+                gap = modes[second, 1 + column] - modes[cheapest, 1 + column]
+                apart += scales[column] * abs(gap)
             score = apart / (softness + least[second] - least[cheapest])
             if score > best_score:
                 best, best_score = (activity, max(cheapest, second), cheapest > second), score

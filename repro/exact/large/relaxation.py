@@ -4,6 +4,7 @@ As the deadline falls, flow is pushed along the longest path; an arc shortens on
 for its next saving in time (Fulkerson 1961). Everything is in whole numbers.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,7 @@ class Relaxation:
     """`flow` is the dual price of each arc's time, and `times` are optimal event times for it."""
 
     def __init__(self, arcs: Arcs) -> None:
-        self._hulls = Arcs(arcs.tails, arcs.heads, *map(np.zeros_like, arcs[2:]))
-        self._prices = np.zeros_like(arcs.costs)
-        _find_hulls(arcs, self._hulls, self._prices)
+        self._hulls, self._prices = _hulls(arcs)
         self._corners = self._hulls.first[1:] - 1
         self.flow = np.zeros(len(arcs.tails), np.int64)
         self.times, self._via = np.zeros((2, arcs.heads.max() + 1), np.int64)
@@ -41,53 +40,42 @@ class Relaxation:
         """Move on to a feasible `makespan` below the present one; false if time ran out."""
         rounds = 1 + _WORK_BETWEEN_POLLS // len(self.flow)
         state = self._corners, self.flow, self.times, self._via
-        while not _push(self._hulls, self._prices, *state, makespan, rounds):
+        while not _push(self._hulls, self._prices, state, makespan, rounds):
             if deadline.expired():
                 return False
         return True
 
 
-@bare_kernel
-def _find_hulls(arcs: Arcs, hulls: Arcs, prices: Array) -> None:
-    """Keep in `hulls` the corners of each arc's lower convex hull. A corner is the best mode from
-    its entry in `prices` upwards."""
-    _, _, first, durations, costs = arcs
-    count = 0
-    for arc in range(len(first) - 1):
-        base = count
-        for mode in range(first[arc], first[arc + 1]):
-            if count > base and costs[mode] >= hulls.costs[count - 1]:
+def _hulls(arcs: Arcs) -> tuple[Arcs, Array]:
+    """The corners of each arc's lower convex hull, and the least flow at which each is the best."""
+    modes = list(zip(arcs.durations.tolist(), arcs.costs.tolist(), strict=True))
+    corners: list[tuple[int, int]] = []
+    prices, first = [0] * len(modes), [0]
+    for start, end in pairwise(arcs.first.tolist()):
+        for duration, cost in modes[start:end]:
+            if len(corners) > first[-1] and cost >= corners[-1][1]:
                 continue
-            while count > base:
-                gap = durations[mode] - hulls.durations[count - 1]
-                if gap > 0:
-                    prices[count - 1] = (hulls.costs[count - 1] - costs[mode] + gap - 1) // gap
-                    if count - 1 == base or prices[count - 1] < prices[count - 2]:
+            while (last := len(corners) - 1) >= first[-1]:
+                if (gap := duration - corners[last][0]) > 0:
+                    prices[last] = (corners[last][1] - cost + gap - 1) // gap
+                    if last == first[-1] or prices[last] < prices[last - 1]:
                         break
-                count -= 1
-            hulls.durations[count] = durations[mode]
-            hulls.costs[count] = costs[mode]
-            prices[count] = 0
-            count += 1
-        hulls.first[arc + 1] = count
+                corners.pop()
+            prices[len(corners)] = 0
+            corners.append((duration, cost))
+        first.append(len(corners))
+    durations, costs = np.array(corners).T.copy()
+    return Arcs(arcs.tails, arcs.heads, np.array(first), durations, costs), np.array(prices)
 
 
 @bare_kernel
-def _push(
-    hulls: Arcs,
-    prices: Array,
-    corners: Array,
-    flow: Array,
-    times: Array,
-    via: Array,
-    makespan: int,
-    rounds: int,
-) -> bool:
+def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, rounds: int) -> bool:
     """Push flow along up to `rounds` longest paths; true once the makespan is met.
 
-    By arc, `corners` is the shortest corner that its `flow` pays for. By event, `times` is the
-    longest path, and `via` its last arc e, or ~e if that is passed backwards.
+    In `state`, `corners` is each arc's shortest corner that its `flow` pays for. By event, `times`
+    is the longest path, and `via` its last arc e, or ~e if that is passed backwards.
     """
+    corners, flow, times, via = state
     tails, heads, first, durations, _ = hulls
     sink = len(times) - 1
     for _ in range(rounds):

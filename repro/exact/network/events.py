@@ -1,11 +1,13 @@
 """A network as events (starts and finishes) joined by arcs that set a least time between them."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, bare_kernel
+from repro.core.dominance import nondominated
+from repro.core.jit import Array
 from repro.exact.network.arcs import Arc
 from repro.models.network import Network
 
@@ -73,19 +75,12 @@ def small_points(network: Network) -> tuple[Array, Array, Array]:
     return points // steps, steps, np.append(0, least.sum(axis=0))
 
 
-def largest_small_total(network: Network) -> int:
-    """Of any column of `small_points`. With amounts of both signs it can pass the true totals."""
-    points = small_points(network)[0]
-    return int(np.maximum.reduceat(points, network.first_option[:-1]).sum(axis=0).max())
-
-
 def grid_width(network: Network) -> float:
     """The time units in the plan of longest options; infinite if the network does not fit the grid
     that branch and bound works on."""
     points, steps, _ = small_points(network)
     first = network.first_option[:-1]
-    owner = np.repeat(np.arange(network.size), np.diff(network.first_option))
-    longest = np.lexsort((-network.durations, owner))[first] - first
+    longest = np.lexsort((-network.durations, network.owners))[first] - first
     width = network.totals(longest[None])[0, 0] / steps[0]
     cells = width * (len(network.predecessor) + 4 * network.size + len(points))
     amounts = np.maximum.reduceat(points[:, 1:], first).sum(dtype=float)
@@ -107,9 +102,8 @@ def event_piece(network: Network) -> Piece:
     sink = 2 * network.size + 1
     lengths: list[dict[int, int]] = [{} for _ in range(sink + 1)]  # by tail, then head
     work: dict[int, Arc] = {}
-    for activity, event in enumerate(start.tolist()):
-        options = points[first[activity] : first[activity + 1]]
-        efficient = efficient_options(options)
+    for activity, efficient in enumerate(efficient_options(network, points)):
+        event, options = int(start[activity]), points[first[activity] : first[activity + 1]]
         work[event] = Arc(options[efficient], activity, picks=efficient)
         lengths[event][event + 1] = work[event].shortest
         lengths[0][event] = lengths[event + 1][sink] = 0
@@ -135,32 +129,15 @@ def event_piece(network: Network) -> Piece:
     return Piece(tails, heads, arcs)
 
 
-def efficient_options(options: Array) -> Array:
-    """As `nondominated`, without its overhead on thousands of tiny tables."""
-    kept = np.empty(len(options), np.int64)
-    return kept[: _keep_efficient(options, kept)]
-
-
-@bare_kernel
-def _keep_efficient(options: Array, kept: Array) -> int:
-    """List in `kept` the non-dominated rows of `options`, shortest first. Returns their count."""
-    count = 0
-    for row in range(len(options)):
-        for other in range(len(options)):
-            better, worse = other < row, False
-            for column in range(options.shape[1]):
-                better |= options[other, column] < options[row, column]
-                worse |= options[other, column] > options[row, column]
-            if better and not worse:
-                break
-        else:
-            place = count
-            while place > 0 and options[kept[place - 1], 0] > options[row, 0]:
-                kept[place] = kept[place - 1]
-                place -= 1
-            kept[place] = row
-            count += 1
-    return count
+def efficient_options(network: Network, points: Array) -> list[Array]:
+    """For each activity, its options whose `points` are non-dominated, the shortest first."""
+    owners = network.owners
+    # The first two columns keep one activity's options from dominating another's.
+    kept = np.sort(nondominated(np.column_stack([owners, -owners, points])))
+    kept = kept[np.lexsort((points[kept, 0], owners[kept]))]
+    options = kept - network.first_option[owners[kept]]
+    ends = owners[kept].searchsorted(np.arange(network.size + 1)).tolist()
+    return [options[first:last] for first, last in pairwise(ends)]
 
 
 def _drop_implied_lags(lengths: list[dict[int, int]], starts: set[int]) -> None:

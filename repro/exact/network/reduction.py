@@ -70,6 +70,12 @@ class Graph:
     def is_empty(self) -> bool:
         return len(self._after) == 2 and not self._after[0]
 
+    def time_in_series(self, entry: int) -> int | None:
+        """The least time of the arcs that are left, if all are in series with the piece cut there."""
+        if any(len(arcs) > (event != entry) for event, arcs in self._after.items()):
+            return None
+        return sum(arc.shortest for arcs in self._after.values() for arc in arcs.values())
+
     def _enclose(
         self, event: int, place: dict[int, int], fewer_than: int, tried: set[int]
     ) -> tuple[set[int], int, int] | None:

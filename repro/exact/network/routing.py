@@ -1,10 +1,7 @@
 """Which methods a network is given, in which order, and how much work each may do."""
 
 import math
-from collections.abc import Callable
 from enum import Enum, auto
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,10 +9,8 @@ from repro.core.jit import Array
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.decomposition import Allowance, by_decomposition
 from repro.exact.network.events import COARSE, grid_width
+from repro.exact.network.sweep import Charges
 from repro.models.network import Network
-
-if TYPE_CHECKING:
-    from repro.exact.large.branching import Staircase
 
 _DENSE, _LEAST_DENSE_SIZE = 1.6, 25  # links an activity, and activities
 
@@ -29,52 +24,40 @@ class Shape(Enum):
     OTHER = auto()
 
 
-class _Methods:
-    """Each returns a row of options for each efficient point, or raises `OutOfReach`."""
-
-    def __init__(self, network: Network, budget: Budget) -> None:
-        self._network, self._budget = network, budget
-
-    def decompose(self, allowance: Allowance) -> Array:
-        return by_decomposition(self._network, self._budget, allowance)
-
-    def branch(self, work: float) -> Array:
-        """A second call goes on where the first gave up."""
-        self._budget.used("branch and bound")
-        return self._staircase.finish(work)
-
-    @cached_property
-    def _staircase(self) -> "Staircase":
-        from repro.exact.large.branching import Staircase
-
-        return Staircase(self._network, self._budget)
-
-
 _ON_A_GRID = set(Shape) - {Shape.OTHER}
-# Work is counted, not timed, so that a busy machine takes the same route.
-ROUTE: list[tuple[set[Shape], Callable[[_Methods, Any], Array], Allowance | float]] = [
-    ({Shape.DENSE_OR_COARSE}, _Methods.decompose, Allowance(labels=3e7, attempts=2)),
-    ({Shape.DENSE_OR_COARSE, Shape.DENSE_AND_COARSE}, _Methods.branch, 1.5e9),
-    (_ON_A_GRID, _Methods.decompose, Allowance(labels=4e8, attempts=3)),
-    (_ON_A_GRID, _Methods.branch, math.inf),
-    ({Shape.OTHER}, _Methods.decompose, Allowance(labels=4e8, attempts=4, cp_sat=True)),
+# Decomposition with an allowance, or branch and bound with a limit on its work. Work is counted, not
+# timed, so that a busy machine takes the same route.
+ROUTE: list[tuple[set[Shape], Allowance | float]] = [
+    ({Shape.DENSE_OR_COARSE}, Allowance(labels=3e7, attempts=2)),
+    ({Shape.DENSE_OR_COARSE, Shape.DENSE_AND_COARSE}, 1.5e9),
+    (_ON_A_GRID, Allowance(labels=4e8, attempts=3)),
+    (_ON_A_GRID, math.inf),
+    ({Shape.OTHER}, Allowance(labels=4e8, attempts=4, cp_sat=True)),
 ]
 
 
-def efficient_choices(network: Network, budget: Budget) -> Array:
-    """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
-    shape, methods = shape_of(network), _Methods(network, budget)
-    reason, found = "", None
-    for shapes, method, work in ROUTE:
-        if shape in shapes:
-            try:
-                budget.start_over()
-                return method(methods, work)
-            except OutOfReach as stop:
-                reason = str(stop)
-                if stop.found is not None:
-                    found = stop.found if found is None else np.concatenate([found, stop.found])
-    raise OutOfReach(reason, found)
+def efficient_choices(network: Network, budget: Budget, charges: Charges | None = None) -> Array:
+    """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`.
+
+    Points that the `charges` make inefficient may be left out.
+    """
+    shape, staircase, reason, found = shape_of(network), None, "", []
+    for work in [work for shapes, work in ROUTE if shape in shapes]:
+        try:
+            budget.start_over()
+            if isinstance(work, Allowance):
+                return by_decomposition(network, budget, work, charges)
+            from repro.exact.large.branching import Staircase
+
+            budget.used("branch and bound")
+            staircase = staircase or Staircase(
+                network, budget
+            )  # a second try goes on from the first
+            return staircase.finish(work)
+        except OutOfReach as stop:
+            reason = str(stop)
+            found += [] if stop.found is None else [stop.found]
+    raise OutOfReach(reason, np.concatenate(found) if found else None)
 
 
 def shape_of(network: Network) -> Shape:

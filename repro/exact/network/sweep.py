@@ -1,6 +1,6 @@
 """The epsilon-constraint sweep: the cheapest plan, then the cheapest that is shorter, and so on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from repro.exact.cp_sat import solve
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import END, Step, clock_bounds, totals
 
-Charges = Sequence[tuple[int, int]]
+Charges = tuple[int, int, int]
+"""On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
 # On these models, presolve, probing and cuts cost more than they save.
 _SETTINGS = {
     "linearization_level": 2,
@@ -25,7 +26,7 @@ def sweep(
     steps: list[Step],
     budget: Budget,
     elimination: Callable[[int], list[int] | None] | None = None,
-    charges: Charges = (),
+    charges: Charges | None = None,
     hand_over: bool = True,
 ) -> tuple[Array, Array]:
     """The efficient points of steps with one amount, and for each the mode of every step.
@@ -60,12 +61,9 @@ def sweep(
 
 
 class CpSatModel:
-    """The textbook model: a Boolean for each mode, and a whole number for each clock.
+    """The textbook model: a Boolean for each mode, and a whole number for each clock."""
 
-    The cost includes the largest of the `charges` on the makespan, each a rate and a constant.
-    """
-
-    def __init__(self, steps: list[Step], budget: Budget, charges: Charges = ()) -> None:
+    def __init__(self, steps: list[Step], budget: Budget, charges: Charges | None = None) -> None:
         from ortools.sat.python import cp_model
 
         self._budget, self._model = budget, cp_model.CpModel()
@@ -91,10 +89,10 @@ class CpSatModel:
             self._modes.append(modes)
         self._end = clocks[END]
         if charges:
-            most = max(rate * latest[END] + constant for rate, constant in charges)
-            costs.append(charged := model.new_int_var(0, most, ""))
-            for rate, constant in charges:
-                model.add(charged >= rate * self._end + constant)
+            overhead, penalty, due_date = charges
+            late = model.new_int_var(0, max(0, latest[END] - due_date), "")
+            model.add(late >= self._end - due_date)
+            costs.append(overhead * self._end + penalty * late)
         model.minimize(sum(costs))
 
     def cheapest(self, makespan: int) -> list[int] | None:
