@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 import repro
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
-from repro.exact.programme import Programme
+from repro.exact.highs import Programme
 
 
 class _Model:

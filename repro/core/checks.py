@@ -1,7 +1,10 @@
 """Range checks on settings, with one wording for all of them."""
 
 import math
-from collections.abc import Callable, Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import MISSING, field, fields
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -33,3 +36,28 @@ def faults_of(check: Callable[..., object], *arguments: Any) -> tuple[str, ...]:
     except InputError as error:
         return error.problems
     return ()
+
+
+def repeats(what: str, names: Iterable[str]) -> list[str]:
+    return [f"{what} {name} is listed {n} times" for name, n in Counter(names).items() if n > 1]
+
+
+def number_field(default: Any = MISSING, least: float = 0, most: float = math.inf) -> Any:
+    """A dataclass's field with its range, which `field_faults` checks. So are the next two."""
+    return field(default=default, metadata={"check": partial(check_number, least=least, most=most)})
+
+
+def count_field(default: Any = MISSING, least: int = 1) -> Any:
+    return field(default=default, metadata={"check": partial(check_count, least=least)})
+
+
+def choice_field(*choices: str) -> Any:
+    """The first is the default."""
+    return field(default=choices[0], metadata={"check": partial(check_choice, choices=choices)})
+
+
+def field_faults(record: Any, place: str) -> Iterator[str]:
+    for own in fields(record):
+        value = getattr(record, own.name)
+        if "check" in own.metadata and not (value is None and own.default is None):
+            yield from faults_of(own.metadata["check"], f"{place}: {own.name}", value)

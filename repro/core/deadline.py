@@ -8,7 +8,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from repro.core.checks import check_number
-from repro.core.jit import compiling
+from repro.core.jit import Array, compiling
 
 Result = TypeVar("Result")
 _POLL_SECONDS = 0.1
@@ -76,3 +76,11 @@ def wait_for(outcome: Future[Result], poll: Callable[[], object]) -> Result:
     while not wait([outcome], _POLL_SECONDS).done:
         poll()
     return outcome.result()
+
+
+class Unproven(TimeoutError):
+    """Ends a search for one best plan. `genes` are the best plan so far, if there is one."""
+
+    def __init__(self, genes: Array | None = None) -> None:
+        super().__init__("there was no proof in time")
+        self.genes = genes

@@ -116,6 +116,10 @@ class Problem(ABC):
         values, _ = self.evaluate(self.encoding.checked(genes, "objectives_of"))
         return self.to_objectives(values)
 
+    def values_of(self, genes: Array) -> Array:
+        """The scaled and minimised values of one row of genes, which is not checked."""
+        return self.evaluate(genes[None])[0][0]
+
     @property
     def plan_columns(self) -> list[str]:
         """The columns of a table of plans; none is an objective's name."""

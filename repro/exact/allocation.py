@@ -12,10 +12,10 @@ from repro.core.errors import InfeasibleError
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.exact.corners import Polyhedron, polyhedron
+from repro.exact.cp_sat import best_genes
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.highs import minimise
 from repro.exact.methods import MOST_ENUMERATED, best_plan, exact_front
-from repro.exact.whole_numbers import best_genes
 from repro.models.allocation import Allocation
 
 _METHOD = "rounded relaxation"

@@ -1,9 +1,14 @@
 """CP-SAT, which reasons in whole numbers: on one thread, repeatably, and until a deadline."""
 
+import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from repro.core.deadline import Deadline, in_background, wait_for
+import numpy as np
+
+from repro.core.deadline import Deadline, Unproven, in_background, wait_for
+from repro.core.jit import Array
 
 
 def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:
@@ -23,3 +28,32 @@ def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:
         solver.stop_search()
         wait_for(status, solver.stop_search)  # a solve that had yet to start missed the request
     return status.result(), solver
+
+
+def best_genes(
+    model: Any,
+    objectives: Sequence[Any],
+    objective: int,
+    caps: Array,
+    variables: Sequence[Any],
+    deadline: Deadline,
+    to_genes: Callable[[Array], Array] = np.asarray,
+) -> Array | None:
+    """As `best_plan`, given a `CpModel` with a sum for each objective."""
+    from ortools.sat.python import cp_model
+
+    if deadline.expired():
+        raise Unproven
+    for total, cap in zip(objectives, caps.clip(min=-(2**62)), strict=True):
+        if cap < 2**62:
+            model.add(total <= math.floor(cap))
+    model.minimize(objectives[objective])
+    status, solver = solve(model, deadline, linearization_level=2)
+    if status == cp_model.INFEASIBLE:
+        return None
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):  # out of time, or past 64 bits
+        raise Unproven
+    genes = to_genes(np.array([solver.value(variable) for variable in variables], np.int64))
+    if status == cp_model.FEASIBLE:
+        raise Unproven(genes)
+    return genes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from repro.core.dominance import nondominated
 from repro.core.errors import InputError
-from repro.exact.programme import Programme, Sum
+from repro.exact.highs import Programme, Sum
 from repro.models.portfolio import Portfolio
 
 _LEAST_SHARE = 0.001  # of a project that advances by any amount, for a year to count as work
@@ -40,10 +40,9 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
     points = []
     while (solution := programme.minimise({v: -weight for v, weight in co2.items()})) is not None:
         whole = np.round(solution)  # both objectives are sums over whole-number variables
-        points.append(
-            [-whole[list(co2)] @ list(co2.values()), whole[list(cost)] @ list(cost.values())]
-        )
-        programme.require(cost, most=float(points[-1][1]) - 0.5)
+        saved, spent = (whole[list(terms)] @ list(terms.values()) for terms in (co2, cost))
+        points.append([-saved, spent])
+        programme.require(cost, most=float(spent) - 0.5)
     values = np.array(points).reshape(-1, 2)
     return problem.to_objectives(values[nondominated(values)])
 
@@ -94,9 +93,8 @@ def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, 
 
     for before, after in terms.precedes:
         for year in years:
-            programme.require(
-                built[before][year] | {v: -s for v, s in built[after][year].items()}, 0
-            )
+            behind = {amount: -share for amount, share in built[after][year].items()}
+            programme.require(built[before][year] | behind, 0)
         if not terms.separable[before]:
             starts = {window: first for (first, _), window in windows[after].items()}
             programme.require(starts | {w: -last for (_, last), w in windows[before].items()}, 0)

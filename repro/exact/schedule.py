@@ -14,8 +14,8 @@ from repro.exact.methods import exact_front, milp_front
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.decomposition import by_activity
 from repro.exact.network.routing import efficient_choices
-from repro.exact.network.sweep import Charges, sweep
-from repro.models.network import Network
+from repro.exact.network.sweep import sweep
+from repro.models.network import Charges, Network
 from repro.models.schedule import Schedule
 
 _FEW_PLANS = 64
@@ -38,7 +38,7 @@ def network_sweep(
     problem: Problem,
     network: Network,
     deadline: Deadline,
-    to_genes: Callable[[Array], Array] = lambda choices: choices,
+    to_genes: Callable[[Array], Array] = np.asarray,
     charges: Charges | None = None,
 ) -> Front:
     try:
@@ -53,7 +53,7 @@ def network_front(
     problem: Problem,
     network: Network,
     deadline: Deadline,
-    to_genes: Callable[[Array], Array] = lambda choices: choices,
+    to_genes: Callable[[Array], Array] = np.asarray,
     charges: Charges | None = None,
 ) -> Front:
     """The front of a problem whose objectives rise with its network's makespan and amounts."""

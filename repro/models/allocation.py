@@ -1,19 +1,27 @@
 """Areas of facilities to build each year: cost against CO2 saved and return (Yang et al. 2016)."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_choice, check_count, check_number, faults_of
+from repro.core.checks import (
+    check_choice,
+    check_count,
+    check_number,
+    count_field,
+    faults_of,
+    field_faults,
+    number_field,
+    repeats,
+)
 from repro.core.encodings import Integer
 from repro.core.errors import InfeasibleError, InputError
 from repro.core.jit import Array, kernel
 from repro.core.problem import Objective, Problem
 from repro.core.scaling import LARGEST_EXACT, MOST_DECIMALS, check_exact, decimal_scale, scaled
-from repro.models.yearly import MOST_YEARS, by_year
+from repro.models.yearly import MOST_YEARS, by_year, yearly_table
 
 GOALS = ("cost", "co2", "return")
 READINGS = ("sound", "recovered", "literal")
@@ -40,24 +48,17 @@ class Facility:
     """
 
     name: str
-    outflow: float
-    inflow: float
-    co2: float
-    rate: float = 0
-    annual_limit: int | None = None
-    least_area: int = 0
-    most_area: int | None = None
-    energy: float = 1
+    outflow: float = number_field(least=1e-6)
+    inflow: float = number_field()
+    co2: float = number_field()
+    rate: float = number_field(0, 0, 1)
+    annual_limit: int | None = count_field(None, 0)
+    least_area: int = count_field(0, 0)
+    most_area: int | None = count_field(None, 0)
+    energy: float = number_field(1)
 
     def faults(self) -> Iterator[str]:
-        place = f"facility {self.name}"
-        yield from faults_of(check_number, f"{place}: outflow", self.outflow, 1e-6)
-        yield from faults_of(check_number, f"{place}: rate", self.rate, 0, 1)
-        for field in ("inflow", "co2", "energy"):
-            yield from faults_of(check_number, f"{place}: {field}", getattr(self, field))
-        for field in ("annual_limit", "least_area", "most_area"):
-            if getattr(self, field) is not None:
-                yield from faults_of(check_count, f"{place}: {field}", getattr(self, field), 0)
+        return field_faults(self, f"facility {self.name}")
 
 
 class Allocation(Problem):
@@ -130,10 +131,9 @@ class Allocation(Problem):
         prices = table["discounted price" if discounted else "price"]
         affordable = np.floor(np.tile(budgets, len(facilities)) / prices + 1e-9)
         stated = [_least(f.annual_limit, f.most_area, area_limit) for f in facilities]
+        most = np.repeat(stated, years)
         yearly = np.repeat([f.annual_limit is not None for f in facilities], years)
-        upper = np.where(
-            yearly, np.repeat(stated, years), np.minimum(np.repeat(stated, years), affordable)
-        )
+        upper = np.where(yearly, most, np.minimum(most, affordable))
         check_exact("area", upper.sum(), 1)
         self.encoding = Integer(0, upper)
 
@@ -163,11 +163,7 @@ class Allocation(Problem):
 
     def areas(self, genes: Array) -> pd.DataFrame:
         """One plan, with a row for each facility and a column for each year."""
-        return pd.DataFrame(
-            np.reshape(genes, (-1, self.years)),
-            pd.Index([facility.name for facility in self.facilities], name="facility"),
-            pd.RangeIndex(1, self.years + 1, name="year"),
-        )
+        return yearly_table(genes, "facility", [facility.name for facility in self.facilities])
 
     def broken_constraints(self, genes: Array) -> list[str]:
         excess = (self.usage @ genes - self.limits) / self.usage_scales
@@ -195,9 +191,8 @@ class Allocation(Problem):
     def _check(
         self, area: int | None, operating: int, goals: Sequence[str], factor: float, reading: str
     ) -> None:
-        names = Counter(facility.name for facility in self.facilities)
-        faults = [] if names else ["an allocation needs at least one facility"]
-        faults += [f"facility {name} is listed {n} times" for name, n in names.items() if n > 1]
+        faults = [] if self.facilities else ["an allocation needs at least one facility"]
+        faults += repeats("facility", (facility.name for facility in self.facilities))
         faults += [fault for facility in self.facilities for fault in facility.faults()]
         faults += faults_of(check_choice, "reading", reading, READINGS)
         faults += faults_of(check_count, "operating_years", operating, self.years - 1)

@@ -6,6 +6,10 @@ import numpy as np
 
 from repro.core.jit import Array, bare_kernel
 
+Links = tuple[Array, Array, Array]
+"""A network's `order`, `first_link` and `predecessor`."""
+Charges = tuple[int, int, int]
+"""On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
 _BLOCK = 128  # plans
 
 

@@ -1,6 +1,5 @@
 """Projects built over some years within budgets: CO2 saved against cost (Wang et al. 2018)."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.core.checks import check_choice, check_count, check_number, faults_of
+from repro.core.checks import (
+    check_choice,
+    check_number,
+    count_field,
+    field_faults,
+    number_field,
+    repeats,
+)
 from repro.core.encodings import Integer, Permutation
 from repro.core.errors import InfeasibleError, InputError
 from repro.core.jit import Array
@@ -19,7 +25,7 @@ from repro.core.scaling import check_exact, decimal_scale, scaled
 from repro.models import portfolio_decoder as decoder
 from repro.models.portfolio_readings import READINGS
 from repro.models.precedence import topological_order
-from repro.models.yearly import by_year
+from repro.models.yearly import by_year, yearly_table
 
 _NO_ORDER = -1
 _MOST_FINE_MONEY = 2**46  # a float holds such an amount with digits to spare
@@ -47,22 +53,16 @@ class Project:
     """
 
     id: str
-    units: int
-    price: float
-    co2: float
+    units: int = count_field()
+    price: float = number_field(least=1e-6)
+    co2: float = number_field()
     separable: bool = True
-    saving: float = 0
-    longest: int | None = None
+    saving: float = number_field(0)
+    longest: int | None = count_field(None)
     predecessors: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
-        place = f"project {self.id}"
-        yield from faults_of(check_count, f"{place}: units", self.units)
-        yield from faults_of(check_number, f"{place}: price", self.price, 1e-6)
-        yield from faults_of(check_number, f"{place}: co2", self.co2)
-        yield from faults_of(check_number, f"{place}: saving", self.saving)
-        if self.longest is not None:
-            yield from faults_of(check_count, f"{place}: longest", self.longest)
+        return field_faults(self, f"project {self.id}")
 
 
 class Portfolio(Problem):
@@ -112,6 +112,7 @@ class Portfolio(Problem):
     ) -> None:
         check_choice("reading", reading, READINGS)
         self.projects, self.years, self.name = tuple(projects), years, name
+        self.ids = [project.id for project in projects]
         self.reading = rules = READINGS[reading]
         budgets = by_year("annual_budget", annual_budget, years)
         targets = by_year("annual_co2_target", annual_co2_target, years)
@@ -120,18 +121,14 @@ class Portfolio(Problem):
         check_number("co2_target", co2_target)
         pairs = self._check_projects()
 
-        count, price, co2, saving = np.array(
-            [(p.units, p.price, p.co2, p.saving) for p in projects]
-        ).T
+        table = np.array([(p.units, p.price, p.co2, p.saving) for p in projects])
+        count, price, co2, saving = table.T
         money = decimal_scale([*price, *saving, *budgets, total_budget]) * max(1, rules.unit_parts)
         tonnes = decimal_scale([*co2, *targets, co2_target])
-        check_exact(
-            "cost", max(budgets.sum(), total_budget, count @ (price + saving * years)), money
-        )
+        dearest = count @ (price + saving * years)
+        check_exact("cost", max(budgets.sum(), total_budget, dearest), money)
         check_exact("CO2", max(co2_target, targets.sum(), count @ co2 * years), tonnes)
-        cost = np.column_stack(
-            [co2, co2 * rules.co2_as_cost] if rules.co2_as_cost else [price, saving]
-        )
+        cost = np.stack([co2, co2 * rules.co2_as_cost] if rules.co2_as_cost else [price, saving], 1)
         cost_scale = decimal_scale(cost)
         separable = np.array([p.separable != rules.swaps_separable for p in projects])
         part = scaled(price, money) // rules.unit_parts if rules.unit_parts else 1
@@ -180,33 +177,25 @@ class Portfolio(Problem):
     def plans(self, genes: Array) -> pd.DataFrame:
         if schedules := self._schedules_for(genes):
             return schedules.plans(genes)
-        names = np.array([project.id for project in self.projects], dtype=object)
-        return pd.DataFrame(names[genes], columns=self.plan_columns, dtype=object)
+        return pd.DataFrame(
+            np.array(self.ids, object)[genes], columns=self.plan_columns, dtype=object
+        )
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
-        index = {project.id: n for n, project in enumerate(self.projects)}
         names = [cell_text(plan[column]) for column in self.plan_columns]
-        faults = [f"there is no project {name!r}" for name in names if name not in index]
-        faults += [
-            f"project {name} is missing from the order" for name in index if name not in names
-        ]
+        faults = [f"there is no project {name!r}" for name in names if name not in self.ids]
+        faults += [f"project {p} is missing from the order" for p in self.ids if p not in names]
         if faults:
             raise InputError(*faults)
-        return np.array([index[name] for name in names])
+        return np.array([self.ids.index(name) for name in names])
 
     def shares(self, genes: Array) -> pd.DataFrame:
         """The share of each project that one plan builds in each year."""
         if schedules := self._schedules_for(genes):
             return schedules.shares(genes)
         spend = decoder.decode(np.array([genes]), self.terms, self.reading)[2]
-        return self.by_project_and_year(spend / (self.terms.units * self.terms.price)[:, None])
-
-    def by_project_and_year(self, grid: Array) -> pd.DataFrame:
-        return pd.DataFrame(
-            grid,
-            pd.Index([project.id for project in self.projects], name="project"),
-            pd.RangeIndex(1, self.years + 1, name="year"),
-        )
+        shares = spend / (self.terms.units * self.terms.price)[:, None]
+        return yearly_table(shares, "project", self.ids)
 
     def broken_constraints(self, genes: Array) -> list[str]:
         if schedules := self._schedules_for(genes):
@@ -214,8 +203,7 @@ class Portfolio(Problem):
         values, faults, _ = decoder.decode(np.array([genes]), self.terms, self.reading)
         shares, tonnes = self.shares(genes), self.objectives[0].scale
         working = shares.to_numpy() > 0
-        span = self.years - working[:, ::-1].argmax(axis=1) - working.argmax(axis=1)
-        span = np.where(working.any(axis=1), span, 0)
+        span = _spans(working)
 
         def named(which: Array) -> str:
             return "project " + ", ".join(shares.index[which])
@@ -241,11 +229,8 @@ class Portfolio(Problem):
 
     def _check_projects(self) -> list[tuple[int, int]]:
         """The (before, after) pairs."""
-        names = [project.id for project in self.projects]
-        faults = [] if names else ["a portfolio needs at least one project"]
-        faults += [
-            f"project {name} is listed {n} times" for name, n in Counter(names).items() if n > 1
-        ]
+        names = self.ids
+        faults = repeats("project", names) if names else ["a portfolio needs at least one project"]
         for project in self.projects:
             faults += project.faults()
             unknown = [name for name in project.predecessors if name not in names]
@@ -297,11 +282,8 @@ class PortfolioSchedules(Problem):
         self.price, self.budgets = terms.price * self.fineness, terms.budgets * self.fineness
         self.whole = terms.units * self.price
         self.step = np.where(terms.separable, self.price, 1)
-        self.spend_columns = [
-            f"{project.id} spend year {year + 1}"
-            for project in portfolio.projects
-            for year in range(portfolio.years)
-        ]
+        years = range(1, portfolio.years + 1)
+        self.spend_columns = [f"{p} spend year {year}" for p in portfolio.ids for year in years]
         self.encoding = Integer(
             [_NO_ORDER] * count + [0] * len(self.spend_columns),
             [count - 1] * count + np.repeat(self.whole, portfolio.years).tolist(),
@@ -310,10 +292,8 @@ class PortfolioSchedules(Problem):
     def from_orders(self, orders: Array) -> Array:
         """The genes of the schedules that some orders of priority give."""
         genes = np.empty((len(orders), self.encoding.size), np.int64)
-        for row, order in zip(genes, orders, strict=True):
-            spend = decoder.decode(np.array([order]), self.portfolio.terms, self.portfolio.reading)[
-                2
-            ]
+        for row, order in zip(genes, np.ascontiguousarray(orders), strict=True):
+            *_, spend = decoder.decode(order[None], self.portfolio.terms, self.portfolio.reading)
             row[:] = np.append(order, spend * self.fineness)
         return genes
 
@@ -358,7 +338,7 @@ class PortfolioSchedules(Problem):
 
     def shares(self, genes: Array) -> pd.DataFrame:
         """The share of each project that one plan builds in each year."""
-        return self.portfolio.by_project_and_year(self.spend(genes) / self.whole[:, None])
+        return yearly_table(self.spend(genes) / self.whole[:, None], "project", self.portfolio.ids)
 
     def _ordered(self, plan: Mapping[str, Any]) -> Array:
         order = {column: plan.get(column, "") for column in self.portfolio.plan_columns}
@@ -375,15 +355,12 @@ class PortfolioSchedules(Problem):
 
     def _assess(self, spend: Array) -> tuple[Array, list[str]]:
         """The values, and each broken rule in words."""
-        terms, names = self.portfolio.terms, [project.id for project in self.portfolio.projects]
+        terms, names = self.portfolio.terms, self.portfolio.ids
         done, working = spend.cumsum(axis=1), spend > 0
         finished = done >= self.whole[:, None]
-        span = spend.shape[1] - working[:, ::-1].argmax(axis=1) - working.argmax(axis=1)
-        span = np.where(working.any(axis=1), span, 1)
-        years_saved = terms.longest - span
-        units = np.where(
-            terms.separable[:, None], done // self.price[:, None], finished * terms.units[:, None]
-        )
+        years_saved = terms.longest - np.maximum(1, _spans(working))
+        all_or_none = finished * terms.units[:, None]
+        units = np.where(terms.separable[:, None], done // self.price[:, None], all_or_none)
         saved = np.append(0, (terms.co2 @ units)[:-1])
         cost = (terms.objective[:, 0] - terms.objective[:, 1] * years_saved).sum()
 
@@ -391,7 +368,7 @@ class PortfolioSchedules(Problem):
             "is not paid exactly its list price": done[:, -1] != self.whole,
             "is not built in whole units": (spend % self.step[:, None]).any(axis=1),
             "would pass its longest construction period": years_saved < 0,
-            "would pause": working.any(axis=1) & (working.sum(axis=1) < span),
+            "would pause": working.sum(axis=1) < _spans(working),
         }
         broken = [
             f"project {names[n]} {fault}"
@@ -412,6 +389,12 @@ class PortfolioSchedules(Problem):
         if saved.sum() < terms.total_target:
             broken.append("the CO2 target is missed")
         return np.array([-saved.sum(), cost]), broken
+
+
+def _spans(working: Array) -> Array:
+    """For each project, the years from its first year of work to its last; 0 without any."""
+    idle = working.argmax(axis=1) + working[:, ::-1].argmax(axis=1)
+    return np.where(working.any(axis=1), working.shape[1] - idle, 0)
 
 
 def plan_layouts(problem: Problem) -> list[list[str]]:

@@ -12,14 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_number, faults_of
+from repro.core.checks import (
+    check_number,
+    faults_of,
+    field_faults,
+    number_field,
+)
 from repro.core.dominance import nondominated
 from repro.core.encodings import Choice
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
 from repro.core.problem import Objective, Problem
 from repro.core.scaling import check_exact, decimal_scale, scaled
-from repro.models.network import Network
+from repro.models.network import Charges, Links, Network
 from repro.models.schedule import Activity, Link, Option, Schedule, timetable
 
 
@@ -35,9 +40,9 @@ class State:
         Paid in full, whether or not the risk strikes.
     """
 
-    probability: float
-    impact: float
-    price: float = 0
+    probability: float = number_field(most=1)
+    impact: float = number_field()
+    price: float = number_field(0)
 
 
 @dataclass(frozen=True)
@@ -75,14 +80,13 @@ class RiskActivity:
     """
 
     id: str
-    duration: float
-    labour: float
+    duration: float = number_field()
+    labour: float = number_field()
     risks: tuple[Risk, ...] = ()
     predecessors: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
-        yield from faults_of(check_number, f"activity {self.id}: duration", self.duration)
-        yield from faults_of(check_number, f"activity {self.id}: labour", self.labour)
+        yield from field_faults(self, f"activity {self.id}")
         if len({risk.name for risk in self.risks}) < len(self.risks):
             yield f"activity {self.id} has two risks of the same name"
         for risk in self.risks:
@@ -90,10 +94,7 @@ class RiskActivity:
             if not risk.states:
                 yield f"{place} has no states"
             for n, state in enumerate(risk.states, start=1):
-                at = f"{place}, state {n}"
-                yield from faults_of(check_number, f"{at}: probability", state.probability, 0, 1)
-                yield from faults_of(check_number, f"{at}: impact", state.impact)
-                yield from faults_of(check_number, f"{at}: price", state.price)
+                yield from field_faults(state, f"{place}, state {n}")
 
     def modes(self) -> pd.DataFrame:
         """Every combination of states (from 1), with its expected duration and direct cost."""
@@ -102,9 +103,7 @@ class RiskActivity:
             days = self.duration * (1 + sum(s.probability * s.impact for _, s in picked))  # (4.5)
             cost = self.labour * days + sum(state.price for _, state in picked)
             rows.append([*(number for number, _ in picked), round(days, 6), round(cost, 6)])
-        table = pd.DataFrame(
-            rows, columns=[*(risk.name for risk in self.risks), "duration", "cost"]
-        )
+        table = pd.DataFrame(rows, columns=[*(r.name for r in self.risks), "duration", "cost"])
         return table.assign(efficient=table.index.isin(nondominated(table.to_numpy()[:, -2:])))
 
 
@@ -191,7 +190,7 @@ class RiskSchedule(Problem):
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         links = self.links.order, self.links.first_link, self.links.predecessor
-        return _evaluate(genes, *self.terms, *links, *self.charges), np.zeros(len(genes))
+        return _evaluate(genes, self.terms[:], links, self.charges), np.zeros(len(genes))
 
     def time_cost(self, makespan: Array) -> Array:
         """Overhead and penalty, in internal units."""
@@ -208,13 +207,11 @@ class RiskSchedule(Problem):
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
         states = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
-        faults = [
-            f"activity {activity.id}, risk {risk.name} has no state {plan[column]!r}"
-            for (activity, risk), column, state in zip(
-                self._risks, self.plan_columns, states, strict=True
-            )
-            if state not in range(1, len(risk.states) + 1)
-        ]
+        faults = []
+        for (activity, risk), column, n in zip(self._risks, self.plan_columns, states, strict=True):
+            if n not in range(1, len(risk.states) + 1):
+                place = f"activity {activity.id}, risk {risk.name}"
+                faults.append(f"{place} has no state {plan[column]!r}")
         if faults:
             raise InputError(*faults)
         return states.to_numpy(np.int64) - 1
@@ -286,16 +283,11 @@ class RiskSchedule(Problem):
         return days.max(axis=0)
 
     def _network(self, points: Sequence[Array]) -> Network:
-        activities = [
-            Activity(
-                activity.id,
-                tuple(
-                    Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(ways.tolist())
-                ),
-                tuple(map(Link, activity.predecessors)),
-            )
-            for activity, ways in zip(self.activities, points, strict=True)
-        ]
+        activities = []
+        for activity, own in zip(self.activities, points, strict=True):
+            options = [Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(own.tolist())]
+            links = tuple(map(Link, activity.predecessors))
+            activities.append(Activity(activity.id, tuple(options), links))
         return Schedule(activities).network
 
 
@@ -318,19 +310,11 @@ class Modes(Problem):
 
 
 @kernel
-def _evaluate(
-    genes: Array,
-    base: Array,
-    first_risk: Array,
-    first_state: Array,
-    added: Array,
-    order: Array,
-    first_link: Array,
-    predecessor: Array,
-    overhead: int,
-    penalty: int,
-    due_date: int,
-) -> Array:
+def _evaluate(genes: Array, terms: tuple[Array, ...], links: Links, charges: Charges) -> Array:
+    """The makespan and the cost for each row of `genes`. `terms` is a `Terms` as a plain tuple."""
+    base, first_risk, first_state, added = terms
+    order, first_link, predecessor = links
+    overhead, penalty, due_date = charges
     count = len(genes)
     finish = np.zeros((len(order), count), np.int64)  # with plans innermost, the loops vectorise
     cost, makespan = np.full(count, base[:, 1].sum()), np.zeros(count, np.int64)

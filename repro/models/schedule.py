@@ -1,7 +1,6 @@
 """A project in which each activity takes one of its options: duration against cost, CO2, ..."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import check_choice, check_number, repeats
 from repro.core.encodings import Choice
 from repro.core.errors import InputError
 from repro.core.jit import Array
@@ -209,8 +208,8 @@ def _faults(activities: Sequence[Activity], amounts: Sequence[str]) -> Iterator[
         yield "a schedule needs at least one activity"
     if len({"duration", *amounts}) <= len(amounts):
         yield f"each objective needs its own name: duration, {', '.join(amounts)}"
-    counts = Counter(activity.id for activity in activities)
-    yield from (f"activity {name} is listed {n} times" for name, n in counts.items() if n > 1)
+    yield from repeats("activity", (activity.id for activity in activities))
+    ids = {activity.id for activity in activities}
     for activity in activities:
         place = f"activity {activity.id}"
         if not activity.options:
@@ -227,7 +226,7 @@ def _faults(activities: Sequence[Activity], amounts: Sequence[str]) -> Iterator[
             if option.duration < 0:
                 yield f"{place}, option {option.name}: negative duration {option.duration:g}"
         for link in activity.links:
-            if link.predecessor not in counts:
+            if link.predecessor not in ids:
                 yield f"{place}: unknown predecessor {link.predecessor}"
             if link.kind not in LINK_KINDS:
                 yield f"{place}: the link type {link.kind!r} is none of {', '.join(LINK_KINDS)}"
@@ -250,23 +249,19 @@ def _network(
     choices = [activities[index[link.predecessor]].options for link in links]
 
     durations = np.array([option.duration for option in options], float)
-    shares = [(link.kind[0] == "F") + link.percent / 100 for link in links]
-    offsets = np.array(
-        [
-            share * option.duration + link.lag
-            for link, share, among in zip(links, shares, choices, strict=True)
-            for option in among
-        ]
-    )
+    offsets = [
+        ((link.kind[0] == "F") + link.percent / 100) * option.duration + link.lag
+        for link, among in zip(links, choices, strict=True)
+        for option in among
+    ]
     table = np.array([option.amounts for option in options], float)
     table *= [-1 if goal in maximise else 1 for goal in amounts]
     times = np.concatenate([durations, offsets])
     first_option = _starts([len(activity.options) for activity in activities])
     # No path is longer than all activities and links in a row, each at its longest.
     first_offset = _starts([len(among) for among in choices])
-    longest = np.maximum.reduceat(
-        np.abs(times), [*first_option[:-1], *(first_offset[:-1] + len(options))]
-    )
+    firsts = [*first_option[:-1], *(first_offset[:-1] + len(options))]
+    longest = np.maximum.reduceat(np.abs(times), firsts)
     largest = [longest.sum(), *np.maximum.reduceat(np.abs(table), first_option[:-1]).sum(0)]
     scales = [fraction_scale(times, largest[0])]
     for n, goal in enumerate(amounts, 1):

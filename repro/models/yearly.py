@@ -1,8 +1,9 @@
-"""A setting that is one number for all years, or one for each."""
+"""Settings and plans that have a number for each year."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from repro.core.checks import check_count, check_number
 from repro.core.errors import InputError
@@ -22,3 +23,9 @@ def by_year(name: str, value: float | Sequence[float], years: int) -> Array:
     for number in given:
         check_number(name, number)
     return np.resize(np.array(given, float), years)
+
+
+def yearly_table(numbers: Array, what: str, names: list[str]) -> pd.DataFrame:
+    grid = np.reshape(numbers, (len(names), -1))
+    years = pd.RangeIndex(1, grid.shape[1] + 1, name="year")
+    return pd.DataFrame(grid, pd.Index(names, name=what), years)

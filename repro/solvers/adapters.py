@@ -131,7 +131,5 @@ def _decode(encoding: Encoding, x: Array) -> Array:
         return np.hstack([_decode(part, x[:, place]) for part, place in encoding.columns()])
     if isinstance(encoding, Permutation):
         return np.argsort(np.argsort(x, axis=1, kind="stable"), axis=1)
-    inside = np.clip(
-        x if isinstance(encoding, Real) else np.rint(x), encoding.lower, encoding.upper
-    )
-    return np.ascontiguousarray(inside, encoding.dtype)
+    rounded = x if isinstance(encoding, Real) else np.rint(x)
+    return np.ascontiguousarray(rounded.clip(encoding.lower, encoding.upper), encoding.dtype)

@@ -12,7 +12,8 @@ from repro.core.draws import below, roulette, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Plans, Population
 
-PRUNINGS = ("niche", "crowding")
+Rules = tuple[int, int, bool, bool]
+"""The capacity, the divisions, and whether pruning is by distance and order by age."""
 _NICHE = 1 / 20  # of the archive's range, in each objective
 _END = 1e6  # the gap beside an end of the front: more than any other, and finite
 
@@ -42,10 +43,9 @@ class Archive:
         self.offer(first)
 
     def offer(self, newcomers: Population) -> None:
-        genes, values, violation, self._crowding = _update(
-            self.members[:], newcomers[:], self._objectives, *self._rules, self._stream
-        )
-        self.members = Population(genes, values, violation)
+        given = self.members[:], newcomers[:], self._objectives, self._rules
+        plans, self._crowding = _update(*given, self._stream)
+        self.members = Population(*plans)
 
     def leaders(self, count: int) -> Array:
         """Members drawn with weight 1 / crowding; on a grid, cells are drawn with that weight."""
@@ -60,25 +60,19 @@ class Archive:
 def merge_fronts(front: Population, newcomers: Population) -> Population:
     """The non-dominated plans of both, without a bound on their number."""
     objectives = tuple(range(front.values.shape[1]))
-    rows = _merge(*front[1:], *newcomers[1:], objectives)[0]
+    rows = _merge(front[:], newcomers[:], objectives)[0]
     return front.join(newcomers).take(rows)
 
 
 @kernel
 def _update(
-    members: Plans,
-    newcomers: Plans,
-    objectives: tuple[int, ...],
-    capacity: int,
-    divisions: int,
-    by_distance: bool,
-    by_age: bool,
-    stream: Array,
-) -> tuple[Array, Array, Array, Array]:
-    """The genes, values, violations and crowding of those who stay."""
-    genes, values, violation = members
-    new_genes, new_values, new_violation = newcomers
-    rows, columns = _merge(values, violation, new_values, new_violation, objectives)
+    members: Plans, newcomers: Plans, objectives: tuple[int, ...], rules: Rules, stream: Array
+) -> tuple[Plans, Array]:
+    """Those who stay, and their crowding."""
+    genes, _, violation = members
+    new_genes, _, new_violation = newcomers
+    capacity, divisions, by_distance, by_age = rules
+    rows, columns = _merge(members, newcomers, objectives)
     if len(rows) > capacity:
         if by_distance:
             kept = _thin_by_distance(_unit_range(columns), capacity)
@@ -99,18 +93,14 @@ def _update(
             kept_genes[member, gene] = genes[row, gene] if new < 0 else new_genes[new, gene]
         for column in range(len(objectives)):
             kept_values[member, column] = columns[column, member]
-    return kept_genes, kept_values, kept_violation, _crowding(columns, divisions, objectives)
+    return (kept_genes, kept_values, kept_violation), _crowding(columns, divisions, objectives)
 
 
 @kernel
-def _merge(
-    values: Array,
-    violation: Array,
-    new_values: Array,
-    new_violation: Array,
-    objectives: tuple[int, ...],
-) -> tuple[Array, Array]:
+def _merge(members: Plans, newcomers: Plans, objectives: tuple[int, ...]) -> tuple[Array, Array]:
     """The surviving rows of old-then-new, and their `columns`. Of equal points the first stays."""
+    _, values, violation = members
+    _, new_values, new_violation = newcomers
     old, width = len(values), len(objectives)
     least = np.inf
     for amount in violation:

@@ -10,7 +10,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import check_choice, check_count
+from repro.core.checks import (
+    check_choice,
+    check_count,
+    count_field,
+    field_faults,
+)
 from repro.core.deadline import Deadline
 from repro.core.dominance import nondominated
 from repro.core.draws import new_stream
@@ -35,16 +40,11 @@ class Population(NamedTuple):
     violation: Array
 
     def take(self, rows: Array) -> "Population":
-        return Population(
-            self.genes.take(rows, 0), self.values.take(rows, 0), self.violation.take(rows)
-        )
+        genes, values, violation = self
+        return Population(genes.take(rows, 0), values.take(rows, 0), violation.take(rows))
 
     def join(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate((self.genes, other.genes)),
-            np.concatenate((self.values, other.values)),
-            np.concatenate((self.violation, other.violation)),
-        )
+        return Population(*map(np.concatenate, zip(self, other, strict=True)))
 
     def front(self) -> "Population":
         """The feasible, non-dominated rows, one for each point."""
@@ -139,7 +139,7 @@ class Solver(ABC):
     """
 
     population: int = 100
-    generations: int = 150
+    generations: int = count_field(150)
     label: str = ""
 
     method: ClassVar[str] = ""
@@ -149,7 +149,8 @@ class Solver(ABC):
 
     def __post_init__(self) -> None:
         check_count(f"{self.name}: population", self.population, self.least_population)
-        check_count(f"{self.name}: generations", self.generations)
+        if faults := list(field_faults(self, self.name)):
+            raise InputError(*faults)
         for setting in fields(self):  # any word, even "no", would count as true
             if setting.type is bool and isinstance(word := getattr(self, setting.name), str):
                 raise InputError(f"{self.name}: {setting.name} must be True or False, not {word!r}")
@@ -241,16 +242,9 @@ class Solver(ABC):
             broken = "; ".join(problem.broken_constraints(nearest)) if len(nearest) else ""
             note = f"{self.name} found no feasible plan"
             note += f"; in the nearest one, {broken}" if broken else ""
-        return Front(
-            problem,
-            genes,
-            values,
-            self.name,
-            note=note,
-            evaluations=search.evaluations,
-            history=_history(problem, counts, bests) if history else None,
-            trace=record.trace() if record else None,
-        )
+        front = Front(problem, genes, values, self.name, note=note, evaluations=search.evaluations)
+        table = _history(problem, counts, bests) if history else None
+        return replace(front, history=table, trace=record.trace() if record else None)
 
     def _kept(self, search: Search, held: Population | None) -> tuple[Array, Array, Array]:
         """A front's genes and values, and the plan nearest to feasible: of `held`, or else of all."""

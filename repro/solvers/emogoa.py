@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_count, check_number
+from repro.core.checks import (
+    choice_field,
+    count_field,
+    number_field,
+)
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.mogoa import MOGOA
 from repro.solvers.survival import rank_of
-
-COPY_RULES = ("constant", "rising", "falling", "rank")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,21 +58,14 @@ class EMOGOA(MOGOA):
     90
     """
 
-    tournament_size: int = 5
-    copy_rule: str = "constant"
-    copy_probability: float = 0.5
+    tournament_size: int = count_field(5)
+    copy_rule: str = choice_field("constant", "rising", "falling", "rank")
+    copy_probability: float = number_field(0.5, 0, 1)
     tournament: bool = True
     opposition: bool = True
-    opposition_tie: str = "keep"
+    opposition_tie: str = choice_field("keep", "coin")
 
     method = "eMOGOA"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count(f"{self.name}: tournament_size", self.tournament_size)
-        check_choice(f"{self.name}: copy_rule", self.copy_rule, COPY_RULES)
-        check_number(f"{self.name}: copy_probability", self.copy_probability, 0, 1)
-        check_choice(f"{self.name}: opposition_tie", self.opposition_tie, ("keep", "coin"))
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = self.box(search)

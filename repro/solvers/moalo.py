@@ -6,13 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import (
+    check_number,
+    choice_field,
+)
 from repro.core.draws import bits, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
-from repro.solvers.rules import ImpliedWord, Published
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
+from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, ImpliedWord, Published
 
 _STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the first-level cache
 
@@ -52,12 +54,11 @@ class MOALO(Published, ArchiveSwarm):
     """
 
     thresholds: tuple[float, ...] = (0.1, 0.5, 0.75, 0.9, 0.95)
-    trap: str = ImpliedWord("paper")
+    trap: str = choice_field(ImpliedWord("paper"), "signed")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.imply("trap", paper="paper", code="signed")
-        check_choice(f"{self.name}: trap", self.trap, ("paper", "signed"))
         for share in np.atleast_1d(self.thresholds).tolist():
             check_number(f"{self.name}: each of thresholds", share)
 
@@ -65,24 +66,21 @@ class MOALO(Published, ArchiveSwarm):
         box = Box(search, self.decoding)
         first, as_code = box.evaluate(box.scatter(self.population)), self.rules == "code"
         archive = Archive(first, self.archive, search.stream, 0, self.pruning, by_age=as_code)
-        both = np.tile([0, 1], self.population)
+        both, table = np.tile([0, 1], self.population), stride_table()
+        signed = self.trap == "signed"
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = self.iteration(generation) / self.generations
             passed = sum(progress > share for share in self.thresholds)
             shrink = 1 + 10 ** (passed + 1) * progress if passed else 1.0
             if as_code:
-                centres = np.concatenate((archive.leaders(1), archive.members.genes[:1])).take(
-                    both, 0
-                )
+                pair = np.concatenate((archive.leaders(1), archive.members.genes[:1]))
+                centres = pair.take(both, 0)
                 step = generation - 2  # the first move reads the walk's start
             else:
                 centres = archive.leaders(2 * self.population)
                 step = generation
-            walks = walk_heights(
-                centres.size, step, self.generations, stride_table(), search.stream
-            )
-            signed = self.trap == "signed"
+            walks = walk_heights(centres.size, step, self.generations, table, search.stream)
             ants = _place(centres, walks, box.bounds, shrink, signed, search.stream)
             archive.offer(box.evaluate(ants))
             yield archive.members

@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.draws import normal, uniform
 from repro.core.elementary import power
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
-from repro.solvers.rules import Published
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
+from repro.solvers.swarm import ArchiveSwarm, Box, Guides, Published
+
+Rules = tuple[Array, Array, Array, float, float]
+"""By coordinate, the bounds and the longest step; then a Lévy flight's index and scale."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,27 +49,21 @@ class MODA(Published, ArchiveSwarm):
         For a setting out of range, or an unknown word.
     """
 
-    beta: float = 1.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: beta", self.beta, 0.3, 1.99)
+    beta: float = number_field(1.5, 0.3, 1.99)
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
         swarm, steps = box.evaluate(box.scatter(self.population)), box.scatter(self.population)
         archive = self.new_archive(swarm, search)
-        levy = float(self.beta), levy_sigma(self.beta)
         limits = (box.upper - box.lower) / 10
         if self.rules == "code":
             limits[:] = limits[0]
+        rules = *box.bounds, limits, float(self.beta), levy_sigma(self.beta)
         yield archive.members
         for generation in range(2, self.generations + 1):
             guides = archive.leaders(1)[0], archive.most_crowded(1)[0]
             progress = self.iteration(generation) / self.generations
-            moved = _fly(
-                swarm.genes, steps, guides, box.bounds, limits, progress, levy, search.stream
-            )
+            moved = _fly(swarm.genes, steps, guides, rules, progress, search.stream)
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             yield archive.members
@@ -80,23 +78,15 @@ def levy_sigma(beta: float) -> float:
 
 @kernel
 def _fly(
-    positions: Array,
-    steps: Array,
-    guides: tuple[Array, Array],
-    bounds: Bounds,
-    limits: Array,
-    progress: float,
-    levy: tuple[float, float],
-    stream: Array,
+    positions: Array, steps: Array, guides: Guides, rules: Rules, progress: float, stream: Array
 ) -> Array:
     """Move each dragonfly in turn, so that it sees the moves before it.
 
-    `positions` and `steps` have a row for each dragonfly; `steps` is updated, within ±`limits`.
-    `guides` are the positions of the food and the enemy; `levy` is a flight's index and scale.
+    `positions` and `steps` have a row for each dragonfly; `steps` is updated. `guides` are the
+    positions of the food and the enemy.
     """
     food, enemy = guides
-    lower, upper = bounds
-    beta, sigma = levy
+    lower, upper, limits, beta, sigma = rules
     count, size = positions.shape
     x = positions.T.copy()
     radius = (upper - lower) * (0.25 + 2 * progress)
@@ -136,10 +126,8 @@ def _fly(
                 step += uniform(stream) * alignment + uniform(stream) * cohesion
                 step += uniform(stream) * separation
             else:
-                flight = (
-                    0.01 * sigma * normal(stream) / power(abs(normal(stream)) + 1e-30, 1 / beta)
-                )
-                x[v, i] += flight * x[v, i]
+                flight = 0.01 * sigma * normal(stream)
+                x[v, i] += flight / power(abs(normal(stream)) + 1e-30, 1 / beta) * x[v, i]
                 step = 0.0
             steps[i, v] = min(max(step, -limits[v]), limits[v])
             x[v, i] = min(max(x[v, i] + steps[i, v], lower[v]), upper[v])

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
@@ -37,16 +39,11 @@ class MODE(Swarm):
         For a setting out of range, or an unknown word.
     """
 
-    scale: float = 0.5
-    crossover: float = 0.9
+    scale: float = number_field(0.5)
+    crossover: float = number_field(0.9, 0, 1)
 
     method = "MODE (stand-in)"
     least_population = 4
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: scale", self.scale)
-        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)

@@ -6,12 +6,15 @@ Equation numbers are those of Pham et al. (2023).
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import (
+    check_number,
+    choice_field,
+    number_field,
+)
 from repro.core.jit import Array
 from repro.solvers.base import Population, Search
-from repro.solvers.rules import ImpliedNumber, ImpliedWord, Published
 from repro.solvers.social_forces import hop
-from repro.solvers.swarm import ArchiveSwarm, Box
+from repro.solvers.swarm import ArchiveSwarm, Box, ImpliedNumber, ImpliedWord, Published
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,20 +61,16 @@ class MOGOA(Published, ArchiveSwarm):
     """
 
     c_max: float = 1.0
-    c_min: float = ImpliedNumber(0.00001)
-    attraction: float = 0.5
-    length_scale: float = 1.5
-    distance: str = ImpliedWord("range")
+    c_min: float = number_field(ImpliedNumber(0.00001))
+    attraction: float = number_field(0.5)
+    length_scale: float = number_field(1.5, 1e-9)
+    distance: str = choice_field(ImpliedWord("range"), "pairwise", "modulo")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.imply("c_min", paper=0.00001, code=0.00004)
         self.imply("distance", paper="range", code="pairwise")
-        check_number(f"{self.name}: c_min", self.c_min)
         check_number(f"{self.name}: c_max", self.c_max, self.c_min)
-        check_number(f"{self.name}: attraction", self.attraction)
-        check_number(f"{self.name}: length_scale", self.length_scale, 1e-9)
-        check_choice(f"{self.name}: distance", self.distance, ("range", "pairwise", "modulo"))
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = self.box(search)
@@ -91,4 +90,4 @@ class MOGOA(Published, ArchiveSwarm):
         c = self.c_max - fall  # Eq. (14)
         social = float(self.attraction), float(self.length_scale), self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
-        return hop(positions, target, box.lower, box.upper, c, group, *social)
+        return hop(positions, target, box.bounds, c, group, social)

@@ -5,12 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_count, check_number
+from repro.core.checks import (
+    count_field,
+    number_field,
+)
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Plans, Population, Search
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box
+from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, Guides
+
+Rules = tuple[float, float, float, float]
+"""The inertia, c1, c2, and the share of the run that is done."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,17 +50,11 @@ class MOPSO(ArchiveSwarm):
         For a setting out of range, or an unknown word.
     """
 
-    c1: float = 2.0
-    c2: float = 2.0
-    w_min: float = 0.3
-    w_max: float = 0.7
-    divisions: int = 30
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for setting in ("c1", "c2", "w_min", "w_max"):
-            check_number(f"{self.name}: {setting}", getattr(self, setting))
-        check_count(f"{self.name}: divisions", self.divisions)
+    c1: float = number_field(2.0)
+    c2: float = number_field(2.0)
+    w_min: float = number_field(0.3)
+    w_max: float = number_field(0.7)
+    divisions: int = count_field(30)
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
@@ -65,11 +65,9 @@ class MOPSO(ArchiveSwarm):
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
             inertia = self.w_max - (self.w_max - self.w_min) * progress
-            weights = inertia, float(self.c1), float(self.c2)
+            rules = inertia, float(self.c1), float(self.c2), progress
             guides = best.genes, archive.leaders(self.population)
-            moved = _fly(
-                swarm.genes, velocity, guides, box.bounds, weights, progress, search.stream
-            )
+            moved = _fly(swarm.genes, velocity, guides, box.bounds, rules, search.stream)
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
@@ -93,18 +91,12 @@ def _remember(best: Plans, swarm: Plans, better: Array, worse: Array, coins: Arr
 
 @kernel
 def _fly(
-    positions: Array,
-    velocity: Array,
-    guides: tuple[Array, Array],
-    bounds: Bounds,
-    weights: tuple[float, float, float],
-    progress: float,
-    stream: Array,
+    positions: Array, velocity: Array, guides: Guides, bounds: Bounds, rules: Rules, stream: Array
 ) -> Array:
     """The new positions. All arrays have a row for each particle; `velocity` is updated."""
     best, leaders = guides
     lower, upper = bounds
-    inertia, c1, c2 = weights
+    inertia, c1, c2, progress = rules
     count, size = positions.shape
     moved, mutation = np.empty((count, size)), (1 - progress) ** 10
     for i in range(count):

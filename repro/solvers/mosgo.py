@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.dominance import beats
 from repro.core.jit import Array
 from repro.solvers.base import Population, Search
@@ -36,13 +38,9 @@ class MOSGO(Swarm):
         For a setting out of range, or an unknown word.
     """
 
-    introspection: float = 0.2
+    introspection: float = number_field(0.2, 0, 1)
 
     method = "MOSGO (stand-in)"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: introspection", self.introspection, 0, 1)
 
     def steps(self, search: Search) -> Iterator[Population]:
         box, rng, count = Box(search, self.decoding), search.rng, self.population

@@ -7,21 +7,25 @@ from functools import reduce
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.draws import below, uniform
 from repro.core.elementary import exp, log
 from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
-from repro.solvers.rules import Published
 from repro.solvers.survival import survive
-from repro.solvers.swarm import Bounds, Box, Swarm
+from repro.solvers.swarm import Bounds, Box, Published, Swarm
 
 _LN10 = math.log(10)
 _EPSILON = 2.0**-52
 _FAR = 1e300  # unclipped offspring can grow without end in a long run, and must stay finite
 # The columns of an offspring's uniform draws; from _SWING on there is one for each coordinate.
 _WEIGHT, _RESTART, _CHOICE, _A, _B, _SWING = range(6)
+Iteration = tuple[Array, Array, Array, Array, Bounds, float, float]
+"""The last iteration's unclipped offspring; the first population's first objective, in its own
+order; the weights; the draws; the bounds; the share of the run to go; and z."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +60,7 @@ class MOSMA(Published, Swarm):
         For a setting out of range, or an unknown word.
     """
 
-    z: float = 0.03
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: z", self.z, 0, 1)
+    z: float = number_field(0.03, 0, 1)
 
     def steps(self, search: Search) -> Iterator[Population]:
         return self._as_code(search) if self.rules == "code" else self._as_paper(search)
@@ -94,7 +94,7 @@ class MOSMA(Published, Swarm):
             batches, done = [], 0
             while done < count:
                 end = count if search.problem.cheap else done + 1
-                ahead = _sprout(mould.genes, unclipped, *fixed, done, end)
+                ahead = _sprout(mould.genes, unclipped, fixed, done, end)
                 if len(ahead) > 1:
                     outcome = search.outcome(box.decode(ahead))
                     ahead = ahead[: _first_no_worse(*outcome, mould.values, mould.violation) + 1]
@@ -152,26 +152,10 @@ def _weights(offspring: Array, draws: Array) -> Array:
 
 
 @kernel
-def _sprout(
-    parents: Array,
-    latest: Array,
-    earlier: Array,
-    first_scores: Array,
-    weights: Array,
-    draws: Array,
-    bounds: Bounds,
-    left: float,
-    z: float,
-    start: int,
-    end: int,
-) -> Array:
-    """The program's offspring start .. end - 1, clipped; `left` is the share of the run to go.
-
-    `latest` holds this iteration's unclipped offspring, and is filled in; `earlier` holds the last
-    iteration's. `first_scores` is the first objective of the first population, in its own order.
-    """
+def _sprout(parents: Array, latest: Array, fixed: Iteration, start: int, end: int) -> Array:
+    """The program's offspring start .. end - 1, clipped; `latest` gets them unclipped."""
+    earlier, first_scores, weights, draws, (lower, upper), left, z = fixed
     count, size = parents.shape
-    lower, upper = bounds
     wide = log((1 + left) / (1 - left)) / 2  # artanh
     clipped = np.empty((end - start, size))
     for i in range(start, end):

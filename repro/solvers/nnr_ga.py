@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import (
+    choice_field,
+    number_field,
+)
 from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
@@ -46,15 +49,10 @@ class NNRGA(RouletteGA):
     True
     """
 
-    elite_share: float = 0.5
-    distance: str = "scaled"
+    elite_share: float = number_field(0.5, 0, 1)
+    distance: str = choice_field("scaled", "raw")
 
     method = "NNR GA"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: elite_share", self.elite_share, 0, 1)
-        check_choice(f"{self.name}: distance", self.distance, ("scaled", "raw"))
 
     def steps(self, search: Search) -> Iterator[Population]:
         population, room = search.sample(self.population), int(self.elite_share * self.population)

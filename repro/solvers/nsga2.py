@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.draws import below
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
@@ -48,23 +50,15 @@ class NSGA2(Solver):
     200
     """
 
-    crossover: float = 0.9
-    mutation: float | None = None
-    crossover_index: float = 15
-    mutation_index: float = 20
+    crossover: float = number_field(0.9, 0, 1)
+    mutation: float | None = number_field(None, 0, 1)
+    crossover_index: float = number_field(15)
+    mutation_index: float = number_field(20)
     initial: Array | None = field(default=None, repr=False, compare=False)
     bounded: bool = False
 
     method = "NSGA-II"
     takes_mixed = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
-        if self.mutation is not None:
-            check_number(f"{self.name}: mutation", self.mutation, 0, 1)
-        check_number(f"{self.name}: crossover_index", self.crossover_index)
-        check_number(f"{self.name}: mutation_index", self.mutation_index)
 
     def steps(self, search: Search) -> Iterator[Population]:
         encoding, stream = search.encoding, search.stream
@@ -100,8 +94,6 @@ def _tournaments(rank: Array, crowding: Array, stream: Array) -> Array:
     winners = np.empty(count, np.int64)
     for match in range(count):
         one, other = entrants[2 * match], entrants[2 * match + 1]
-        wins = (rank[one] < rank[other]) | (
-            (rank[one] == rank[other]) & (crowding[one] >= crowding[other])
-        )
-        winners[match] = one if wins else other
+        is_sparser = (rank[one] == rank[other]) & (crowding[one] >= crowding[other])
+        winners[match] = one if (rank[one] < rank[other]) | is_sparser else other
     return winners

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_number
+from repro.core.checks import (
+    number_field,
+)
 from repro.core.draws import below, uniform
 from repro.core.encodings import Permutation, Real
 from repro.core.errors import InputError
@@ -36,13 +38,11 @@ class RouletteGA(Solver):
         If a setting is out of range, or the two chances sum to more than 1.
     """
 
-    crossover: float = 0.4
-    mutation: float = 0.5
+    crossover: float = number_field(0.4, 0, 1)
+    mutation: float = number_field(0.5, 0, 1)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
-        check_number(f"{self.name}: mutation", self.mutation, 0, 1)
         if self.crossover + self.mutation > 1 + 1e-9:
             raise InputError(f"{self.name}: crossover and mutation must not sum to more than 1")
 

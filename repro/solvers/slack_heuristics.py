@@ -9,13 +9,11 @@ from scipy.optimize import Bounds, LinearConstraint
 from repro.core.checks import check_choice, check_count
 from repro.core.jit import Array, kernel
 from repro.exact.highs import minimise
-from repro.models.network import Network
+from repro.models.network import Links, Network
 from repro.models.risk import RiskSchedule
 
 HEURISTICS = ("CCDM", "GAB", "FS")
 _LOWEST = 1.1  # where a falling parabola may turn, as a multiple of the range of the modes
-Links = tuple[Array, Array, Array]
-"""A network's `order`, `first_link` and `predecessor`."""
 Segments = list[tuple[float, float]]
 """The pieces of a convex cost curve, from the shortest mode on: a length and a slope."""
 

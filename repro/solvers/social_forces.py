@@ -10,24 +10,21 @@ import numpy as np
 
 from repro.core.elementary import exp
 from repro.core.jit import Array, kernel
+from repro.solvers.swarm import Bounds
 
+Social = tuple[float, float, bool]
+"""The force's attraction and length scale, and whether distances are taken modulo 2."""
 # The series for Eq. (9) is then off by under 1e-10 of `attraction`, at any length scale.
 _TERMS = 20
 
 
 @kernel
 def hop(
-    positions: Array,
-    target: Array,
-    lower: Array,
-    upper: Array,
-    c: float,
-    group: int,
-    attraction: float,
-    length_scale: float,
-    modulo: bool,
+    positions: Array, target: Array, bounds: Bounds, c: float, group: int, social: Social
 ) -> Array:
     """The new positions, clipped to the box. Forces act within each `group` of coordinates."""
+    lower, upper = bounds
+    attraction, length_scale, modulo = social
     count, size = positions.shape
     ring, span = np.empty((size, 2 * count)), upper - lower
     for v in range(size):

@@ -30,10 +30,8 @@ def survive(
     if infeasible or len(parents.genes) + len(children.genes) > _FEW:
         values = np.concatenate((parents.values, children.values))
         rank = rank_of(values, np.concatenate((parents.violation, children.violation)))
-    genes, values, violation, rank, crowding = _survivors(
-        parents[:], children[:], rank, count, plain
-    )
-    return Population(genes, values, violation), rank, crowding
+    plans, rank, crowding = _survivors(parents[:], children[:], rank, count, plain)
+    return Population(*plans), rank, crowding
 
 
 def rank_of(values: Array, violation: Array) -> Array:
@@ -72,8 +70,8 @@ def _any(violation: Array, new_violation: Array) -> bool:
 @kernel
 def _survivors(
     parents: Plans, children: Plans, rank: Array, count: int, plain: bool
-) -> tuple[Array, Array, Array, Array, Array]:
-    """The survivors' genes, values, violations, ranks and crowding. `rank` may be empty."""
+) -> tuple[Plans, Array, Array]:
+    """The survivors, their ranks and their crowding. `rank` may be empty."""
     genes, values, violation = parents
     new_genes, new_values, new_violation = children
     old, width = values.shape
@@ -106,7 +104,7 @@ def _survivors(
                 kept_genes[place, gene] = new_genes[new, gene]
         for column in range(width):
             kept_values[place, column] = columns[column, source]
-    return kept_genes, kept_values, kept_violation, rank[rows], crowding[rows]
+    return (kept_genes, kept_values, kept_violation), rank[rows], crowding[rows]
 
 
 @kernel
@@ -180,9 +178,8 @@ def _best_rows(
             if len(front) and keys[front[-1]] > keys[front[0]]:
                 stretch = 1 / (keys[front[-1]] - keys[front[0]])
                 for place in range(len(front) - 2):
-                    crowding[front[place + 1]] += (
-                        keys[front[place + 2]] - keys[front[place]]
-                    ) * stretch
+                    gap = keys[front[place + 2]] - keys[front[place]]
+                    crowding[front[place + 1]] += gap * stretch
                 crowding[front[0]] = crowding[front[-1]] = np.inf
 
     candidates, keys, found = np.empty(size + 1, np.uint32), np.empty(size + 1), 0

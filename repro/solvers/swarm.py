@@ -1,17 +1,22 @@
-"""What the swarms share: they move in a box of real numbers, whatever the problem's encoding."""
+"""What the swarms share: the box in which they move, their archive, and whose rules they follow."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_count
+from repro.core.checks import (
+    choice_field,
+    count_field,
+)
 from repro.core.encodings import Permutation, Real
 from repro.core.jit import Array
-from repro.solvers.archive import PRUNINGS, Archive
+from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search, Solver
 
 Bounds = tuple[Array, Array]
 """The lowest and the highest value of each coordinate."""
+Guides = tuple[Array, Array]
+"""The two positions, or tables of positions, by which a swarm steers."""
 
 
 class Box:
@@ -63,11 +68,7 @@ class Box:
 class Swarm(Solver):
     """A solver that moves positions; `decoding` is explained under `Box`."""
 
-    decoding: str = "floor"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice(f"{self.name}: decoding", self.decoding, ("floor", "nearest"))
+    decoding: str = choice_field("floor", "nearest")
 
     def to_genes(self, search: Search, held: Array) -> Array:
         return Box(search, self.decoding).decode(held)
@@ -80,13 +81,33 @@ class ArchiveSwarm(Swarm):
     `pruning` is explained under `Archive`.
     """
 
-    archive: int = 100
-    pruning: str = "niche"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count(f"{self.name}: archive", self.archive)
-        check_choice(f"{self.name}: pruning", self.pruning, PRUNINGS)
+    archive: int = count_field(100)
+    pruning: str = choice_field("niche", "crowding")
 
     def new_archive(self, first: Population, search: Search, divisions: int = 0) -> Archive:
         return Archive(first, self.archive, search.stream, divisions, self.pruning)
+
+
+class ImpliedWord(str):
+    """A default. The type tells it from the same word given by the user, even after `replace`."""
+
+
+class ImpliedNumber(float):
+    """The same for a number."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Published(Solver):
+    """A method whose inventors published a program, which `rules="code"` follows."""
+
+    rules: str = choice_field("paper", "code")
+
+    def imply(self, setting: str, **by_rules: str | float) -> None:
+        """Give a setting the value that the rules call for, unless the user gave it one."""
+        given = getattr(self, setting)
+        if isinstance(given, ImpliedWord | ImpliedNumber):
+            object.__setattr__(self, setting, type(given)(by_rules[self.rules]))
+
+    def iteration(self, generation: int) -> int:
+        """The l of the move that makes a generation. The programs evaluate first, and then move."""
+        return generation - 1 if self.rules == "code" else generation

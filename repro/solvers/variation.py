@@ -16,11 +16,9 @@ _Limits = tuple[Array, Array, bool, bool]  # lower, upper, whole, bounded
 
 def usual_mutation(encoding: Encoding) -> float:
     """One gene a plan is drawn anew. A choice may then come out the same, which is no mutation."""
-    changes = (
-        (encoding.upper / (encoding.upper + 1)).sum() / encoding.size
-        if isinstance(encoding, Choice)
-        else 1
-    )
+    changes = 1
+    if isinstance(encoding, Choice):
+        changes = (encoding.upper / (encoding.upper + 1)).sum() / encoding.size
     return min(0.5, changes / encoding.size)
 
 
@@ -142,9 +140,8 @@ def _cross_numbers(
             for gene in range(size):
                 word = bits(stream) if gene % 64 == 0 else word >> np.uint64(1)
                 rows[found], genes[found] = row, gene
-                found += np.int64(word & np.uint64(1)) & (
-                    children[row, gene] != children[row + 1, gene]
-                )
+                differs = children[row, gene] != children[row + 1, gene]
+                found += np.int64(word & np.uint64(1)) & differs
     draws, spreads = np.empty(found), np.empty(found)
     for site in range(found):
         draws[site] = 4 * uniform(stream) - 2  # its sign says which child goes which way

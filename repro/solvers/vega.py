@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import (
+    check_choice,
+    check_number,
+    choice_field,
+)
 from repro.core.draws import below
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
@@ -51,12 +55,11 @@ class VEGA(RouletteGA):
 
     strategy: int = 1
     ideal: tuple[float, ...] | None = None
-    fitness: str = "ratio"
+    fitness: str = choice_field("ratio", "range")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice(f"{self.name}: strategy", str(self.strategy), ("0", "1", "2"))
-        check_choice(f"{self.name}: fitness", self.fitness, ("ratio", "range"))
         for value in () if self.ideal is None else self.ideal:
             check_number(f"{self.name}: ideal", value, -np.inf)
 
@@ -68,9 +71,9 @@ class VEGA(RouletteGA):
         width = len(search.problem.objectives)
         if self.ideal is not None and len(self.ideal) != width:
             raise InputError(f"{self.name}: ideal needs a value for each of {width} objectives")
-        ideal = (
-            np.full(width, np.inf) if self.ideal is None else search.problem.to_values(self.ideal)
-        )
+        ideal = np.full(width, np.inf)
+        if self.ideal is not None:
+            ideal = search.problem.to_values(self.ideal)
         population, gaps = search.sample(self.population), np.zeros(width)
         rules = self.strategy == 2, self.fitness == "range"
         yield population

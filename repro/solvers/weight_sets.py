@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import check_choice, check_number
+from repro.core.checks import (
+    check_number,
+    choice_field,
+    number_field,
+)
 from repro.core.draws import roulette
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel
 from repro.core.problem import Problem
 from repro.core.seeds import Seed, generator
-from repro.solvers.base import Population, Search, Solver
+from repro.solvers.base import Plans, Population, Search, Solver
 from repro.solvers.variation import vary
 
 NORMALISATIONS = ("range", "maximum", "none")
@@ -59,18 +63,15 @@ class WeightSets(Solver):
     """
 
     weights: tuple[tuple[float, ...], ...] | None = None
-    normalisation: str = "range"
-    crossover: float = 0.9
-    mutation: float = 0.05
+    normalisation: str = choice_field(*NORMALISATIONS)
+    crossover: float = number_field(0.9, 0, 1)
+    mutation: float = number_field(0.05, 0, 1)
     elitism: bool = True
 
     method = "Weight sets"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice(f"{self.name}: normalisation", self.normalisation, NORMALISATIONS)
-        check_number(f"{self.name}: crossover", self.crossover, 0, 1)
-        check_number(f"{self.name}: mutation", self.mutation, 0, 1)
         for weight in itertools.chain(*self.weights or ()):
             check_number(f"{self.name}: a weight", weight)
 
@@ -96,7 +97,7 @@ class WeightSets(Solver):
         weights = weights / divisors(search.problem, plans, self.normalisation)
         best = plans.take(np.arange(len(weights)) * size)
         for generation in range(1, self.generations + 1):
-            parents = _select(*plans, *best, weights, self.elitism, search.stream)
+            parents = _select(plans[:], best[:], weights, self.elitism, search.stream)
             yield best
             if generation < self.generations:
                 for block in parents.reshape(len(weights), size, -1):
@@ -126,23 +127,14 @@ def divisors(problem: Problem, sample: Population, normalisation: str) -> Array:
 
 
 @kernel
-def _select(
-    genes: Array,
-    values: Array,
-    violation: Array,
-    best_genes: Array,
-    best_values: Array,
-    best_violation: Array,
-    weights: Array,
-    elitism: bool,
-    stream: Array,
-) -> Array:
-    """Renew each search's best plan, in place, and draw its parents.
+def _select(plans: Plans, best: Plans, weights: Array, elitism: bool, stream: Array) -> Array:
+    """Renew each search's `best` plan, in place, and draw its parents.
 
-    `genes`, `values` (scaled, less is better) and `violation` have a row for each plan, in one
-    block for each search. The `best_` arrays and `weights` have a row for each search. `stream` is
-    the generator's state. Returns the parents' genes, in the same blocks.
+    `plans` has a block of rows for each search, and `best` and `weights` one row. Returns the
+    parents' genes, in the same blocks.
     """
+    genes, values, violation = plans
+    best_genes, best_values, best_violation = best
     size, parents = len(genes) // len(weights), np.empty_like(genes)
     for search in range(len(weights)):
         first, record = search * size, (best_values[search] * weights[search]).sum()
@@ -167,8 +159,7 @@ def _select(
             wheel = np.cumsum(faults.max() - faults)
         for row in range(first, first + size):
             drawn = roulette(stream, wheel)
-            for gene in range(genes.shape[1]):
-                parents[row, gene] = (
-                    best_genes[search, gene] if drawn == elite else genes[first + drawn, gene]
-                )
+            parent = best_genes[search] if drawn == elite else genes[first + drawn]
+            for gene in range(len(parent)):
+                parents[row, gene] = parent[gene]
     return parents

@@ -101,9 +101,8 @@ class Elimination:
         self._budget, self._attempts = budget, _ATTEMPTS[:attempts]
         first, points = piece.flat()
         durations, costs = points.T.copy()
-        slopes = [
-            (-np.diff(a.points[:, 1]) / np.diff(a.points[:, 0])).max(initial=0) for a in piece.arcs
-        ]
+        steps = [np.diff(arc.points, axis=0) for arc in piece.arcs]
+        slopes = [(-step[:, 1] / step[:, 0]).max(initial=0) for step in steps]
         most_cost, most_flow = float(costs[first[:-1]].sum()), sum(slopes) + len(slopes)
         longest = np.maximum.reduceat(np.abs(durations), first[:-1]) + 1.0
         # Costs are counted in parts, since finer prices tighten the bound.

@@ -14,8 +14,8 @@ from repro.exact.network.events import Piece, event_piece, is_monotone, small_po
 from repro.exact.network.labelling import label
 from repro.exact.network.reduction import Graph
 from repro.exact.network.steps import Step, network_steps, piece_steps
-from repro.exact.network.sweep import Charges, sweep
-from repro.models.network import Network
+from repro.exact.network.sweep import sweep
+from repro.models.network import Charges, Network
 
 # Numbers that labelling may handle where a sweep can follow: on a coarse grid, and on a fine one.
 _QUICK, _BEFORE_SWEEP = 1e5, 1e8

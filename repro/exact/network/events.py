@@ -29,6 +29,9 @@ class Piece(NamedTuple):
         first = np.cumsum([0] + [len(arc.points) for arc in self.arcs])
         return first, np.concatenate([arc.points for arc in self.arcs])
 
+    def listed(self) -> list[tuple[int, int, Arc]]:
+        return list(zip(self.tails.tolist(), self.heads.tolist(), self.arcs, strict=True))
+
 
 def is_monotone(network: Network) -> bool:
     """Whether a shorter option never delays anything, so that events tell the whole story.
@@ -50,9 +53,8 @@ def successors(network: Network) -> Array:
 def link_lags(network: Network) -> tuple[Array, Array, Array]:
     """By link: whether it leaves from the finish, its least lag, and whether the lag is constant."""
     first, offsets = network.first_offset[:-1], network.offsets
-    shift = (network.first_option[network.predecessor] - first).repeat(
-        np.diff(network.first_offset)
-    )
+    counts = np.diff(network.first_offset)
+    shift = (network.first_option[network.predecessor] - first).repeat(counts)
     lags = np.array([offsets, offsets - network.durations[shift + np.arange(len(offsets))]])
     least = np.minimum.reduceat(lags, first, axis=1)
     spread = np.maximum.reduceat(lags, first, axis=1) - least

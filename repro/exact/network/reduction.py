@@ -17,9 +17,7 @@ class Graph:
         self._after: dict[int, dict[int, Arc]] = {event: {} for event in range(self._sink + 1)}
         self._before: dict[int, dict[int, Arc]] = {event: {} for event in self._after}
         self._changed: dict[int, None] = {}  # a set that keeps its order
-        for tail, head, arc in zip(
-            piece.tails.tolist(), piece.heads.tolist(), piece.arcs, strict=True
-        ):
+        for tail, head, arc in piece.listed():
             self.add(tail, head, arc)
 
     def only_arc(self) -> Arc | None:
@@ -53,9 +51,8 @@ class Graph:
             best = self._enclose(event, place, len(best[0]), tried) or best
             tried.add(event)
         inside, entry, exit_ = best
-        number = {
-            e: n for n, e in enumerate([entry, *sorted(inside, key=place.__getitem__), exit_])
-        }
+        events = [entry, *sorted(inside, key=place.__getitem__), exit_]
+        number = {event: n for n, event in enumerate(events)}
         found = [
             (number[tail], number[head], arc)
             for tail in number

@@ -9,8 +9,7 @@ from repro.core.jit import Array
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.decomposition import Allowance, by_decomposition
 from repro.exact.network.events import COARSE, grid_width
-from repro.exact.network.sweep import Charges
-from repro.models.network import Network
+from repro.models.network import Charges, Network
 
 _DENSE, _LEAST_DENSE_SIZE = 1.6, 25  # links an activity, and activities
 

@@ -26,17 +26,12 @@ class Step(NamedTuple):
 
 
 def piece_steps(piece: Piece) -> list[Step]:
-    last = piece.heads.max()
-    return [
-        Step(
-            {tail: np.zeros(len(arc.points), np.int64)},
-            {END if head == last else head: arc.points[:, 0]},
-            arc.points[:, 1:],
-        )
-        for tail, head, arc in zip(
-            piece.tails.tolist(), piece.heads.tolist(), piece.arcs, strict=True
-        )
-    ]
+    steps, last = [], piece.heads.max()
+    for tail, head, arc in piece.listed():
+        reads = {tail: np.zeros(len(arc.points), np.int64)}
+        writes = {END if head == last else head: arc.points[:, 0]}
+        steps.append(Step(reads, writes, arc.points[:, 1:]))
+    return steps
 
 
 def network_steps(network: Network) -> list[Step]:
@@ -47,10 +42,8 @@ def network_steps(network: Network) -> list[Step]:
         steps.append(Step({BEGIN: 0 * durations}, {END: durations}, network.amounts[first:last]))
     for activity, step in enumerate(steps):
         for link in range(network.first_link[activity], network.first_link[activity + 1]):
-            to_finish, writes = (
-                int(network.to_finish[link]),
-                steps[network.predecessor[link]].writes,
-            )
+            to_finish = int(network.to_finish[link])
+            writes = steps[network.predecessor[link]].writes
             clock = 1 + 2 * activity + to_finish
             offsets = network.offsets[network.first_offset[link] : network.first_offset[link + 1]]
             writes[clock] = np.maximum(offsets, writes.get(clock, offsets))

@@ -9,9 +9,8 @@ from repro.core.jit import Array
 from repro.exact.cp_sat import solve
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import END, Step, clock_bounds, totals
+from repro.models.network import Charges
 
-Charges = tuple[int, int, int]
-"""On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
 # On these models, presolve, probing and cuts cost more than they save.
 _SETTINGS = {
     "linearization_level": 2,
