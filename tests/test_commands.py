@@ -15,9 +15,10 @@ from python_calamine import CalamineWorkbook
 import repro
 from benchmarks import networks
 from repro.resources import DATA
-from repro.tools.cli import _project_options, main
+from repro.tools.cli import main
 from repro.tools.planner import projects, results
 from repro.tools.readers.read import READERS
+from repro.tools.readers.settings import settings_of
 
 HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
 EXAMPLE = DATA / "examples" / "schedule.csv"
@@ -62,10 +63,12 @@ def test_each_example_solves_and_its_front_passes_its_own_audit(cli, tmp_path, m
     assert (audited["status"], audited["wrong_claims"]) == ({"efficient": 2}, 0)
 
 
-def test_every_setting_has_a_flag():
-    assert {name for reader in READERS.values() for name in reader.SETTINGS} <= set(
-        _project_options()
-    )
+@pytest.mark.parametrize("command", ["solve", "audit"])
+def test_every_setting_has_a_flag(cli, command):
+    printed = cli(command, "--help").stdout
+    names = {name for model in READERS for name in settings_of(model)}
+    assert len(names) > 15
+    assert all(f"--{name.replace('_', '-').removesuffix('s')}" in printed for name in names)
 
 
 def test_solve_prints_the_answers(cli):

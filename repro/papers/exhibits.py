@@ -39,6 +39,10 @@ class Exhibit(NamedTuple):
     def title(self) -> str:
         return f"{self.item}. {self.caption}" if self.item else self.caption
 
+    @property
+    def first_sentence(self) -> str:
+        return re.split(r"(?<=[a-z0-9)][.?]) (?=[A-Z])", self.caption)[0]
+
     def html(self, key: str = "") -> str:
         number = f"<b>{escape(self.item)}.</b> " if self.item else ""
         return (

@@ -14,12 +14,10 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from repro.tools.pages.contents import tables_and_figures
-from repro.tools.pages.document import document
+from repro.papers import claims, markup
+from repro.papers.exhibits import CONTENTS, Exhibit
+from repro.report.templates import fill_template
 
-_CONTROLS = """<p class="controls"><a href="../index.html">All papers</a> ·
-<a href="claims.csv">claims.csv</a> ·
-<label><input type="checkbox" id="all-code"> Show all code</label></p>"""
 _ABSOLUTE_FOLDER = re.compile(r"""(?<=['"])(/|[A-Z]:\\)[^'"]*[/\\]""")
 
 
@@ -28,20 +26,39 @@ def write_page(executed: Path, title: str, pictures: Path) -> None:
     renderer = _Renderer(escape=False, embed_images=True, path=str(pictures))
     cells = nbformat.read(executed, 4).cells
     parts = ["\n".join(_cell(cell, renderer)) for cell in cells]
-    entries = "".join(
-        f'<li class="level-{level}"><a href="#{anchor}">{text}</a></li>'
-        for level, anchor, text in renderer.headings
+    after = 1 + next((n for n, cell in enumerate(cells) if ".opening()" in cell.source), 0)
+    page = fill_template(
+        Path(__file__).with_suffix(".html"),
+        title=title,
+        code_style=HtmlFormatter().get_style_defs(".highlight"),
+        opening="\n".join(parts[:after]),
+        rest="\n".join(parts[after:]),
+        anchors=set(re.findall(r'id="([^"]*)"', "".join(parts))),
+        headings=renderer.headings,
+        folder=executed.parent,
+        listed=list(_tables_and_figures(executed.parent)),
+        markup=markup,
     )
-    # On a narrow screen the contents stand in the text, where they must not push the findings down.
-    opening = next((n for n, cell in enumerate(cells) if ".opening()" in cell.source), 0)
-    listed = tables_and_figures(executed.parent, "".join(parts))
-    if listed:
-        entries += '<li><a href="#tables-and-figures">All tables and figures</a></li>'
-    contents = f'<nav aria-label="Contents"><b>Contents</b><ul>{entries}</ul></nav>'
-    parts.insert(opening + 1, listed + contents)
-    body = "\n".join([_CONTROLS, *parts])
-    page = document(title, body, "notebook", HtmlFormatter().get_style_defs(".highlight"))
     executed.with_suffix(".html").write_text(page, encoding="utf-8")
+
+
+def _tables_and_figures(folder: Path) -> Iterator[tuple[str, list[Exhibit], list[claims.Claim]]]:
+    """Each of the paper's numbers, with what is shown and claimed under it; then our own."""
+    if not (folder / CONTENTS).is_file():
+        return
+    exhibits = [Exhibit(**row) for row in claims.read_rows(folder / CONTENTS)]
+    rows = claims.read_claims(folder / "claims.csv")
+    items = {exhibit.item for exhibit in exhibits if exhibit.item}
+    items |= {claim.item for claim in rows if claim.verdict == "illustration"}
+    items |= {claim.item for claim in rows if re.fullmatch(r"(Table|Figure) \S+", claim.item)}
+    for item in sorted(items, key=_in_order):
+        yield item, [e for e in exhibits if e.item == item], [c for c in rows if c.item == item]
+    yield from (("Ours", [exhibit], []) for exhibit in exhibits if not exhibit.item)
+
+
+def _in_order(item: str) -> tuple[bool, str]:
+    """Tables first, and 2 before 10."""
+    return not item.startswith("Table"), re.sub(r"\d+", lambda number: number[0].zfill(4), item)
 
 
 def markdown_as_html(text: str) -> str:

@@ -7,16 +7,16 @@ from typing import Any
 
 from repro.core.checks import check_choice
 from repro.core.errors import InputError
+from repro.report.export import write_workbook
 from repro.report.files import staged
 from repro.resources import DATA, NOTEBOOKS
+from repro.tools.readers.read import READERS
+from repro.tools.readers.settings import settings_of
 
 
 def write_example(model: str, out: Path) -> None:
-    from repro.report.export import write_workbook
-    from repro.tools.readers.read import READERS
-
     check_choice("model", model, READERS)
-    rows, settings = _rows(f"{model}.csv"), READERS[model].SETTINGS
+    rows, settings = _rows(f"{model}.csv"), settings_of(model)
     header, *body = [row for row in rows if row[0] not in settings]
     # Predecessors stay text, or a spreadsheet would take a list such as 1,2 for a number.
     table = [
@@ -29,12 +29,11 @@ def write_example(model: str, out: Path) -> None:
         "settings": [["setting", "value"], *([name, values.get(name)] for name in settings)],
         "help": [["name", "meaning"], *(row[1:] for row in _rows("help.csv") if row[0] == model)],
     }
+    path = out / f"{model}.xlsx"
     with staged(out) as scratch:
-        write_workbook(sheets, scratch / f"{model}.xlsx")
+        write_workbook(sheets, scratch / path.name)
         _refuse_to_overwrite(scratch, out)
-    print(
-        f"Wrote {out / f'{model}.xlsx'}. Fill it in, then: repro solve {model} {out / f'{model}.xlsx'}"
-    )
+    print(f"Wrote {path}. Fill it in, then: repro solve {model} {path}")
 
 
 def copy_notebooks(out: Path) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from repro.tools.readers.crashing_words import term_of
@@ -32,15 +32,9 @@ class Heading(NamedTuple):
 class Vocabulary:
     """For each role, its spellings, as words.toml has them. `required` roles make a row a header."""
 
-    def __init__(
-        self,
-        spellings: Mapping[str, Sequence[str]],
-        required: tuple[str, ...] = (),
-        term_of: Callable[[str], str] = lambda _: "",
-    ) -> None:
+    def __init__(self, spellings: Mapping[str, list[str]], required: Sequence[str] = ()) -> None:
         self.roles = tuple(spellings)
         self.required = required
-        self._term_of = term_of
         self._known = {
             normalise(word).replace(" ", ""): (role, rank)
             for role, words in spellings.items()
@@ -53,10 +47,11 @@ class Vocabulary:
         if not isinstance(cell, str) or len(cell) > 200:
             return Heading()
         cell = unicodedata.normalize("NFKC", cell)
+        term = term_of(cell) if self is SCHEDULE else ""
         units = [unit.strip() for unit in _BRACKETS.findall(cell) if unit.strip() not in ("*", "s")]
         unit, stem = ", ".join(units), normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
         if known := self._known.get(stem.replace(" ", "")):
-            return Heading(*known, "", unit, stem, self._term_of(cell))
+            return Heading(*known, "", unit, stem, term)
         option = ""
         if found := re.search(rf"\b{_OPTION_WORDS} ?(\d+|[a-z]\b)|\b(normal|crash(?:ed)?)\b", stem):
             option = found[1] or found[2]
@@ -71,7 +66,7 @@ class Vocabulary:
         if stem.replace(" ", "") not in self._known and is_unit:
             stem, unit = head, tail
         role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
-        return Heading(role, rank, option, unit, stem, self._term_of(cell))
+        return Heading(role, rank, option, unit, stem, term)
 
     def score(self, row: list[str | float]) -> int:
         """How much a row looks like the header."""
@@ -100,7 +95,8 @@ def _expanded(words: Sequence[str]) -> list[str]:
     return [each for word in words for each in (shared[word[1:]] if word[0] == "@" else [word])]
 
 
-SCHEDULE = Vocabulary(
-    WORDS["headings"]["schedule"], ("activity", "duration", "predecessors"), term_of
-)
-ARROWS = Vocabulary(WORDS["headings"]["arrows"])
+VOCABULARIES = {
+    name: Vocabulary(WORDS["headings"][name], required)
+    for name, required in WORDS["required"].items()
+}
+SCHEDULE, ARROWS = VOCABULARIES["schedule"], VOCABULARIES["arrows"]

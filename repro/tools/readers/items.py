@@ -1,5 +1,10 @@
-"""Tables whose roles are a fixed list, of which the first names the rows."""
+"""Tables with a fixed list of roles, of which the first names the rows: portfolios and allocations."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from repro.models.allocation import Allocation, Facility
+from repro.models.portfolio import Portfolio, Project
 from repro.models.schedule import Link
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar
@@ -8,9 +13,14 @@ from repro.tools.readers.network import assign_network, has_links, id_columns, p
 from repro.tools.readers.numbers import is_amount
 from repro.tools.readers.roles import Assignment
 from repro.tools.readers.rows import Column, Row
+from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
 from repro.tools.readers.unused import warn_of_unused_links
 from repro.tools.readers.words import speaks_of
+
+_NO_SUBSET = (
+    "a portfolio orders all its projects to save CO2, and choosing a subset is not modelled"
+)
 
 
 def assign_listed(table: Table, essence: str = "", reason: str = "") -> dict[str, Column | None]:
@@ -45,7 +55,7 @@ def assign_listed(table: Table, essence: str = "", reason: str = "") -> dict[str
     return columns | {what: key}
 
 
-def item_rows(table: Table) -> dict[str, Row]:
+def _item_rows(table: Table) -> dict[str, Row]:
     """Each item's one row."""
     what = table.vocabulary.roles[0]
     key = table.column(what)
@@ -71,3 +81,54 @@ def plain_predecessors(table: Table, groups: Rows) -> dict[str, tuple[str, ...]]
     if key := table.column(table.vocabulary.roles[0]):
         warn_of_unused_links(table, links, key)
     return {name: tuple(link.predecessor for link in found) for name, found in links.items()}
+
+
+def build_portfolio(table: Table, given: Mapping[str, Any], title: str) -> Portfolio:
+    column = assign_listed(table, "co2", _NO_SUBSET)
+    rows = _item_rows(table)
+    before = plain_predecessors(table, {name: [row] for name, row in rows.items()})
+    projects = []
+    for name, row in rows.items():
+        clean = len(table.faults)
+        project = Project(
+            name,
+            units=table.count(row, column["units"], 1),
+            price=table.number(row, column["price"]),
+            co2=table.number(row, column["co2"]),
+            separable=table.flag(row, column["separable"], True),
+            saving=table.number(row, column["saving"], 0),
+            longest=table.count(row, column["longest"], None),
+            predecessors=before[name],
+        )
+        table.add_faults(project.faults() if len(table.faults) == clean else (), row)
+        projects.append(project)
+    settings = read_settings(table, "portfolio", given)
+    units = {"cost": table.unit(column["price"]), "co2": table.unit(column["co2"])}
+    table.check()
+    return Portfolio(projects, **settings, units=units, name=title)
+
+
+def build_allocation(table: Table, given: Mapping[str, Any], title: str) -> Allocation:
+    column = assign_listed(table)
+    rows = _item_rows(table)
+    facilities = []
+    for name, row in rows.items():
+        clean = len(table.faults)
+        facility = Facility(
+            name,
+            outflow=table.number(row, column["outflow"]),
+            inflow=table.number(row, column["inflow"]),
+            co2=table.number(row, column["co2"]),
+            rate=table.fraction(row, column["rate"], 0),
+            annual_limit=table.count(row, column["annual_limit"], None),
+            least_area=table.count(row, column["least_area"], 0),
+            most_area=table.count(row, column["most_area"], None),
+            energy=table.number(row, column["energy"], 1),
+        )
+        table.add_faults(facility.faults() if len(table.faults) == clean else (), row)
+        facilities.append(facility)
+    settings = read_settings(table, "allocation", given)
+    money, co2 = (table.unit(column[role]).partition("/")[0] for role in ("outflow", "co2"))
+    units = {"cost": money, "return": money, "co2": co2}
+    table.check()
+    return Allocation(facilities, **settings, units=units, name=title)

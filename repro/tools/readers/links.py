@@ -12,17 +12,16 @@ from repro.core.errors import InputError
 from repro.models.precedence import topological_order
 from repro.models.schedule import Link
 from repro.tools.readers.durations import Calendar, time_unit
-from repro.tools.readers.headings import SCHEDULE, Vocabulary
+from repro.tools.readers.headings import SCHEDULE, VOCABULARIES
 from repro.tools.readers.numbers import Broken, is_blank
 from repro.tools.readers.predecessors import LinkParser, link_kind
 from repro.tools.readers.roles import Assignment
 from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.table import Layout, Table
-from repro.tools.readers.words import WORDS
 
 Links = dict[str, list[Link]]
 Rows = dict[str, list[Row]]
-_LINK_SHEET = Vocabulary(WORDS["headings"]["link_sheet"], required=("predecessor", "successor"))
+_LINK_SHEET = VOCABULARIES["link_sheet"]
 _SAMPLE = 100
 
 

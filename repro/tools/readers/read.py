@@ -9,12 +9,19 @@ import pandas as pd
 from repro.core.checks import check_choice
 from repro.core.errors import InputError
 from repro.core.problem import Problem
-from repro.tools.readers import allocation, limits, portfolio, risk, schedule
+from repro.tools.readers import items, limits, risk, schedule
+from repro.tools.readers.headings import VOCABULARIES
+from repro.tools.readers.settings import settings_of
 from repro.tools.readers.sheets import Source
 from repro.tools.readers.table import WARNING, Layout, open_table
 from repro.tools.readers.unused import warn_of_columns
 
-READERS = {"schedule": schedule, "risk": risk, "portfolio": portfolio, "allocation": allocation}
+READERS = {
+    "schedule": schedule.build,
+    "risk": risk.build,
+    "portfolio": items.build_portfolio,
+    "allocation": items.build_allocation,
+}
 
 
 def read(
@@ -68,21 +75,19 @@ def read(
     2.5
     """
     check_choice("model", model, READERS)
-    reader = READERS[model]
     settings = {name: value for name, value in settings.items() if value is not None}
-    if unknown := sorted(settings.keys() - reader.SETTINGS.keys()):
-        known = ", ".join(reader.SETTINGS)
+    if unknown := sorted(settings.keys() - settings_of(model).keys()):
+        known = ", ".join(settings_of(model))
         raise InputError(f"the {model} model has no setting {', '.join(unknown)}; it has {known}")
     if "maximise" in settings:
         settings["maximise"] = _listed(settings["maximise"])
     roles = {role: _listed(titles) for role, titles in (columns or {}).items()}
     layout = Layout(sheet, encoding, decimal, roles, _listed(ignore))
-    most = limits.MOST_ACTIVITIES if reader in (schedule, risk) else limits.MOST_ITEMS
-    table = open_table(source, reader.VOCABULARY, layout, most)
+    most = limits.MOST_ACTIVITIES if model in ("schedule", "risk") else limits.MOST_ITEMS
+    table = open_table(source, VOCABULARIES[model], layout, most)
+    title = model if isinstance(source, pd.DataFrame) else Path(source).stem
     try:
-        problem = reader.build(
-            table, settings, model if isinstance(source, pd.DataFrame) else Path(source).stem
-        )
+        problem = READERS[model](table, settings, title)
     except InputError as error:
         if table.faults or str(error).startswith(table.sheet.place):
             raise

@@ -8,7 +8,6 @@ from repro.core.checks import check_number, faults_of
 from repro.models.risk import Risk, RiskActivity, RiskSchedule, State
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar, time_unit
-from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.items import assign_listed, plain_predecessors
 from repro.tools.readers.links import group_rows
 from repro.tools.readers.numbers import is_blank
@@ -16,11 +15,7 @@ from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
 from repro.tools.readers.unmodelled import warn_of_unmodelled
-from repro.tools.readers.words import WORDS
 
-_HEADINGS = WORDS["headings"]["risk"]
-VOCABULARY = Vocabulary(_HEADINGS, required=tuple(role for role in _HEADINGS if role != "state"))
-SETTINGS = dict.fromkeys(("overhead", "penalty", "due_date"), "number")
 _NO_REGISTER = "risks must belong to scheduled activities, and a register alone is not modelled"
 
 
@@ -42,7 +37,7 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
         )
         for name, rows in groups.items()
     ]
-    settings = read_settings(table, SETTINGS, given, ())
+    settings = read_settings(table, "risk", given)
     if settings.get("penalty") and "due_date" not in settings:
         table.fault("a penalty needs the setting due_date")
     units = {"cost": table.unit(column["price"])}

@@ -12,7 +12,6 @@ from repro.tools.readers import schedule_remarks as remarks
 from repro.tools.readers.arrows import read_arrows
 from repro.tools.readers.crashing import Crashing, every_step
 from repro.tools.readers.durations import Calendar, language_of
-from repro.tools.readers.headings import SCHEDULE
 from repro.tools.readers.links import Links, Rows, check_cycles, group_rows, read_links
 from repro.tools.readers.numbers import is_blank
 from repro.tools.readers.options import Options, PackedOptions
@@ -25,22 +24,12 @@ from repro.tools.readers.unmodelled import warn_of_unmodelled
 from repro.tools.readers.unused import warn_of_unused_links
 from repro.tools.readers.words import speaks_of
 
-VOCABULARY = SCHEDULE
-SETTINGS = {
-    "indirect_cost": "number",
-    "crashing": "word",
-    "maximise": "names",
-    "hours_per_day": "number",
-    "days_per_week": "number",
-    "days_per_month": "number",
-}
-
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
     if key := headed_key(table)[0]:
         _mend_missing_tabs(table, key)
     table.drop_margins(key)
-    settings = read_settings(table, SETTINGS, given)
+    settings = read_settings(table, "schedule", given)
     if None in settings.values() or not table.rows:
         table.check()
     indirect_cost = settings.pop("indirect_cost", 0)

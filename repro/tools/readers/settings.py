@@ -12,17 +12,17 @@ from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.rows import Row
 from repro.tools.readers.sheets import Cell
 from repro.tools.readers.table import Table
-from repro.tools.readers.words import WORDS, normalise
-
-Kinds = Mapping[str, str]
-"""For each setting: "count", "number", "numbers" (one, or one a year), "word", "words" or
-"names" (a cell each)."""
+from repro.tools.readers.words import OPTIONS, WORDS, normalise
 
 
-def read_settings(
-    table: Table, kinds: Kinds, given: Mapping[str, Any], required: tuple[str, ...] = ()
-) -> dict[str, Any]:
+def settings_of(model: str) -> dict[str, str]:
+    """Each one's kind."""
+    return {name: own["kind"] for name, own in OPTIONS.items() if model in own.get("models", ())}
+
+
+def read_settings(table: Table, model: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The file's settings, overridden by those `given`."""
+    kinds = settings_of(model)
     vocabulary = Vocabulary({name: WORDS["headings"]["settings"].get(name, []) for name in kinds})
     places = [(table.sheet.place, row, False) for row in (*table.above, *table.margins)]
     for sheet in table.other_sheets:
@@ -34,9 +34,7 @@ def read_settings(
         name, unit = vocabulary.read(title).role, vocabulary.read(title).unit
         try:
             if name and values and name not in given:
-                found[name] = _value(
-                    kinds[name], values, table.decimal(None), table.sheet.separator
-                )
+                found[name] = _value(kinds[name], values, table)
                 if row in table.margins:
                     table.margins.remove(row)
                 if name == "indirect_cost" and re.search("week|month|hour", unit.lower()):
@@ -49,15 +47,15 @@ def read_settings(
         except InputError as error:
             found[name] = None
             table.faults.append(f"{place}, row {row.number}: {error}")
-    found |= {name: value for name, value in given.items() if name in kinds}
-    for name in required:
-        if name not in found:
+    found |= given
+    for name in kinds:
+        if name not in found and OPTIONS[name].get("required"):
             flag = name.replace("_", "-")
             table.fault(f"the setting {name} is missing; add a row for it, or give --{flag}")
     return found
 
 
-def _value(kind: str, cells: list[Cell], decimal: str | None, separator: str) -> Any:
+def _value(kind: str, cells: list[Cell], table: Table) -> Any:
     if broken := [cell for cell in cells if isinstance(cell, numbers.Broken)]:
         raise InputError(*broken)
     if kind == "names":
@@ -65,7 +63,7 @@ def _value(kind: str, cells: list[Cell], decimal: str | None, separator: str) ->
     if kind in ("word", "words"):
         words = " ".join(map(cell_text, cells)).lower().replace(",", " ").replace(";", " ").split()
         return "".join(words[:1]) if kind == "word" else tuple(words)
-    decimal = decimal or ("." if separator == "," else None)
+    decimal = table.decimal(None) or ("." if table.sheet.separator == "," else None)
     values = [numbers.parse_number(cell, decimal) for cell in cells]
     whole = [int(value) if value.is_integer() else value for value in values]
     if len(whole) > 1 and kind != "numbers":
