@@ -90,4 +90,4 @@ class MOGOA(Published, ArchiveSwarm):
         c = self.c_max - fall  # Eq. (14)
         social = float(self.attraction), float(self.length_scale), self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
-        return hop(positions, target, box.bounds, c, group, social)
+        return hop(positions, target, (box.lower, box.upper), c, group, social)

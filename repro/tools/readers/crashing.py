@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from types import EllipsisType
+from typing import Any
 
 from repro.core.errors import InputError
 from repro.models.schedule import Option
 from repro.tools.readers import limits, numbers
-from repro.tools.readers.crashing_words import PRICES, kinds_in
 from repro.tools.readers.durations import Calendar, cell_unit, column_unit
+from repro.tools.readers.headings import PRICES, kinds_in
 from repro.tools.readers.options import Options
 from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.schedule_roles import ScheduleRoles
@@ -55,9 +55,7 @@ class Crashing(Options):
         self.unit = (slope and column_unit(table, slope)) or self.time_unit
         self.names_unit = bool(named or (slope and column_unit(table, slope)))
         self.step = self._calendar.days(1, unit=self.unit) if named else 1
-        self._units = {
-            c: column_unit(table, c) or self.time_unit for c in (*times, *self.columns.values())
-        }
+        self._units = {c: column_unit(table, c) or self.time_unit for c in self.columns.values()}
         if slope and not named and self.unit != "day":
             self.units["duration"] = f"{self.unit}s"
             table.warn(
@@ -76,9 +74,7 @@ class Crashing(Options):
                     f'duration, give --column "crash_duration={title}".'
                 )
         if price is None:
-            table.warn(
-                "no column gives the cost of crashing, so it was taken as free (see --column)."
-            )
+            table.warn("no column gives the cost of crashing; it was taken as free (see --column).")
             return
         if self._priced_as == "crash_cost" and "normal_cost" not in columns:
             table.fault(f"there is no normal cost beside it; {self._other_prices()}", None, price)
@@ -115,10 +111,8 @@ class Crashing(Options):
         return options
 
     def blank_amounts(self, row: Row) -> list[Column]:
-        cost = self.columns.get("normal_cost")
-        is_single = self._is_void(row, self._limit) and self._days(
-            row, self.columns["normal_duration"]
-        )
+        cost, duration = self.columns.get("normal_cost"), self.columns["normal_duration"]
+        is_single = self._is_void(row, self._limit) and self._days(row, duration)
         return [cost] if cost and is_single and numbers.is_blank(row[cost]) else []
 
     def _ends(self, row: Row) -> dict[str, tuple[float, float]]:
@@ -138,18 +132,16 @@ class Crashing(Options):
         if len(table.faults) > before or (not saved and self._is_void(row, self.price)):
             return ends
         if "crash_duration" in columns and days and not shortest:
-            doubt = f"row {row.number}: the 0 in {self._limit.title!r} was taken as"
-            hint = (
-                f'If the column is the time saved, give --column "reduction={self._limit.title}".'
-            )
+            title = self._limit.title
+            doubt = f"row {row.number}: the 0 in {title!r} was taken as"
+            hint = f'If the column is the time saved, give --column "reduction={title}".'
             if self._money(row, self.price, 0) in (0, cost):
                 table.warn(f"{doubt} 'cannot be crashed'. {hint}")
                 return ends
             table.warn(f"{doubt} no time at all. {hint}")
         if shortest < 0 or (saved < 0 and self.is_daily):
-            table.fault(
-                f"{row.text(self._limit)} is more than the normal duration", row, self._limit
-            )
+            cause = f"{row.text(self._limit)} is more than the normal duration"
+            table.fault(cause, row, self._limit)
         elif saved < 0:
             table.warn(f"row {row.number}: the crash duration is longer than the normal one.")
         crash_cost = cost + self._extra(row, self.price, cost, saved)
@@ -192,26 +184,21 @@ class Crashing(Options):
 
     def finish(self) -> None:
         """Crashing that saves money is a sign of a column that means something else."""
-        if self.price and len(self._cheaper) > 1 and all(self._cheaper):
-            self._table.fault(
-                f"it is below the normal cost; {self._other_prices()}", None, self.price
-            )
-        elif self.price and any(self._cheaper):
-            self._table.warn(
-                f"{self.price.title!r} makes crashing cheaper than the normal way for some "
-                f"activity; {self._other_prices()}."
-            )
+        price, advice = self.price, self._other_prices()
+        if price and len(self._cheaper) > 1 and all(self._cheaper):
+            self._table.fault(f"it is below the normal cost; {advice}", None, price)
+        elif price and any(self._cheaper):
+            doubt = f"{price.label} makes crashing cheaper than the normal way for some activity"
+            self._table.warn(f"{doubt}; {advice}.")
 
     def _is_void(self, row: Row, column: Column | None) -> bool:
         if isinstance(row[column], numbers.Broken):
             return column is self.columns.get("cost_per_day") and "#DIV/0" in str(row[column])
-        return numbers.is_blank(row[column]) or bool(
-            _CANNOT.fullmatch(numbers.tidy(row.text(column)))
-        )
+        text = numbers.tidy(row.text(column))
+        return numbers.is_blank(text) or bool(_CANNOT.fullmatch(text))
 
-    def _money(
-        self, row: Row, column: Column | None, default: float | EllipsisType
-    ) -> float | None:
+    def _money(self, row: Row, column: Column | None, default: Any) -> float | None:
+        """A void cell is `default`, unless that is `...`."""
         if default is not ... and self._is_void(row, column):
             return default
         decimal = self._table.decimal(column)
@@ -240,12 +227,11 @@ def every_step(options: Sequence[Option], step: float, unit: str) -> Iterator[Op
 
     for slow, fast in pairwise(ordered):
         steps = round((slow.duration - fast.duration) / step, 12)
-        if not 0 < steps <= limits.MOST_STEPS:
-            raise InputError(
-                f"{steps:,g} {unit}s can be saved; the limit is {limits.MOST_STEPS:,}"
-                if steps
-                else f"options {slow.name} and {fast.name} take as long, so --crashing daily cannot apply"
-            )
+        if not steps:
+            both = f"options {slow.name} and {fast.name}"
+            raise InputError(f"{both} take as long, so --crashing daily cannot apply")
+        if steps > limits.MOST_STEPS:
+            raise InputError(f"{steps:,g} {unit}s can be saved; the limit is {limits.MOST_STEPS:,}")
         yield option_of(slow.duration, slow.amounts)
         for n in range(1, math.ceil(steps)):
             pairs = zip(slow.amounts, fast.amounts, strict=True)

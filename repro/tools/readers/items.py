@@ -8,6 +8,7 @@ from repro.models.portfolio import Portfolio, Project
 from repro.models.schedule import Link
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar
+from repro.tools.readers.left_out import warn_of_unused_links
 from repro.tools.readers.links import Rows, check_cycles, read_links
 from repro.tools.readers.network import assign_network, has_links, id_columns, possible_links
 from repro.tools.readers.numbers import is_amount
@@ -15,7 +16,6 @@ from repro.tools.readers.roles import Assignment
 from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
-from repro.tools.readers.unused import warn_of_unused_links
 from repro.tools.readers.words import speaks_of
 
 _NO_SUBSET = (

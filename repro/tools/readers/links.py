@@ -1,7 +1,7 @@
-"""Each activity's links: from its predecessors, from successors, or from a sheet of links."""
+"""Each activity's links: from its predecessors, its successors, a sheet of links, or its arrow."""
 
-from collections import Counter
-from collections.abc import Sequence
+import re
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,8 +12,8 @@ from repro.core.errors import InputError
 from repro.models.precedence import topological_order
 from repro.models.schedule import Link
 from repro.tools.readers.durations import Calendar, time_unit
-from repro.tools.readers.headings import SCHEDULE, VOCABULARIES
-from repro.tools.readers.numbers import Broken, is_blank
+from repro.tools.readers.headings import ARROWS, SCHEDULE, VOCABULARIES
+from repro.tools.readers.numbers import Broken, is_blank, tidy
 from repro.tools.readers.predecessors import LinkParser, link_kind
 from repro.tools.readers.roles import Assignment
 from repro.tools.readers.rows import Column, Row
@@ -23,12 +23,15 @@ Links = dict[str, list[Link]]
 Rows = dict[str, list[Row]]
 _LINK_SHEET = VOCABULARIES["link_sheet"]
 _SAMPLE = 100
+_USUAL = Calendar()
+_JOIN = r"\s*(?:-+>?|→|,|to)\s*"
+_ARROW = re.compile(rf"(?:.*\()?(?:(\d+){_JOIN}(\d+)|([A-Za-z]){_JOIN}([A-Za-z]))\)?(?: \(\D*\))?")
 
 
 def group_rows(table: Table, key: Column) -> Rows:
     """The rows of each ID. A row without one continues the row above."""
     if table.rows and not table.rows[0].text(key) and key in table.roles:
-        table.fault("the activity is missing", table.rows[0], key)
+        table.fault(f"the {table.vocabulary.roles[0]} is missing", table.rows[0], key)
     groups: Rows = {}
     current = ""
     for row in table.rows:
@@ -58,13 +61,9 @@ class Citations:
     """Tries columns as lists of the IDs in `key`."""
 
     def __init__(
-        self,
-        table: Table,
-        key: Column,
-        name: Column | None = None,
-        calendar: Calendar | None = None,
+        self, table: Table, key: Column, name: Column | None = None, calendar: Calendar = _USUAL
     ) -> None:
-        self.groups = group_rows(table, key)
+        self.key, self.groups = key, group_rows(table, key)
         self._parser = LinkParser(self.groups, calendar, _ids_by_name(self.groups, name))
 
     def of(self, column: Column, whole: bool = False) -> Cited:
@@ -109,7 +108,7 @@ def read_links(
 
 
 def _listed(
-    table: Table, column: Column, activity: str, rows: Sequence[Row], parser: LinkParser
+    table: Table, column: Column, activity: str, rows: list[Row], parser: LinkParser
 ) -> list[Link]:
     """All of an activity's rows that list links must agree."""
     links: list[Link] = []
@@ -144,9 +143,8 @@ def _sheet_links(table: Table, own: Table, links: Links, calendar: Calendar) -> 
         if code is None:
             own.fault(f"{row.text(kind)!r} is no link type", row, kind)
         if lag and not is_blank(row[lag]):
-            days = own.parse(
-                row, lag, partial(calendar.days, decimal=own.decimal(lag), unit=time_unit(lag))
-            )
+            in_days = partial(calendar.days, decimal=own.decimal(lag), unit=time_unit(lag))
+            days = own.parse(row, lag, in_days)
         if code and row.text(before) in links and row.text(after) in links:
             links[row.text(after)].append(Link(row.text(before), code, days or 0))
     table.notes.append(f"Links were read from sheet {own.sheet.title!r}.")
@@ -158,3 +156,63 @@ def check_cycles(table: Table, links: Links, groups: Rows) -> None:
     before = [[index[link.predecessor] for link in found] for found in links.values()]
     labels = [f"{activity} (row {groups[activity][0].number})" for activity in links]
     table.add_faults(faults_of(topological_order, before, labels))
+
+
+def arrow_columns(table: Table, label: Column | None) -> list[Column]:
+    """An arrow diagram's two columns of events, or the one with both; none in another kind of table."""
+    columns: dict[str, Column] = {}
+    for column in sorted(table.columns, key=lambda column: not column.named):
+        role = column.heading.role if column.named else ARROWS.read(column.title).role
+        columns.setdefault(role, column)
+    if "from" in columns and "to" in columns:
+        ends = [columns["from"], columns["to"]]
+        pairs = (" ".join(_events(row, ends)) for row in table.rows)
+        if all(re.fullmatch(r"\w{1,12} \w{1,12}|", pair) for pair in pairs):  # no dates
+            return ends
+    unheaded = [column for column in table.columns[:1] if not label and not column.heading.role]
+    for column in filter(None, (columns.get("arrow"), label, *table.ranked("activity"), *unheaded)):
+        arrows = [_events(row, [column]) for row in table.rows if row.text(column)]
+        if arrows and all(len(set(arrow)) == 2 for arrow in arrows):
+            return [column]
+    return []
+
+
+def _events(row: Row, columns: list[Column]) -> tuple[str, ...]:
+    """None for a row that continues the one above."""
+    if len(columns) == 2:
+        pair = tuple(row.text(column).removesuffix(".0") for column in columns)
+        return pair if any(pair) else ()
+    found = _ARROW.fullmatch(tidy(row.text(columns[0])))
+    return tuple(filter(None, found.groups())) if found else ()
+
+
+def read_arrows(
+    table: Table, columns: list[Column], key: Column, durations: list[Column]
+) -> tuple[Rows, Links]:
+    """Each activity's rows and links. One without a label of its own is called by its events."""
+    label = key if table.roles[key] in ("activity", "arrow") else None
+    arrows_of = defaultdict(set)
+    for row in table.rows:
+        arrows_of[row.text(label)].add(_events(row, columns))
+    groups: Rows = {}
+    events = {}
+    for row in table.rows:
+        name = row.text(label)
+        if arrow := _events(row, columns):
+            for column in durations:
+                # A dash, or the word dummy, tells a dummy from a forgotten cell.
+                if is_blank(row[column]) and ("dummy" in name.lower() or row.text(column)):
+                    row[column] = 0.0
+            is_own = len(arrows_of[name] - {()}) == 1 and not is_blank(name)
+            name = name if is_own else "-".join(arrow)
+            events[name] = arrow
+        name = name or next(reversed(groups), "")
+        if name in events:
+            groups.setdefault(name, []).append(row)
+        else:
+            table.fault(f"activity {name} has no events", row)
+    arriving = defaultdict(list)
+    for name, (_, head) in events.items():
+        arriving[head].append(Link(name))
+    table.notes.append("Each activity is an arrow, and follows those that end where it starts.")
+    return groups, {name: list(arriving[tail]) for name, (tail, _) in events.items()}

@@ -38,20 +38,21 @@ def assign_network(
     role = "predecessors" if roles.claims("predecessors") else "successors"
     headed = roles.claims(role)
     citing = headed[:1] or (_unheaded(roles) if may_guess else [])
+    ids = Citations(table, key, name, calendar) if key else None
     fit = None
-    if not (key and headed and Citations(table, key, name, calendar).of(headed[0]).share >= 0.5):
+    if not (ids and headed and ids.of(headed[0]).share >= 0.5):
         others = [] if key and key.named else id_columns(roles, key)
-        fit = _best_fit(roles, [key] if key else [], name, citing, calendar)
-        fit = fit or _best_fit(roles, others, key, citing, calendar)
+        fit = _best_fit(roles, [ids] if ids else [], citing)
+        fit = fit or _best_fit(roles, [Citations(table, c, key, calendar) for c in others], citing)
         if not fit and key and headed and _lacks_numbers(table, key, headed[0]):
             roles.refuse(f"{headed[0].label} cites numbers that no column holds; add a column ID")
     if fit and fit.key is not key:
         roles.give(fit.key, table.vocabulary.roles[0], by_content=True)
-        key = fit.key
+        key, ids = fit.key, Citations(table, fit.key, name, calendar)
     if fit and not headed:
         roles.give(fit.links, fit.role, by_content=True)
-    if key and headed:
-        for column in _link_columns(table, headed, Citations(table, key, name, calendar)):
+    if ids and headed:
+        for column in _link_columns(table, headed, ids):
             roles.give(column, role)
     return key
 
@@ -89,27 +90,14 @@ def _unheaded(roles: Assignment) -> list[Column]:
 
 def possible_links(roles: Assignment, key: Column | None) -> list[Column]:
     """For advice: the columns that are blank for some activity, and for others name one."""
-    table = roles.table
-    keys = [Citations(table, column) for column in ([key] if key else id_columns(roles, None))]
-    return [
-        column
-        for column in _unheaded(roles)
-        if any(map(is_blank, table.cells(column))) and any(ids.of(column).pairs for ids in keys)
-    ]
+    keys = [Citations(roles.table, c) for c in ([key] if key else id_columns(roles, None))]
+    gapped = [c for c in _unheaded(roles) if any(map(is_blank, roles.table.cells(c)))]
+    return [column for column in gapped if any(ids.of(column).pairs for ids in keys)]
 
 
-def _best_fit(
-    roles: Assignment,
-    keys: list[Column],
-    name: Column | None,
-    citing: list[Column],
-    calendar: Calendar,
-) -> _Fit | None:
+def _best_fit(roles: Assignment, keys: list[Citations], citing: list[Column]) -> _Fit | None:
     """Of two that fit equally well and give other links, the user must choose."""
-    fits: list[_Fit] = []
-    for key in keys:
-        ids = Citations(roles.table, key, name, calendar)
-        fits += filter(None, (_fit(ids, key, column) for column in citing if column is not key))
+    fits = [fit for ids in keys for c in citing if c is not ids.key and (fit := _fit(ids, c))]
     best = max(fits, key=lambda fit: fit.merit, default=None)
     rivals = [fit for fit in fits if best and fit.merit == best.merit]
     if len({fit.pairs for fit in rivals}) > 1:
@@ -122,7 +110,7 @@ def _best_fit(
     return best
 
 
-def _fit(ids: Citations, key: Column, column: Column) -> _Fit | None:
+def _fit(ids: Citations, column: Column) -> _Fit | None:
     cited = ids.of(column)
     ways = Counter((to > row) - (to < row) for row, to in cited.pairs)
     is_headed = bool(column.heading.role)
@@ -133,7 +121,7 @@ def _fit(ids: Citations, key: Column, column: Column) -> _Fit | None:
         return None
     role = column.heading.role or ("predecessors" if ways[-1] else "successors")
     merit = (cited.share, len(ids.groups), not cited.is_numbers, role == "predecessors")
-    return _Fit(key, column, role, merit, frozenset(cited.pairs))
+    return _Fit(ids.key, column, role, merit, frozenset(cited.pairs))
 
 
 def _link_columns(table: Table, claims: list[Column], ids: Citations) -> list[Column]:

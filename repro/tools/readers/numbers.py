@@ -6,12 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 
 from repro.core.errors import InputError
+from repro.tools.readers.words import WORDS
 
-_CODES = (
-    r"USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|NTD|TWD|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|TRY|TL|RUB|VND|ZAR"
-    r"|MXN|IDR|Rp\.?|kr\.?|zł|Kč|Rs\.?|Fr\.|руб\.?|yuan|元|(?:US|NT|R|A|C|HK|NZ|S)\$"
-)
-_CURRENCY = re.compile(rf"{_CODES}|[$€£¥₹₽₺₩₫₪฿¢]", re.IGNORECASE)
+_CURRENCY = re.compile("|".join(WORDS["currencies"]), re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060", ""))
@@ -57,10 +54,8 @@ def _value(digits: str, decimal: str) -> float | None:
     thousands = "," if decimal == "." else "."
     if thousands in digits:
         mark, point = re.escape(thousands), re.escape(decimal)
-        grouped = (
-            rf"[+-]?(?:[1-9]\d{{0,2}}|[1-9]\d?(?:{mark}\d\d)+)(?:{mark}\d{{3}})+(?:{point}\d*)?"
-        )
-        if not re.fullmatch(grouped, digits):
+        groups = rf"(?:[1-9]\d{{0,2}}|[1-9]\d?(?:{mark}\d\d)+)(?:{mark}\d{{3}})+"
+        if not re.fullmatch(rf"[+-]?{groups}(?:{point}\d*)?", digits):
             return None
     plain = digits.replace(thousands, "").replace(decimal, ".")
     return float(plain) if _PLAIN.fullmatch(plain) else None

@@ -27,10 +27,8 @@ class Options:
         self._groups = roles.options
         self._estimates = roles.estimates
         self._name = table.column("option")
-        self.durations = roles.estimates or roles.packed
-        self.durations = self.durations or [
-            group["duration"] for group in roles.options.values() if "duration" in group
-        ]
+        plain = [group["duration"] for group in roles.options.values() if "duration" in group]
+        self.durations = roles.estimates or roles.packed or plain
         named = [column_unit(table, column) for column in self.durations]
         self.names_unit = any(named)
         if roles.estimates:
@@ -55,9 +53,8 @@ class Options:
             if options and not days and not any(amounts):
                 self._table.notes.append("Options of no time and no cost were taken as padding.")
             else:
-                options.append(
-                    Option(name or row.text(self._name) or str(taken + 1), days, amounts)
-                )
+                name = name or row.text(self._name) or str(taken + 1)
+                options.append(Option(name, days, amounts))
         return options
 
     def blank_amounts(self, row: Row) -> list[Column]:
@@ -75,11 +72,10 @@ class Options:
         """After the last row."""
 
     def _filled(self, row: Row) -> dict[str, dict[str, Column]]:
-        return {
-            name: group
-            for name, group in self._groups.items()
-            if len(self._groups) == 1 or not all(is_blank(row[c]) for c in group.values())
-        }
+        if len(self._groups) == 1:
+            return self._groups
+        groups = self._groups.items()
+        return {name: g for name, g in groups if not all(is_blank(row[c]) for c in g.values())}
 
     def _days(self, row: Row, column: Column) -> float:
         """0 after a fault. Three estimates give PERT's mean."""
@@ -88,17 +84,13 @@ class Options:
             return read_days(table, row, column, calendar, self._units[column])
         before = len(table.faults)
         if len(self._estimates) == 1:
-            decimal = table.layout.decimal
-            found = table.parse(
-                row, column, lambda c: estimates_in(c, calendar, self.unit, decimal)
-            )
+            rules = calendar, self.unit, table.layout.decimal
+            found = table.parse(row, column, lambda cell: estimates_in(cell, *rules))
         else:
             found = [read_days(table, row, c, calendar, self._units[c]) for c in self._estimates]
         least, likely, most = found or (0, 0, 0)
         if not 0 <= least <= likely <= most and len(table.faults) == before:
-            table.fault(
-                "the estimates should rise from optimistic to most likely to pessimistic", row
-            )
+            table.fault("estimates should rise from optimistic to most likely to pessimistic", row)
         return (least + 4 * likely + most) / 6
 
     def _amount(self, row: Row, column: Column, days: float) -> float:
@@ -137,7 +129,6 @@ class PackedOptions(Options):
         for texts in unpack_options(cell, self._order):
             if (days := self._calendar.days(texts["duration"], self._decimal, self.unit)) < 0:
                 raise InputError(f"negative duration {texts['duration']}")
-            options.append(
-                (days, tuple(parse_number(texts[g], self._decimal) for g in self.amounts))
-            )
+            amounts = tuple(parse_number(texts[goal], self._decimal) for goal in self.amounts)
+            options.append((days, amounts))
         return options

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from repro.core.errors import InputError
@@ -15,6 +14,9 @@ from repro.tools.readers.rows import Column, Row, listed
 from repro.tools.readers.table import FLAGS, Table
 from repro.tools.readers.words import normalise
 
+Inside = dict[str, list[str]]
+"""The tasks inside each summary."""
+
 
 def assign_outline(roles: Assignment, has_choices: bool) -> None:
     """Among rows of options, "Active", "Summary" and a bare "Level" may be the option's own."""
@@ -26,9 +28,8 @@ def assign_outline(roles: Assignment, has_choices: bool) -> None:
     is_vague = all(c.heading.stem == "level" and not c.named for c in roles.claims("level"))
     if (has_choices and is_vague) or not roles.take("level", label="outline level"):
         for column in roles.claims("wbs"):
-            if _is_outline(
-                [code for code, _ in itertools.groupby(map(cell_text, table.filled(column)))]
-            ):
+            codes = map(cell_text, table.filled(column))
+            if _is_outline([code for code, _ in itertools.groupby(codes)]):
                 return roles.give(column, "wbs")
 
 
@@ -49,7 +50,14 @@ def only_tasks(
             table.notes.append(f"{label} left out: {listed([a for a in groups if a in left_out])}.")
     if not inside and not inactive:
         return links, None
-    return _hand_over(table, groups, links, inside, inactive)
+
+    active = [activity for activity in links if activity not in inactive]
+    cut = {a: [link for link in links[a] if link.predecessor not in inactive] for a in active}
+    kept, faults = _Handover(inside, cut).between_tasks()
+    for activity, cause in faults:
+        table.fault(cause, groups[activity][0])
+    bridged = {activity: _bridged(links[activity], links, inactive) for activity in active}
+    return kept, None if bridged == cut else _Handover(inside, bridged).between_tasks()[0]
 
 
 def _drop_inactive_options(table: Table, groups: Rows) -> set[str]:
@@ -64,32 +72,13 @@ def _drop_inactive_options(table: Table, groups: Rows) -> set[str]:
     return inactive
 
 
-def _find_summaries(
-    table: Table, groups: Rows, key: Column, name: Column | None
-) -> dict[str, list[str]]:
+def _find_summaries(table: Table, groups: Rows, key: Column, name: Column | None) -> Inside:
     """The tasks inside each summary; none for one that only a flag marks."""
     single = {activity for activity, rows in groups.items() if len(rows) == 1}
     marked = table.column("summary")
-    inside: dict[str, list[str]] = {
-        a: [] for a in single if table.flag(groups[a][0], marked, False)
-    }
+    inside: Inside = {a: [] for a in single if table.flag(groups[a][0], marked, False)}
     depths = _levels(table, [rows[0] for rows in groups.values()], key, name)
     return inside | _summaries(list(groups), depths, single) if depths else inside
-
-
-def _hand_over(
-    table: Table, groups: Rows, links: Links, inside: dict[str, list[str]], inactive: set[str]
-) -> tuple[Links, Links | None]:
-    cut = {
-        activity: [link for link in own if link.predecessor not in inactive]
-        for activity, own in links.items()
-        if activity not in inactive
-    }
-    kept, faults = _Handover(inside, cut).between_tasks()
-    for activity, cause in faults:
-        table.fault(cause, groups[activity][0])
-    bridged = {activity: _bridged(links[activity], links, inactive) for activity in cut}
-    return kept, None if bridged == cut else _Handover(inside, bridged).between_tasks()[0]
 
 
 def _is_outline(codes: list[str]) -> bool:
@@ -108,9 +97,7 @@ def _bridged(own: list[Link], links: Links, inactive: set[str]) -> list[Link]:
     return [link for link in found if link.predecessor not in inactive]
 
 
-def _levels(
-    table: Table, rows: Sequence[Row], key: Column, name: Column | None
-) -> list[float] | None:
+def _levels(table: Table, rows: list[Row], key: Column, name: Column | None) -> list[float] | None:
     """Each row's depth: by its outline level, by its outline number, or by its indent."""
     if level := table.column("outline level"):
         return [table.number(row, level, 1) or 0 for row in rows]
@@ -134,11 +121,9 @@ def _ancestors(code: str, codes: set[str]) -> int:
     return sum(".".join(parts[:n]) in codes for n in range(1, len(parts)))
 
 
-def _summaries(
-    ids: Sequence[str], depths: Sequence[float], single: set[str]
-) -> dict[str, list[str]]:
+def _summaries(ids: list[str], depths: list[float], single: set[str]) -> Inside:
     """The tasks inside each summary: a `single` row, without options, above a deeper one."""
-    inside: dict[str, list[str]] = {}
+    inside: Inside = {}
     open_rows: list[tuple[str, float]] = []
     for n, (name, depth) in enumerate(zip(ids, depths, strict=True)):
         while open_rows and open_rows[-1][1] >= depth:
@@ -155,7 +140,7 @@ def _summaries(
 class _Handover:
     """Rewrites links from and to summaries as links between tasks."""
 
-    def __init__(self, inside: Mapping[str, list[str]], links: Links) -> None:
+    def __init__(self, inside: Inside, links: Links) -> None:
         self._inside, self._links = inside, links
         self._ends: dict[str, tuple[list[str], list[str]]] = {}
         self._all_links = {task: set(found) for task, found in links.items()}
@@ -213,17 +198,12 @@ class _Handover:
         """Without the tasks that a plain link inside the summary already holds back or follows."""
         if summary not in self._ends:
             tasks, members = self._inside[summary], set(self._inside[summary])
-            plain = [
-                (link.predecessor, task)
-                for task in tasks
-                for link in self._links[task]
-                if link.kind == "FS"
-                and min(link.lag, link.percent) >= 0
-                and link.predecessor in members
-            ]
-            followed, following = {pair[0] for pair in plain}, {pair[1] for pair in plain}
-            self._ends[summary] = (
-                [t for t in tasks if t not in following],
-                [t for t in tasks if t not in followed],
-            )
+            followed, following = set(), set()
+            for task, link in ((task, link) for task in tasks for link in self._links[task]):
+                is_plain = link.kind == "FS" and min(link.lag, link.percent) >= 0
+                if is_plain and link.predecessor in members:
+                    followed.add(link.predecessor)
+                    following.add(task)
+            first = [task for task in tasks if task not in following]
+            self._ends[summary] = first, [task for task in tasks if task not in followed]
         return self._ends[summary]

@@ -49,9 +49,7 @@ def unpack_options(cell: Cell, order: list[str]) -> list[dict[str, Cell]]:
     if cell in (0, "0"):
         return [dict.fromkeys(order, 0.0)]
     if not numbers.is_blank(cell) and _GROUP.sub("", str(cell)).strip(" ,;\n[]"):
-        raise InputError(
-            f"{str(cell)[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)"
-        )
+        raise InputError(f"{str(cell)[:60]!r} is no list of groups such as (14, 2300), (12, 2600)")
     for parts in groups_in(cell):
         if len(parts) != len(order):
             raise InputError(f"({', '.join(parts)}) should hold {', '.join(order)}")
@@ -67,11 +65,8 @@ def holds_estimates(table: Table, column: Column, calendar: Calendar) -> bool:
     if column.heading.role not in ("", "duration") or is_other:
         return False
     is_timed = column.heading.role or speaks_of(column.title, "duration", "likely")
-    triples = [
-        estimates_in(cell, calendar)
-        for cell in table.filled(column)[:500]
-        if _triple(cell) and not faults_of(estimates_in, cell, calendar)
-    ]
+    cells = [cell for cell in table.filled(column)[:500] if _triple(cell)]
+    triples = [estimates_in(c, calendar) for c in cells if not faults_of(estimates_in, c, calendar)]
     rising = sum(found == sorted(found) for found in triples)
     if is_timed:
         return 2 * rising > len(triples)

@@ -14,7 +14,7 @@ from repro.tools.readers import numbers
 from repro.tools.readers.headings import Heading, Vocabulary
 from repro.tools.readers.roles import Assignment
 from repro.tools.readers.sheets import Source
-from repro.tools.readers.table import WARNING, Column, Layout, Table, open_table
+from repro.tools.readers.table import WARNING, Column, Layout, Row, Table, open_table
 from repro.tools.readers.words import WORDS, normalise, speaks_of
 
 _MEASURES = (("h|hrs?|hours?", "d|days?", "wks?|weeks?", "months?"), ("kg", "t|tons?|tonnes?"))
@@ -37,9 +37,8 @@ class _PlanVocabulary(Vocabulary):
         loose = re.sub(r"^(?:activity|task|act) ", "", normalise(text))
         gene = self.gene_roles.get(text, self._loose.get(loose) if loose else None)
         known = super().read(cell)
-        if gene is not None and (
-            text in self.gene_roles or not known.role or known.option or known.rank
-        ):
+        is_plain_heading = known.role and not (known.option or known.rank)
+        if gene is not None and (text in self.gene_roles or not is_plain_heading):
             return Heading(gene)
         return Heading() if known.option else known
 
@@ -102,7 +101,7 @@ def read_plans(
     has_names = type(problem).plans is not Problem.plans
     for name, column in plan.items():
         is_name = name == "plan" or (has_names and name in vocabulary.layouts[0])
-        data[name] = _plan_cells(table, column, is_name)
+        data[name] = [_plan_cell(table, row, column, is_name) for row in table.rows]
     table.check()
     frame = _frame(table, data, [row.number for row in table.rows])
     frame.attrs |= {"printed in": multiples, "last digit": digits}
@@ -115,14 +114,9 @@ def _assign_roles(table: Table, problem: Problem, vocabulary: _PlanVocabulary) -
     before = len(table.faults)
     lacking = [name for name in problem.objective_names if not roles.take(name)]
     if len(table.faults) > before:
-        table.fault(
-            "if algorithms stand side by side, list them downward, with a column 'algorithm'"
-        )
-    found = {
-        name: c
-        for name, role in vocabulary.gene_roles.items()
-        if (c := table.best(table.ranked(role)))
-    }
+        table.fault("if algorithms stand side by side, list them downward, in a column 'algorithm'")
+    claims = {name: table.ranked(role) for name, role in vocabulary.gene_roles.items()}
+    found = {name: column for name, own in claims.items() if (column := table.best(own))}
     packed = max(table.ranked("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None)
     if lacking and not found and not (packed and table.mostly(packed, _is_long)):
         lacking = _find_values(roles, lacking)
@@ -171,14 +165,10 @@ def _reported(
     return values, digits
 
 
-def _plan_cells(table: Table, column: Column, is_name: bool) -> list[Any]:
+def _plan_cell(table: Table, row: Row, column: Column, is_name: bool) -> Any:
     """Areas and money are numbers, however written; everything else is a name."""
-    return [
-        table.number(row, column)
-        if not is_name and numbers.looks_like_number(row[column])
-        else row.text(column)
-        for row in table.rows
-    ]
+    is_number = not is_name and numbers.looks_like_number(row[column])
+    return table.number(row, column) if is_number else row.text(column)
 
 
 def _frame(table: Table, data: Any, rows: list[int]) -> pd.DataFrame:
@@ -197,9 +187,7 @@ def _check_unit(table: Table, column: Column, goal: Objective, is_assumed: bool)
     for measures in _MEASURES:
         theirs, ours = ([m for m in measures if re.match(rf"(?:{m})\b", u)] for u in (unit, own))
         if theirs and ours and theirs != ours and is_assumed:
-            table.warn(
-                f"the project names no unit, so it was taken to be in {unit}, like {column.label}."
-            )
+            table.warn(f"the project names no unit; it was taken as {unit}, like {column.label}.")
         elif theirs and ours and theirs != ours:
             table.fault(f"it is in {unit}, but the project is in {own}; convert it", None, column)
 
@@ -235,15 +223,12 @@ def _one_plan(table: Table, problem: Schedule) -> pd.DataFrame:
     seen = set()
     for row in table.rows:
         name = row.text(key)
-        if name not in column_of or name in seen:
-            table.fault(
-                f"activity {name!r} is {'listed twice' if name in seen else 'unknown'}", row, key
-            )
-        else:
+        if name in column_of and name not in seen:
             chosen[column_of[name]] = row.text(option)
+        else:
+            cause = "listed twice" if name in seen else "unknown"
+            table.fault(f"activity {name!r} is {cause}", row, key)
         seen.add(name)
-    table.add_faults(
-        f"activity {name} has no row" for name, column in column_of.items() if column not in chosen
-    )
+    table.add_faults(f"activity {a} has no row" for a in column_of if column_of[a] not in chosen)
     table.check()
     return _frame(table, [chosen], [table.header_row + 1])

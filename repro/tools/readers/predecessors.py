@@ -1,9 +1,10 @@
 """Lists of predecessors, as in "12FS-4,14SS+2 days" or "A100: FF 10"."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from repro.core.checks import faults_of
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 from repro.models.schedule import LINK_KINDS, Link
@@ -45,14 +46,11 @@ class LinkParser:
         decimal: str | None = None,
     ) -> None:
         written = " ".join(cell for cell in cells if isinstance(cell, str))
-        self._semicolons = decimal == "," and (
-            ";" in written or not re.search(r"(?:^| )\w+, ?\w", written)
-        )
+        has_comma_lists = ";" not in written and re.search(r"(?:^| )\w+, ?\w", written)
+        self._semicolons = decimal == "," and not has_comma_lists
         # Only beside the other Swedish codes does SS mean finish-to-finish.
-        self._swedish = bool(re.search(r"\d(?:SB|BS)\b", written))
-        self._swedish |= bool(
-            calendar and calendar.language == "sv" and re.search(r"\dBB\b", written)
-        )
+        swedish = "SB|BS|BB" if calendar and calendar.language == "sv" else "SB|BS"
+        self._swedish = bool(re.search(rf"\d(?:{swedish})\b", written))
         self._calendar, self._unit = calendar or Calendar(), unit
         self._exact = {tidy(name): name for name in ids}
         self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
@@ -82,71 +80,50 @@ class LinkParser:
             raise InputError("the list was cut short by the program that exported it")
         if text[0] + text[-1] in ("[]", "{}"):  # elsewhere a quote may be a ditto mark
             text = text[1:-1].translate(self._quotes)
-        text = text.translate(self._separators)
         links: list[Link] = []
         faults: list[str] = []
-        for part in filter(None, map(str.strip, text.split(";"))):
+        for item in filter(None, self._split(text.translate(self._separators))):
             try:
-                links += self._list(part, ";" in text)
+                links += self._item(item)
             except InputError as error:
                 faults += error.problems
         if faults:
             raise InputError(*faults)
         return tuple(dict.fromkeys(links))
 
-    def _list(self, text: str, among_semicolons: bool) -> list[Link]:
-        if whole := self._id(text):
-            return [Link(whole)]
-        pieces, links = text.split(",")[::-1], []
-        faults: list[str] = []
-        while pieces:
-            item = pieces.pop()
-            if pieces and (
-                self._id(f"{item},{pieces[-1]}".strip())
-                or self._is_fraction(item.strip(), pieces[-1], among_semicolons)
-            ):
-                item += "," + pieces.pop()
-            try:
-                links += self._item(item.strip()) if item.strip() else []
-            except InputError as error:
-                faults += error.problems
-        if faults:
-            raise InputError(*faults)
-        return links
+    def _split(self, text: str) -> Iterator[str]:
+        """At each semicolon, and at each comma that is no part of an ID or of a lag."""
+        for part in map(str.strip, text.split(";")):
+            pieces = [part] if self._id(part) else part.split(",")[::-1]
+            while pieces:
+                item = pieces.pop().lstrip()
+                is_name = pieces and self._id(f"{item},{pieces[-1]}".strip())
+                if is_name or (pieces and self._is_fraction(item.strip(), pieces[-1], ";" in text)):
+                    item += "," + pieces.pop()
+                yield item.strip()
 
     def _is_fraction(self, item: str, following: str, among_semicolons: bool) -> bool:
         """Whether the comma after an item that ends in a lag's digits is a decimal mark."""
-        if (
-            not re.match(r"\d", following)
-            or not re.search(r"(?:[+-]|[^\W\d_]{2}) ?\d+$", item)
-            or self._id(item)
-        ):
+        ends_in_lag = re.search(r"(?:[+-]|[^\W\d_]{2}) ?\d+$", item) and not self._id(item)
+        if not ends_in_lag or not re.match(r"\d", following):
             return False
-        try:
-            self._item(following.strip())
-        except InputError:
-            return (
-                bool(re.fullmatch(r"\d+ ?[^\d\s]+", following.strip()))
-                or among_semicolons
-                or self._semicolons
-            )
-        if self._semicolons and not among_semicolons and following.strip().isdigit():
-            raise InputError(
-                f"'{item},{following}' may be one lag or two links; add the lag's unit"
-            )
-        return among_semicolons and following.strip().isdigit()
+        rest = following.strip()
+        if faults_of(self._item, rest):
+            has_unit = re.fullmatch(r"\d+ ?[^\d\s]+", rest)
+            return bool(has_unit) or among_semicolons or self._semicolons
+        if self._semicolons and not among_semicolons and rest.isdigit():
+            raise InputError(f"'{item},{rest}' may be one lag or two links; add the lag's unit")
+        return among_semicolons and rest.isdigit()
 
     def _item(self, item: str) -> list[Link]:
         """Where every ID is one letter, AB is A and B, and ADF is no French link."""
+        if whole := self._id(item):
+            return [Link(whole)]
         letters = self._letters and len(set(item)) == len(item) and set(item) <= self._exact.keys()
         if letters and (kind := link_kind(item[1:])):
             letters = kind != item[1:].upper() and not self._calendar.language
-            reading = (
-                f"{len(item)} activities" if letters else f"a link from {item[0]} of type {kind}"
-            )
-            self.doubts.append(
-                f"the predecessor {item} was taken as {reading}; use commas in lists."
-            )
+            way = f"{len(item)} activities" if letters else f"a link from {item[0]} of type {kind}"
+            self.doubts.append(f"the predecessor {item} was taken as {way}; use commas in lists.")
         if letters:
             return [Link(self._exact[letter]) for letter in item]
         for end in range(min(len(item), _LONGEST_ITEM), 0, -1):
@@ -158,9 +135,7 @@ class LinkParser:
         if len(words) > 1 and all(map(self._id, words)) and "+" not in item:
             return [Link(self._id(word) or "") for word in words]
         if "\\" in item:
-            raise InputError(
-                f"{item!r} is a link to another project, which this file does not hold"
-            )
+            raise InputError(f"{item!r} is a link to another project, which this file lacks")
         plain = re.fullmatch(r"(.+?)(?:[ :]*[FS]{2}(?![a-z]).*)?", item[:_LONGEST_ITEM])
         if plain and not self._id(plain[1]) and re.fullmatch(r"[\w. ]+", plain[1]):
             raise InputError(f"unknown predecessor {plain[1]}")
@@ -175,8 +150,7 @@ class LinkParser:
             kind = "FF"
         link, factor = Link(name, kind), -1 if sign == "-" else 1
         if found["period"]:
-            digits = found["period"].upper().replace("P", "")
-            return replace(link, lag=parse_number(digits))
+            return replace(link, lag=parse_number(found["period"].upper().replace("P", "")))
         if not lag:
             return link
         if lag.lower().replace(" ", "").endswith("e%"):

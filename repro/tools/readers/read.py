@@ -11,10 +11,10 @@ from repro.core.errors import InputError
 from repro.core.problem import Problem
 from repro.tools.readers import items, limits, risk, schedule
 from repro.tools.readers.headings import VOCABULARIES
+from repro.tools.readers.left_out import warn_of_columns
 from repro.tools.readers.settings import settings_of
 from repro.tools.readers.sheets import Source
 from repro.tools.readers.table import WARNING, Layout, open_table
-from repro.tools.readers.unused import warn_of_columns
 
 READERS = {
     "schedule": schedule.build,

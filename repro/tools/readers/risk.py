@@ -9,13 +9,14 @@ from repro.models.risk import Risk, RiskActivity, RiskSchedule, State
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar, time_unit
 from repro.tools.readers.items import assign_listed, plain_predecessors
+from repro.tools.readers.left_out import warn_of_unmodelled
 from repro.tools.readers.links import group_rows
 from repro.tools.readers.numbers import is_blank
 from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
-from repro.tools.readers.unmodelled import warn_of_unmodelled
 
+Reader = Callable[[Row, Column | None], Any]
 _NO_REGISTER = "risks must belong to scheduled activities, and a register alone is not modelled"
 
 
@@ -27,16 +28,12 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
     table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
     before = plain_predecessors(table, groups)
     days = partial(Calendar().days, decimal=table.decimal(duration), unit=time_unit(duration))
-    activities = [
-        RiskActivity(
-            name,
-            duration=_once(table, name, rows, duration, lambda row, c: table.parse(row, c, days)),
-            labour=_once(table, name, rows, column["labour"], table.number),
-            risks=_risks(table, name, rows, column),
-            predecessors=before[name],
-        )
-        for name, rows in groups.items()
-    ]
+    activities = []
+    for name, rows in groups.items():
+        length = _once(table, name, rows, duration, lambda row, c: table.parse(row, c, days))
+        labour = _once(table, name, rows, column["labour"], table.number)
+        risks = _risks(table, name, rows, column)
+        activities.append(RiskActivity(name, length, labour, risks, before[name]))
     settings = read_settings(table, "risk", given)
     if settings.get("penalty") and "due_date" not in settings:
         table.fault("a penalty needs the setting due_date")
@@ -47,21 +44,12 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
     return problem
 
 
-def _once(
-    table: Table,
-    name: str,
-    rows: list[Row],
-    column: Column | None,
-    read: Callable[[Row, Column | None], Any],
-) -> float:
+def _once(table: Table, name: str, rows: list[Row], column: Column | None, read: Reader) -> float:
     """An activity's own number, which its later rows may repeat or leave blank."""
     value = read(rows[0], column)
     for row in rows[1:]:
-        if (
-            not is_blank(row[column])
-            and read(row, column) not in (value, None)
-            and value is not None
-        ):
+        other = None if is_blank(row[column]) else read(row, column)
+        if None not in (value, other) and other != value:
             table.fault(f"activity {name} has another value in row {rows[0].number}", row, column)
     _check(table, rows[0], column, f"activity {name}", value)
     return value
@@ -90,12 +78,10 @@ def _risks(
         for role in ("probability", "impact", "price"):
             _check(table, row, column[role], f"activity {name}, risk {risk}", getattr(state, role))
         states[risk].append(state)
-        number = row.text(column["state"])
-        if number.isdigit() and int(number) != len(states[risk]):
-            table.fault(
-                f"expected state {len(states[risk])} of risk {risk} here", row, column["state"]
-            )
-        table.check_size(len(states[risk]), limits.MOST_OPTIONS, f"states for risk {risk}")
+        number, count = row.text(column["state"]), len(states[risk])
+        if number.isdigit() and int(number) != count:
+            table.fault(f"expected state {count} of risk {risk} here", row, column["state"])
+        table.check_size(count, limits.MOST_OPTIONS, f"states for risk {risk}")
     for risk, row in first_rows.items():
         if not states[risk]:
             table.fault(f"activity {name}, risk {risk} has no states", row, column["risk"])

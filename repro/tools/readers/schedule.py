@@ -9,10 +9,10 @@ from repro.core.errors import InputError
 from repro.models.schedule import Activity, Option, Schedule
 from repro.tools.readers import limits
 from repro.tools.readers import schedule_remarks as remarks
-from repro.tools.readers.arrows import read_arrows
 from repro.tools.readers.crashing import Crashing, every_step
 from repro.tools.readers.durations import Calendar, language_of
-from repro.tools.readers.links import Links, Rows, check_cycles, group_rows, read_links
+from repro.tools.readers.left_out import warn_of_unmodelled, warn_of_unused_links
+from repro.tools.readers.links import Links, Rows, check_cycles, group_rows, read_arrows, read_links
 from repro.tools.readers.numbers import is_blank
 from repro.tools.readers.options import Options, PackedOptions
 from repro.tools.readers.outline import only_tasks
@@ -20,8 +20,6 @@ from repro.tools.readers.rows import Column, Row, listed
 from repro.tools.readers.schedule_roles import ScheduleRoles, assign_roles, headed_key
 from repro.tools.readers.settings import read_settings
 from repro.tools.readers.table import Table
-from repro.tools.readers.unmodelled import warn_of_unmodelled
-from repro.tools.readers.unused import warn_of_unused_links
 from repro.tools.readers.words import speaks_of
 
 
@@ -56,18 +54,17 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
 
     tasks, bridged = only_tasks(table, groups, links, roles.key, roles.name)
     _fill_blanks(table, {a: groups[a][0] for a in tasks if len(groups[a]) == 1}, tasks, options)
-    activities = [
-        Activity(
-            a, _options(table, options, a, groups[a]), tuple(own), groups[a][0].text(roles.name)
-        )
-        for a, own in tasks.items()
-    ]
+    activities = []
+    for task, own in tasks.items():
+        modes = _options(table, options, task, groups[task])
+        activities.append(Activity(task, modes, tuple(own), groups[task][0].text(roles.name)))
     options.finish()
     check_cycles(table, tasks, groups)
     table.check()
     warn_of_unused_links(table, links, roles.key)
     remarks.on_table(table, calendar, options, indirect_cost)
-    remarks.on_activities(table, activities, [a in roles.maximised for a in options.amounts])
+    signs = [-1 if goal in roles.maximised else 1 for goal in options.amounts]
+    remarks.on_activities(table, activities, signs)
     is_daily = crashing == "daily" if crashing else options.is_daily
     if is_daily:
         activities = _day_by_day(table, activities, groups, options)

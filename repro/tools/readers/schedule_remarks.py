@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from operator import le, mul
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from repro.core.scaling import is_whole
 from repro.models.schedule import Activity, Schedule
 from repro.tools.readers.crashing import Crashing
 from repro.tools.readers.durations import Calendar
+from repro.tools.readers.left_out import first_duration
 from repro.tools.readers.links import Links
 from repro.tools.readers.numbers import is_amount, looks_like_number
 from repro.tools.readers.options import Options
 from repro.tools.readers.table import Table
-from repro.tools.readers.unmodelled import first_duration
 from repro.tools.readers.words import speaks_of
 
 _MOST_DOMINATED = 10
@@ -25,21 +26,17 @@ def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: 
     columns = [column for column, role in table.roles.items() if role.endswith("duration")]
     durations = {cell for column in columns for cell in table.cells(column)}
     unit = options.time_unit
-    if unit != "day" or any(
-        not looks_like_number(c) and re.search(r"\d", str(c)) for c in durations
-    ):
+    has_units = any(not looks_like_number(c) and re.search(r"\d", str(c)) for c in durations)
+    if unit != "day" or has_units:
         table.notes.append(
             f"Times are in working days of {calendar.hours_per_day:g} hours, {calendar.days_per_week:g} "
             f"to a week and {calendar.days_per_month:g} to a month."
         )
-    if (
-        isinstance(options, Crashing)
-        and unit in ("week", "month")
-        and calendar.days(1, unit=unit) != 1
-    ):
+    days = calendar.days(1, unit=unit)
+    if isinstance(options, Crashing) and unit in ("week", "month") and days != 1:
         table.warn(
             f"the table is in {unit}s, but results, --deadline and --indirect-cost are in working "
-            f"days, {calendar.days(1, unit=unit):g} to a {unit}. --days-per-{unit} 1 keeps them in {unit}s."
+            f"days, {days:g} to a {unit}. --days-per-{unit} 1 keeps them in {unit}s."
         )
     packed = table.column("three estimates")
     if packed:
@@ -54,9 +51,8 @@ def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: 
         )
     for row in () if indirect_cost else (*table.above, *table.margins):
         if re.search(r"(?i)(?:indirect|overhead).*[1-9]", " ".join(row.filled)):
-            table.warn(
-                f"row {row.number} gives an indirect cost, which was not used (see --indirect-cost)."
-            )
+            doubt = f"row {row.number} gives an indirect cost, which was not used"
+            table.warn(f"{doubt} (see --indirect-cost).")
     for column in table.columns:
         stem = column.heading.stem
         is_free = column not in table.roles and not column.named
@@ -67,30 +63,21 @@ def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: 
             )
 
 
-def on_activities(table: Table, activities: list[Activity], is_maximised: list[bool]) -> None:
+def on_activities(table: Table, activities: list[Activity], signs: list[int]) -> None:
+    """`signs` has 1 for each amount that is minimised, and -1 for the others."""
     if len(activities) > 1 and not any(activity.links for activity in activities):
         table.warn("no activity has a predecessor, so they all start at once.")
-    doubts = [doubt for activity in activities if (doubt := _dominated(activity, is_maximised))]
+    doubts = [doubt for activity in activities if (doubt := _dominated(activity, signs))]
     for doubt in doubts[:_MOST_DOMINATED]:
         table.warn(doubt)
     if len(doubts) > _MOST_DOMINATED:
         table.warn(f"{len(doubts) - _MOST_DOMINATED:,} more activities have dominated options.")
 
 
-def _dominated(activity: Activity, is_maximised: list[bool]) -> str:
-    points = {
-        o.name: (
-            o.duration,
-            *(-a if up else a for a, up in zip(o.amounts, is_maximised, strict=True)),
-        )
-        for o in activity.options
-    }
+def _dominated(activity: Activity, signs: list[int]) -> str:
+    points = {o.name: (o.duration, *map(mul, signs, o.amounts)) for o in activity.options}
     for name, point in points.items():
-        beaten = [
-            other
-            for other, theirs in points.items()
-            if theirs != point and all(a <= b for a, b in zip(point, theirs, strict=True))
-        ]
+        beaten = [n for n, other in points.items() if other != point and all(map(le, point, other))]
         if beaten and len(point) > 1:
             return (
                 f"in activity {activity.id}, option {name} ({point[0]:g} days) dominates "

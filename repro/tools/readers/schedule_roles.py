@@ -3,16 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 
 from repro.tools.readers import numbers
-from repro.tools.readers.arrows import arrow_columns
-from repro.tools.readers.crashing_words import PRICES, TERMS, kinds_in
 from repro.tools.readers.dates import date_columns
 from repro.tools.readers.durations import Calendar, column_unit
-from repro.tools.readers.headings import ESTIMATES, GOALS, SCHEDULE
-from repro.tools.readers.links import group_rows, link_sheet
+from repro.tools.readers.headings import ESTIMATES, GOALS, PRICES, SCHEDULE, TERMS, kinds_in
+from repro.tools.readers.links import arrow_columns, group_rows, link_sheet
 from repro.tools.readers.network import assign_network, has_links, id_columns, possible_links
 from repro.tools.readers.outline import assign_outline
 from repro.tools.readers.packed import holds_estimates, is_packed, packed_order
@@ -37,10 +35,10 @@ class ScheduleRoles:
     arrows: list[Column]
     maximised: list[str]
     options: Groups
-    estimates: list[Column] = field(default_factory=list)
+    estimates: list[Column]
     """Three columns, or one with all three. The middle one stands as the duration in `options`."""
-    packed: list[Column] = field(default_factory=list)
-    crashing: dict[str, Column] = field(default_factory=dict)
+    packed: list[Column]
+    crashing: dict[str, Column]
 
 
 def headed_key(table: Table) -> tuple[Column | None, Column | None]:
@@ -67,7 +65,7 @@ def assign_roles(table: Table, calendar: Calendar, maximise: Sequence[str]) -> S
     maximised = roles.maximised(maximise)
     estimates = roles.estimates()
     packed = roles.packed()
-    crashing = {} if packed else _crashing_columns(table, roles.free(), estimates)
+    crashing = {} if packed else _crashing_columns(roles, estimates)
     if crashing:
         options = roles.ends(crashing, estimates)
     else:
@@ -120,12 +118,8 @@ class _ScheduleAssignment(Assignment):
         for name in names:
             stem = SCHEDULE.read(name).stem
             found = [c for c in table.columns if c.named and normalise(c.heading.role) == stem]
-            found = found or [
-                c
-                for c in table.columns
-                if stem in (c.heading.stem, c.heading.role)
-                or {stem, c.heading.stem} == {"q", "quality"}
-            ]
+            stems = {"q", "quality"} if stem in ("q", "quality") else {stem}
+            found = found or [c for c in table.columns if stems & {c.heading.stem, c.heading.role}]
             if not found:
                 self.refuse(f"no column {name!r} to maximise; the header has {table.titles()}")
             role = found[0].heading.role
@@ -214,13 +208,9 @@ class _ScheduleAssignment(Assignment):
         """The unknown columns of amounts that are no money, dates or row numbers."""
         table = self.table
         dates = date_columns(table)
-        return [
-            column
-            for column in self.unknown()
-            if table.mostly(column, numbers.is_amount)
-            and not (column in dates or self._is_money(column) or table.is_counter(column))
-            and not speaks_of(column.title, "timetable", "progress")
-        ]
+        fits = [c for c in self.unknown() if table.mostly(c, numbers.is_amount) and c not in dates]
+        fits = [c for c in fits if not (self._is_money(c) or table.is_counter(c))]
+        return [c for c in fits if not speaks_of(c.title, "timetable", "progress", "hierarchy")]
 
     def _is_asked(self, column: Column) -> bool:
         return column.named or column in self._goals
@@ -290,9 +280,7 @@ class _ScheduleAssignment(Assignment):
         keys = [column for column, role in self.taken.items() if role == "activity"]
         groups = group_rows(self.table, keys[0]).values() if keys else ()
         for column, first in product(self.unknown() if len(groups) > 1 else (), (0, 1)):
-            counts = (
-                r.text(column) == str(n) for rows in groups for n, r in enumerate(rows, first)
-            )
+            counts = (r.text(column) == str(n) for own in groups for n, r in enumerate(own, first))
             if all(counts) and not speaks_of(column.title, "duration", "cost", "resources"):
                 return self.give(column, "option", by_content=True)
 
@@ -313,19 +301,17 @@ class _ScheduleAssignment(Assignment):
         return found
 
 
-def _crashing_columns(
-    table: Table, free: list[Column], estimates: list[Column]
-) -> dict[str, Column]:
+def _crashing_columns(roles: Assignment, estimates: list[Column]) -> dict[str, Column]:
     """Each term's column; none unless the table says how far an activity can be crashed."""
     claims = {"duration": estimates[len(estimates) // 2 :][:1]}
-    for column in free:
+    for column in roles.free():
         role, term = column.heading.role, column.heading.term
         if role in ("duration", "cost") and column.heading.option.startswith(("normal", "crash")):
             is_plain = term not in TERMS
             term = f"{column.heading.option.removesuffix('ed')}_{role}" if is_plain else term
         elif column.named or (role in ("duration", "cost") and term not in TERMS):
             term = "" if column.heading.option else role
-        if any(re.search(r"\d", str(row[column])) for row in table.rows):
+        if any(re.search(r"\d", str(cell)) for cell in roles.table.cells(column)):
             claims.setdefault(term, []).append(column)
     if len(claims.get("cost", ())) == 2 and all(c.named for c in claims["cost"]):
         claims["cost"].sort(key=_merit)
@@ -334,9 +320,8 @@ def _crashing_columns(
         claims.setdefault(f"normal_{goal}", []).extend(claims.get(goal, ()))
     found = {term: min(claims[term], key=_merit) for term in TERMS if claims.get(term)}
     reaches = [found[term] for term in ("crash_duration", "reduction") if term in found]
-    is_meant = found.keys() & PRICES or any(
-        c.named or "crash" in kinds_in(c.title) for c in reaches
-    )
+    says_crash = any(column.named or "crash" in kinds_in(column.title) for column in reaches)
+    is_meant = found.keys() & PRICES or says_crash
     return found if "normal_duration" in found and reaches and is_meant else {}
 
 

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
 from pathlib import Path
@@ -15,28 +15,26 @@ import pandas as pd
 from repro.core.errors import InputError
 from repro.tools.readers import limits, text, workbooks
 from repro.tools.readers.numbers import Percent
+from repro.tools.readers.words import WORDS
 
 Cell = str | float
 Source: TypeAlias = str | Path | pd.DataFrame
+Score = Callable[[list[Any]], int]
 _FIRST_ROWS = 60_000
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-_FROM_PROJECT = "in MS Project, save the tasks as an Excel workbook or CSV"
-_FROM_P6 = "in P6, export the activities and their relationships as a spreadsheet (XLSX)"
-_AS_TABLE = "save the table as .xlsx or .csv"
-_OTHER_FORMATS = {
-    rb"ERMHDR": ("a Primavera XER file", _FROM_P6),
-    rb"<.*<APIBusinessObjects": ("a Primavera XML file", _FROM_P6),
-    rb"<.*schemas\.microsoft\.com/project": ("an MS Project XML file", _FROM_PROJECT),
-    rb"MPX[,;]": ("an MPX file", _FROM_PROJECT),
-    rb"<\?xml|<[Pp]roject\b": ("an XML file", "export the tasks as .xlsx or .csv"),
-    rb"(?i)<!doctype html|<html|<table": ("a web page", _AS_TABLE),
-    rb"(?:\*{10}|jobs +\(incl).*(?:PRECEDENCE RELATIONS|supersource)": (
-        "in the format of PSPLIB and MMLIB",
-        "list its modes in a table, without the resource limits, which are not modelled",
-    ),
-    rb"%PDF": ("a PDF file", _AS_TABLE),
-    rb'\[?\s*\{\s*"': ("a JSON file", _AS_TABLE),
-}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user says of a file. `columns` maps a role to its headings."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    code_page: str | None = None
+    """The encoding of a file that turns out not to be Unicode."""
 
 
 @dataclass
@@ -54,13 +52,7 @@ class Sheet:
     merged: Sequence[tuple[workbooks.Place, workbooks.Place]] = ()
 
 
-def load(
-    source: Source,
-    score: Callable[[list[Any]], int],
-    notes: list[str],
-    encoding: str | None,
-    code_page: str | None,
-) -> list[Sheet]:
+def load(source: Source, layout: Layout, score: Score, notes: list[str]) -> list[Sheet]:
     """`score` says how much a row looks like the header, which decides a text file's separator."""
     if isinstance(source, pd.DataFrame):
         return [_frame(source)]
@@ -70,17 +62,15 @@ def load(
             data = file.read(limits.MOST_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if len(data) > limits.MOST_FILE_BYTES:
-        raise InputError(
-            f"{path}: the file is over the limit of {limits.MOST_FILE_BYTES // 10**6} MB"
-        )
+    if len(data) > (most := limits.MOST_FILE_BYTES):
+        raise InputError(f"{path}: the file is over the limit of {most // 10**6} MB")
     _refuse_other_formats(data, path)
     if data.startswith((b"PK\x03\x04", _COMPOUND_FILE)):
         return [
             _sheet(f"{path}, sheet {title!r}", title, enumerate(grid.cells, 1), merged=grid.merged)
             for title, grid in workbooks.grids(data, str(path), notes).items()
         ]
-    decoded = text.decode(data, str(path), notes, encoding, code_page)
+    decoded = text.decode(data, str(path), notes, layout.encoding, layout.code_page)
     limits.check_cells(sum(map(decoded.count, ",;\t|\n")), str(path))
     rows, separator = text.split(decoded, str(path), score)
     return [_sheet(str(path), "", rows, separator)]
@@ -88,12 +78,13 @@ def load(
 
 def _refuse_other_formats(data: bytes, path: Path) -> None:
     start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
-    for pattern, (kind, advice) in _OTHER_FORMATS.items():
-        if re.match(pattern, start, re.DOTALL):
+    for pattern, kind, advice in WORDS["other_formats"]:
+        if re.match(pattern.encode(), start, re.DOTALL):
             raise InputError(f"{path}: this is {kind}, which cannot be read; {advice}")
     if data.startswith(_COMPOUND_FILE):
         if b"MSProject" in data or path.suffix.lower() in (".mpp", ".mpt"):
-            raise InputError(f"{path}: this is an MPP file, which cannot be read; {_FROM_PROJECT}")
+            advice = "in MS Project, save the tasks as an Excel workbook or CSV"
+            raise InputError(f"{path}: this is an MPP file, which cannot be read; {advice}")
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(f"{path}: the workbook has a password; save a copy without one")
 
@@ -102,20 +93,15 @@ def _sheet(
     place: str, title: str, rows: Any, separator: str = "", merged: Sequence[Any] = ()
 ) -> Sheet:
     cleaned = ((number, [_cell(value) for value in row]) for number, row in rows)
-    filled = (
-        (n, row) for n, row in cleaned if any(not isinstance(c, str) or c.strip() for c in row)
-    )
+    filled = ((n, row) for n, row in cleaned if any(str(cell).strip() for cell in row))
     return Sheet(place, title, list(islice(filled, _FIRST_ROWS)), filled, separator, merged)
 
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         # The apostrophe with which our own CSV files keep a name from being a formula.
-        return (
-            value[1:]
-            if value[:1] == "'" and value[1:].lstrip("' \t")[:1] in tuple("=+-@")
-            else value
-        )
+        is_guarded = value[:1] == "'" and value[1:].lstrip("' \t")[:1] in tuple("=+-@")
+        return value[1:] if is_guarded else value
     if isinstance(value, Percent):
         return value
     if isinstance(value, bool | np.bool_):

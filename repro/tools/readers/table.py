@@ -2,17 +2,26 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
 
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
-from repro.tools.readers.header import best_row, read_titles, with_units
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.rows import TEXT_ROLES, Column, Row, fill_merged, is_margin, second_table
-from repro.tools.readers.sheets import Cell, Sheet, Source, load
+from repro.tools.readers.rows import (
+    TEXT_ROLES,
+    Column,
+    Row,
+    best_row,
+    fill_merged,
+    is_margin,
+    read_titles,
+    second_table,
+    with_units,
+)
+from repro.tools.readers.sheets import Cell, Layout, Sheet, Source, load
 from repro.tools.readers.text import HEADER_SEARCH, WARNING
 from repro.tools.readers.words import WORDS, normalise
 
@@ -20,19 +29,6 @@ Result = TypeVar("Result")
 _MOST_FAULTS = 10
 _SAMPLE = 500
 FLAGS = {normalise(word): answer == "yes" for answer in ("yes", "no") for word in WORDS[answer]}
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What the user says of a file. `columns` maps a role to its headings."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    ignore: Sequence[str] = ()
-    code_page: str | None = None
-    """The encoding of a file that turns out not to be Unicode."""
 
 
 def open_table(
@@ -50,15 +46,12 @@ def open_table(
         return vocabulary.score(row) + 3 * len(named.intersection(normalise(str(c)) for c in row))
 
     notes: list[str] = []
-    sheets = load(source, score, notes, layout.encoding, layout.code_page)
+    sheets = load(source, layout, score, notes)
     choices = [s for s in sheets if s.rows and (layout.sheet or s.title).lower() == s.title.lower()]
     if not choices:
         titles = ", ".join(repr(sheet.title) for sheet in sheets if sheet.title)
-        cause = (
-            f"no filled sheet is called {layout.sheet!r} ({titles})"
-            if layout.sheet
-            else "it is empty"
-        )
+        absent = f"no filled sheet is called {layout.sheet!r} ({titles})"
+        cause = absent if layout.sheet else "it is empty"
         raise InputError(f"{sheets[0].place if len(sheets) == 1 else source}: {cause}")
     scores = {id(s): [score(cells) for _, cells in s.rows[:HEADER_SEARCH]] for s in choices}
     sheet = max(choices, key=lambda s: max(scores[id(s)]))
@@ -69,9 +62,7 @@ def open_table(
     while more := list(islice(sheet.unread, len(sheet.rows))):
         key = next(iter(table.ranked(vocabulary.roles[0])), None)
         if most and key and len(set(table.cells(key))) > most + HEADER_SEARCH:
-            raise InputError(
-                f"{sheet.place}: {key.title!r} has more IDs than the limit of {most:,}"
-            )
+            raise InputError(f"{sheet.place}: {key.label} has more IDs than the limit of {most:,}")
         sheet.rows += more
         table = Table(sheet, header, vocabulary, layout, notes)
     table.other_sheets = [other for other in sheets if other is not sheet]
@@ -202,18 +193,15 @@ class Table:
             return self.decimal(None)
         # Beside a plain 900, the last 0 of 4.200 can be neither padding nor a significant decimal.
         padded = [mark for text in doubtful for mark in re.findall(r"([.,])\d\d0", text)]
-        if padded and any(
-            re.fullmatch(r"\D*[1-9]\d{0,2}\D*", row.text(column)) for row in self.rows
-        ):
+        is_small = (re.fullmatch(r"\D*[1-9]\d{0,2}\D*", row.text(column)) for row in self.rows)
+        if padded and any(is_small):
             return "," if padded[0] == "." else "."
         # Commas between cells rule out the decimal comma, unless 15.500 looks like thousands.
         if self.sheet.separator != "," or any("." in t and t.strip()[-1] == "0" for t in doubtful):
             return None
         example = doubtful[0].strip()
         read_as = numbers.parse_number(example, ".")
-        self.notes.append(
-            f"In {column.title!r}, {example} was read as {read_as:g} (see --decimal)."
-        )
+        self.notes.append(f"In {column.label}, {example} was read as {read_as:g} (see --decimal).")
         return "."
 
     def parse(
@@ -233,9 +221,7 @@ class Table:
         """A number, or None after a fault. A blank cell is `default`, if there is one."""
         if default is not ... and numbers.is_blank(row[column]):
             return default
-        return self.parse(
-            row, column, lambda cell: numbers.parse_number(cell, self.decimal(column))
-        )
+        return self.parse(row, column, lambda c: numbers.parse_number(c, self.decimal(column)))
 
     def fraction(self, row: Row, column: Column | None, default: Any = ...) -> Any:
         """A number that may be a percentage, by its own sign or by its heading's."""
@@ -245,9 +231,8 @@ class Table:
         text = row.text(column)
         share = 100 if text.endswith("%") or "%" in column.title + column.heading.unit else 1
         bare = text.removesuffix("%") if isinstance(cell, str) else cell
-        return self.parse(
-            row, column, lambda _: numbers.parse_number(bare, self.decimal(column)) / share
-        )
+        value = self.parse(row, column, lambda _: numbers.parse_number(bare, self.decimal(column)))
+        return value and value / share
 
     def count(self, row: Row, column: Column | None, default: Any = ...) -> Any:
         value = self.number(row, column, default)
@@ -298,14 +283,12 @@ class Table:
     def _broken_cells(self) -> list[str]:
         """They come before all other faults, most of which they cause."""
         # A slope is often #DIV/0! where nothing can be saved; it is a fault where it is read.
-        needed = [
-            c for c in self.columns if self.roles.get(c, "") not in ("", "name", "cost_per_day")
-        ]
+        needed = [c for c, role in self.roles.items() if role not in ("", "name", "cost_per_day")]
         return [
             f"{self._place(row, column)}: {row[column]}"
             for row in (() if self.sheet.separator else self.rows)
-            for column in needed
-            if isinstance(row[column], numbers.Broken)
+            for column in self.columns
+            if isinstance(row[column], numbers.Broken) and column in needed
         ]
 
     def check_size(self, count: int, most: int, what: str) -> None:
@@ -320,10 +303,8 @@ class Table:
             if column.title or any(map(cell_text, self.cells(column))):
                 roles.setdefault(self.roles.get(column, ""), []).append(column.label)
         ignored = roles.pop("", [])
-        taken = "; ".join(
-            f"{role} = {', '.join(dict.fromkeys(titles))}" for role, titles in roles.items()
-        )
-        lines = [f"Columns taken: {taken}."]
+        taken = (f"{role} = {', '.join(dict.fromkeys(own))}" for role, own in roles.items())
+        lines = [f"Columns taken: {'; '.join(taken)}."]
         lines += [f"Columns ignored: {', '.join(ignored)}."] if ignored else []
         lines += [f"Row {r.number} ({r.filled[0][:40]!r}) was skipped." for r in self.margins]
         return (*lines, *dict.fromkeys(self.notes))

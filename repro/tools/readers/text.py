@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from repro.core.errors import InputError
+from repro.tools.readers.words import WORDS
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,24 +19,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1254",
-    "cp850",
-    "mac_roman",
-    "gb18030",
-    "cp932",
-    "cp949",
-]
-# The letters of one language each. Western ones come first, but for the rare Icelandic.
-_ALPHABETS = (
-    ("cp1252", "àâæçéèêëîïôœùûüÿ äöüßé áéíóúüñ¿¡ºª áàâãçéêíóôõúüºª àèéìíòóùúçïü åäöæøéü äöõüšž"),
-    ("cp1250", "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ"),
-    ("cp1254", "çğıİöşüâîû"),
-    ("cp1252", "áðéíóúýþæö"),
-)
 _SEPARATORS = ",;\t|"
 WARNING = "Warning: "
 HEADER_SEARCH = 200
@@ -80,9 +63,7 @@ def _guess(data: bytes) -> tuple[str, str]:
     text = data.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
     if 3 * len(stray.findall(text)) <= len(re.findall("[^\0-\x7f]", text)):
-        mended = stray.sub(
-            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
-        )
+        mended = stray.sub(lambda c: bytes([ord(c[0]) & 0xFF]).decode("cp1252", "replace"), text)
         return mended, "UTF-8 with a few bytes of cp1252"
     encoding = _code_page(data)
     return data.decode(encoding, "replace"), encoding
@@ -90,7 +71,7 @@ def _guess(data: bytes) -> tuple[str, str]:
 
 def _code_page(data: bytes) -> str:
     """Lone accents among plain letters give a detector too little to go on; alphabets decide."""
-    for encoding, alphabets in _ALPHABETS:
+    for encoding, alphabets in WORDS["alphabets"]:
         text = data[:200_000].decode(encoding, "replace")
         # A sign before a letter is a letter of another code page, unlike that of m³ or £5.
         used = {
@@ -107,7 +88,7 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     telling = b"\n".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:200_000]))
-    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(telling, cp_isolation=WORDS["code_pages"]).best()
     if best and best.encoding == "cp949" and re.search("[\u4e00-\u9fff]", str(best)):
         return "gb18030"  # Korean has few Chinese characters, but Chinese read as Korean has many
     return best.encoding if best else "cp1252"
@@ -158,6 +139,5 @@ def _records(text: str, skipped: int, separator: str, name: str) -> NumberedRows
             yield line, row
             line = skipped + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"{name}, row {line}: a quote is not closed where it should be ({error})"
-        ) from None
+        cause = f"a quote is not closed where it should be ({error})"
+        raise InputError(f"{name}, row {line}: {cause}") from None
