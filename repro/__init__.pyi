@@ -31,11 +31,11 @@ from .papers.paper import Paper as Paper
 from .papers.parameters import checked_parameters as checked_parameters
 from .report import style as style
 from .report.controls import interact as interact
-from .report.convergence import plot_convergence as plot_convergence
 from .report.explore import explore as explore
 from .report.export import export as export
 from .report.figures import show as show
 from .report.plots import plot_attainment as plot_attainment
+from .report.plots import plot_convergence as plot_convergence
 from .report.plots import plot_front as plot_front
 from .report.plots import plot_fronts as plot_fronts
 from .report.plots import plot_plan as plot_plan

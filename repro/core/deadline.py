@@ -46,10 +46,10 @@ class Deadline:
         if self.expired():
             raise TimeoutError
 
-    def share(self, fraction: float) -> "Deadline":
-        """One that ends after a fraction of the time left, or when this one is stopped."""
+    def share(self, fraction: float, otherwise: float | None = None) -> "Deadline":
+        """A fraction of the time left, or without a limit `otherwise` seconds. It stops with this."""
         left = self.remaining()
-        return Deadline(None if left == math.inf else fraction * left, within=self)
+        return Deadline(otherwise if left == math.inf else fraction * left, within=self)
 
     def stop(self) -> None:
         self._end = -math.inf

@@ -1,6 +1,7 @@
 """The result of solving: feasible plans of which none dominates another."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -74,6 +75,11 @@ class Front:
         feasible = np.flatnonzero(violation == 0)
         kept = feasible[nondominated(values[feasible])]
         return cls(problem, genes[kept], values[kept], method, **details)
+
+    def with_plans(self, genes: Iterable[Array]) -> "Front":
+        """With further rows of genes. Of equal points, the one that was here stays."""
+        found = self.of(self.problem, np.vstack([self.genes, *genes]), self.method)
+        return replace(self, genes=found.genes, values=found.values)
 
     @property
     def gap(self) -> float | None:

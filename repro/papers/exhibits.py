@@ -68,10 +68,8 @@ class SideBySide:
         self, item: str, printed: pd.DataFrame, ours: pd.DataFrame | None, digits: Digits
     ) -> None:
         self._layout = printed
-        self._printed = [
-            (digits.spellings(cell, labels) or [f"{cell:.12g}"])[0]
-            for cell, labels in cells(printed)
-        ]
+        spelt = [digits.spellings(cell, at) or [f"{cell:.12g}"] for cell, at in cells(printed)]
+        self._printed = [spellings[0] for spellings in spelt]
         own = _in_layout(item, ours, printed)
         self._values = [cell for cell, _ in cells(own)]
         self._ours = list(map(_in_digits, self._values, self._printed))
@@ -128,9 +126,8 @@ def _in_digits(value: Any, printed: str) -> str:
     if number is None:
         return f"{value:.6g}"
     if "e" in printed.lower():
-        return format(
-            value, f".{len(number.as_tuple().digits) - 1}{'E' if 'E' in printed else 'e'}"
-        )
+        letter = "E" if "E" in printed else "e"
+        return f"{value:.{len(number.as_tuple().digits) - 1}{letter}}"
     decimals = -int(number.as_tuple().exponent)
     commas = "," if "," in printed else ""
     return f"{value:z{commas}.{decimals}f}{'%' if printed.endswith('%') else ''}"

@@ -305,6 +305,5 @@ def _show(value: Any) -> str:
     if isinstance(value, Mapping):
         parts = [f"{name}: {_show(own)}" if name else _show(own) for name, own in value.items()]
         return " | ".join(parts)
-    return "; ".join(
-        f"{round(x, 2):,.12g}" if abs(x) >= 100 else f"{x:.5g}" for x in numbers(value)
-    )
+    texts = (f"{round(x, 2):,.12g}" if abs(x) >= 100 else f"{x:.5g}" for x in numbers(value))
+    return "; ".join(texts)

@@ -35,9 +35,8 @@ def evidence(claim: Claim) -> str:
 
 def card(claim: Claim) -> str:
     """A verdict where it is computed; the index links here."""
-    look = (
-        f"border-left:4px solid {FILLS.get(claim.verdict, NO_FILL)};padding:2px 10px;margin:4px 0"
-    )
+    fill = FILLS.get(claim.verdict, NO_FILL)
+    look = f"border-left:4px solid {fill};padding:2px 10px;margin:4px 0"
     return (
         f'<div id="{claim.anchor}" style="{look}">{badge(claim.verdict)} '
         f"<b>{escape(claim.item)}:</b> {escape(claim.claim)}"

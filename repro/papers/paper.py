@@ -91,11 +91,9 @@ class Paper:
 
         Tag its cell `nbval-ignore-output`: nbval compares those where they are made.
         """
+        texts = {"conclusion": "The answer appears here once every cell has run."}
         for part in _OPENING:
-            text = (
-                "The answer appears here once every cell has run." if part == "conclusion" else ""
-            )
-            display({"text/plain": text}, raw=True, display_id=f"repro-{part}")
+            display({"text/plain": texts.get(part, "")}, raw=True, display_id=f"repro-{part}")
 
     def data(self, file: str | Path) -> Path:
         """A file of this paper's data, or any file by its absolute path; its hash is recorded."""
@@ -232,21 +230,15 @@ class Paper:
     def _untested(self, claims: list[Claim]) -> list[Claim]:
         """A row for each numbered table and figure that has none."""
         captions = {exhibit.item: exhibit.caption for exhibit in self._exhibits.values()}
-        return [
-            Claim(
-                item, captions.get(item, item), verdict="illustration", note="No claim is tested."
-            )
-            for item in self.facts.items
-            if not any(claim.item == item for claim in claims)
-        ]
+        tested, note = {claim.item for claim in claims}, "No claim is tested."
+        items = [item for item in self.facts.items if item not in tested]
+        return [Claim(i, captions.get(i, i), verdict="illustration", note=note) for i in items]
 
     def _write_ledger(self, claims: list[Claim]) -> None:
         table = pd.DataFrame(claims, columns=Claim._fields)
         table["headline"] = table["headline"].map({True: "true", False: "false"})
-        alone = table[["item", "claim"]].assign(
-            verdict=list(map(self.ledger.verdict_alone, claims))
-        )
-        self._export(alone, MAIN_READING)
+        alone = list(map(self.ledger.verdict_alone, claims))
+        self._export(table[["item", "claim"]].assign(verdict=alone), MAIN_READING)
         if self.ledger.errata or "errata.csv" not in self._written:  # a table may have that name
             self._export(pd.DataFrame(self.ledger.errata, columns=Erratum._fields), "errata.csv")
         self._export(pd.DataFrame(self._exhibits.values(), columns=Exhibit._fields), CONTENTS)

@@ -4,7 +4,7 @@ import hashlib
 import platform
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from importlib.metadata import packages_distributions, version
 from importlib.util import find_spec
@@ -65,10 +65,7 @@ def _own_files(module: str, home: Path) -> dict[str, Path]:
 
 
 def provenance(
-    parameters: Mapping[str, Any],
-    inputs: Iterable[Path],
-    helpers: Mapping[str, Path],
-    libraries: set[str],
+    given: dict[str, Any], inputs: Iterable[Path], helpers: dict[str, Path], libraries: set[str]
 ) -> dict[str, Any]:
     versions = {"pareto-repro": repro.__version__, "python": platform.python_version()}
     others = sorted(libraries - set(LIBRARIES))
@@ -76,7 +73,7 @@ def provenance(
     names = [*LIBRARIES, *(name for module in others for name in packages.get(module, ()))]
     return {
         "format": 1,
-        "parameters": dict(parameters),
+        "parameters": given,
         "versions": versions | {name: version(name) for name in names},
         "code": package_digest(),
         "inputs": {path.name: _sha256(path) for path in inputs},

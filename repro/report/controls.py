@@ -137,8 +137,7 @@ def _still(part: Any) -> Bundle:
 
 def _as_html(still: Bundle) -> str:
     if "image/png" not in still:
-        return (
-            f'<div class="jp-RenderedHTMLCommon" style="line-height:1.4">{still["text/html"]}</div>'
-        )
+        html = still["text/html"]
+        return f'<div class="jp-RenderedHTMLCommon" style="line-height:1.4">{html}</div>'
     image = base64.b64encode(still["image/png"]).decode()
     return f'<img alt="the answer" style="max-width:100%" src="data:image/png;base64,{image}">'

@@ -15,9 +15,10 @@ import pandas as pd
 from repro.core.checks import check_choice
 from repro.core.errors import InputError
 from repro.report.files import staged
+from repro.report.tables import has_labels
 
-MOST_SHEET_COLUMNS = 16_384
-MOST_CELL_CHARACTERS = 32_767
+MOST_COLUMNS = 16_384  # of a sheet
+MOST_CHARACTERS = 32_767  # of a cell
 _FULL = "a sheet holds 1,048,576 rows, 16,384 columns and 32,767 characters a cell; use .csv"
 _ROWS_FOR_WIDTH = 200
 _LIKE_A_FORMULA = re.compile(r"(?!-[\d.]*\Z)['\s]*[=+@-]")
@@ -65,7 +66,7 @@ def as_rows(table: pd.DataFrame) -> list[list[Any]]:
     """The header, then the rows. An index counts if it has a name or holds labels."""
     header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else c for c in table.columns]
     rows = table.to_numpy(object).tolist()
-    if any(table.index.names) or not pd.api.types.is_integer_dtype(table.index):
+    if has_labels(table):
         labels = table.index.to_frame().to_numpy(object).tolist()
         header = [*(name or "" for name in table.index.names), *header]
         rows = [label + row for label, row in zip(labels, rows, strict=True)]
@@ -74,9 +75,8 @@ def as_rows(table: pd.DataFrame) -> list[list[Any]]:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(
-            map(_csv_cell, row) for row in as_rows(table)
-        )
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerows(map(_csv_cell, row) for row in as_rows(table))
 
 
 def _csv_cell(cell: Any) -> str:
@@ -104,17 +104,14 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[Any]]], path: Path) ->
             sheet.freeze_panes(1, 0)
             for column, cells in enumerate(zip(*rows, strict=True)):
                 for row, cell in enumerate(cells):
+                    failed = 0
                     if _is_number(cell):
                         failed = sheet.write_number(row, column, cell, None if row else bold)
-                    else:
-                        text = _text(cell, 12)
-                        failed = text and sheet.write_string(
-                            row, column, text, as_text if row else bold
-                        )
+                    elif text := _text(cell, 12):
+                        failed = sheet.write_string(row, column, text, as_text if row else bold)
                     if failed:
-                        raise InputError(
-                            f"{path.name}, row {row + 1}, column {column + 1}: {_FULL}"
-                        )
+                        place = f"{path.name}, row {row + 1}, column {column + 1}"
+                        raise InputError(f"{place}: {_FULL}")
                 width = max(len(_text(cell, 12)) for cell in cells[:_ROWS_FOR_WIDTH])
                 sheet.set_column(column, column, min(max(width, 6), 90) + 2)
 

@@ -37,10 +37,8 @@ def rendered(drawn: Figure | Axes, name: str) -> dict[str, Any]:
     """Close a figure, and return its PNG and its text by their MIME types."""
     figure = drawn.get_figure(root=True)
     assert figure is not None
-    numbers = np.concatenate(
-        [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)]
-        or [np.zeros(0)]
-    )
+    parts = [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)]
+    numbers = np.concatenate([np.zeros(0), *parts])
     # Single precision hides the last bits, which may differ between processors.
     checksum = hashlib.sha256((numbers.round(9).astype("<f4") + 0).tobytes()).hexdigest()[:12]
     image = io.BytesIO()

@@ -19,11 +19,8 @@ def staged(folder: Path, owner: str = "") -> Iterator[Path]:
         raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
     with scratch as name:
         yield Path(name)
-        moves = {
-            path: folder / path.relative_to(name)
-            for path in sorted(Path(name).rglob("*"))
-            if path.is_file()
-        }
+        files = sorted(filter(Path.is_file, Path(name).rglob("*")))
+        moves = {path: folder / path.relative_to(name) for path in files}
         for target in moves.values():
             if target.is_dir() or target.parent.is_file():
                 raise InputError(f"{target}: something else is in the way of this result")

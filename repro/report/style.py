@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -56,18 +56,7 @@ def plain(text: str) -> str:
 def use_style() -> None:
     """For a notebook's figures and tables."""
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-    settings: Any = {
-        "axes.prop_cycle": plt.cycler(color=PALETTE),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-5, 10),
-        "axes.titlesize": 10.5,
-        "figure.constrained_layout.use": True,
-        "figure.figsize": (8, 4.5),
-        "font.size": 10,
-        "legend.frameon": False,
-    }
-    plt.rcParams.update(settings)
+    plt.style.use(Path(__file__).with_name("notebook.mplstyle"))
+    plt.rc("axes", prop_cycle=plt.cycler(color=PALETTE))
     pd.set_option("display.float_format", "{:,.12g}".format, "display.width", 200)
     pd.set_option("display.max_rows", 200, "display.max_columns", 40, "display.max_colwidth", None)

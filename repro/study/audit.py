@@ -21,10 +21,9 @@ from repro.core.plan_cells import is_empty, plan_columns, unpack
 from repro.core.problem import Problem, cell_text
 from repro.models.portfolio import PortfolioSchedules, plan_layouts
 from repro.study.indicators import coverage
-from repro.study.judging import Status, judge_plan, judge_values
+from repro.study.judging import ReportedValues, Status, judge_plan, judge_values
 from repro.study.reference import Reference
-from repro.study.reported import ReportedValues
-from repro.study.settling import over_all_schedules, part_of, scope, time_for_front
+from repro.study.settling import over_all_schedules, scope, time_for_front
 from repro.study.solve import solve
 
 _SECONDS = 20  # without a time limit: for all schedules of a portfolio, and again for each row
@@ -82,12 +81,10 @@ class Audit:
         claims = self.table["claim"]
         lines = [f"Of {len(self.table)} audited: {counts}."]
         if claims.ne("").any():
-            lines.append(
-                f"Claimed objectives: {claims.eq('right').sum()} right, {claims.eq('wrong').sum()} wrong."
-            )
-        lines.append(
-            f"Together they reach {self.scores['hv_share']:.1%} of the reference's hypervolume."
-        )
+            right, wrong = claims.eq("right").sum(), claims.eq("wrong").sum()
+            lines.append(f"Claimed objectives: {right} right, {wrong} wrong.")
+        share = self.scores["hv_share"]
+        lines.append(f"Together they reach {share:.1%} of the reference's hypervolume.")
         if self.table["status"].eq("impossible").any():
             lines.append(
                 "Impossible rows are not scored. A misprint, other data, other units or coarser "
@@ -183,11 +180,11 @@ def audit(
     labels = plans[[column for column in plans if column not in {*names, *columns}]]
     algorithms = _algorithms(labels, by)
     reported = ReportedValues.of(plans, names, tolerance or {}, relative_tolerance)
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    deadline = Deadline.of(time_limit)
     given = None if front is None or isinstance(front, Front) else Reference.given(problem, front)
     if not isinstance(front, Front):
         front = solve(problem, time_limit=time_for_front(problem, deadline))
-    front = over_all_schedules(front, part_of(deadline, 0.5, _SECONDS))
+    front = over_all_schedules(front, deadline.share(0.5, _SECONDS))
     if isinstance(front.problem, PortfolioSchedules):
         problem = front.problem
 
@@ -198,17 +195,14 @@ def audit(
     rival_values = np.full_like(values, np.nan)
     rival_values[dominated] = problem.evaluate(rivals)[0]
     ours, theirs = problem.to_objectives(values), problem.to_objectives(rival_values)
-    checks = [
-        ("", []) if np.isnan(true).any() else reported.check(row, true)
-        for row, true in enumerate(ours.to_numpy())
-    ]
-    details = [
-        "; ".join(filter(None, [status.detail, *wrong]))
-        for status, (_, wrong) in zip(statuses, checks, strict=True)
-    ]
+    claims, details = [], []
+    for row, (status, true) in enumerate(zip(statuses, ours.to_numpy(), strict=True)):
+        claim, wrong = ("", []) if np.isnan(true).any() else reported.check(row, true)
+        claims.append(claim)
+        details.append("; ".join(filter(None, [status.detail, *wrong])))
     parts = [
         labels,
-        pd.DataFrame({"status": [v.name for v in statuses], "claim": [c[0] for c in checks]}),
+        pd.DataFrame({"status": [status.name for status in statuses], "claim": claims}),
         ours,
         plans[[name for name in names if name in plans]].add_prefix("claimed "),
         theirs.add_prefix("better "),
@@ -252,31 +246,26 @@ def _judge(
     feasible = {}
     for row, cells in enumerate(plans.to_numpy(object).tolist()):
         if all(map(is_empty, cells)):
-            if lacking := reported.lacking(row):
-                statuses[row] = Status(
-                    "invalid", f"no plan, and no number for {', '.join(lacking)}"
-                )
+            if lacking := ", ".join(reported.lacking(row)):
+                statuses[row] = Status("invalid", f"no plan, and no number for {lacking}")
             continue
         try:
             genes = _genes(problem, dict(zip(plans.columns, cells, strict=True)))
         except InputError as error:
             statuses[row] = Status("invalid", "; ".join(error.problems))
             continue
-        values[row] = problem.evaluate(genes[None])[0][0]
+        values[row] = problem.values_of(genes)
         if broken := problem.broken_constraints(genes):
             statuses[row] = Status("infeasible", "; ".join(broken))
         else:
             feasible[row] = genes
 
-    known = front
-    if not front.exact:
-        pooled = np.array([*front.genes, *feasible.values()])
-        known = Front.of(problem, pooled, front.method, proven_gap=front.proven_gap)
+    known = front if front.exact else replace(front, problem=problem).with_plans(feasible.values())
     numbers, slack = problem.to_values(reported.numbers), np.abs(problem.to_values(reported.slack))
     waiting = [row for row in range(len(plans)) if row not in statuses]
     for done, row in enumerate(waiting):
         # Most rows need no time, so one that does may take more than an even share.
-        turn = part_of(deadline, max(0.2, 1 / (len(waiting) - done)), _SECONDS)
+        turn = deadline.share(max(0.2, 1 / (len(waiting) - done)), _SECONDS)
         if row in feasible:
             statuses[row] = judge_plan(known, values[row], turn)
         else:

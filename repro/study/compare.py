@@ -82,9 +82,9 @@ class Study:
             self._columns[name] = self._of_each_run(score)
         return self._columns[name]
 
-    def _of_each_run(self, measure: Callable[[Front], Any]) -> pd.Series:
+    def _of_each_run(self, measure: Callable[..., Any], *arguments: Any) -> pd.Series:
         results = {
-            (name, run): measure(front)
+            (name, run): measure(front, *arguments)
             for name, fronts in self.fronts.items()
             for run, front in enumerate(fronts, start=1)
         }
@@ -101,9 +101,7 @@ class Study:
         if at is None:
             most = self._of_each_run(lambda front: front.evaluations).max()
             at = np.unique(np.ceil(np.arange(1, 41) * most / 40).astype(int)).tolist()
-        curves = self._of_each_run(
-            lambda front: convergence.best_so_far(front, self.reference, indicator, at)
-        )
+        curves = self._of_each_run(convergence.best_so_far, self.reference, indicator, at)
         return pd.DataFrame(curves.tolist(), curves.index, pd.Index(at, name="evaluations")).T
 
     def evaluations_to_reach(self, target: Mapping[str, float]) -> pd.DataFrame:
@@ -111,9 +109,7 @@ class Study:
 
         The target is `{"hv_share": 0.9}`, or values of objectives that one plan must all reach.
         """
-        counts = self._of_each_run(
-            lambda front: convergence.first_reached(front, self.reference, target)
-        )
+        counts = self._of_each_run(convergence.first_reached, self.reference, target)
         return counts.unstack("solver")[list(self.fronts)]
 
     @cached_property

@@ -38,9 +38,8 @@ def package_digest() -> str:
         # The papers' files are bundled only in a wheel, and count as the inputs that they are.
         if path.is_file() and not any(p.startswith((".", "__pycache__", "bundled")) for p in parts):
             digest.update(path.read_bytes())
-    digest.update(
-        repr([version(name) for name in ("numpy", "numba", "scipy", "moocore", "pandas")]).encode()
-    )
+    for library in ("numpy", "numba", "scipy", "moocore", "pandas"):
+        digest.update(f" {version(library)}".encode())
     return digest.hexdigest()
 
 

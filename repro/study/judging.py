@@ -1,14 +1,74 @@
-"""The status of one audited row: of a feasible plan, or of objective values without one."""
+"""The status of one audited row: of a plan, or of values that are only as precise as printed."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.core.jit import Array
+from repro.core.plan_cells import is_empty, last_digit
 from repro.study.indicators import Scale
 from repro.study.settling import best_within, scope
+
+
+@dataclass(frozen=True, eq=False)
+class ReportedValues:
+    """A row for each plan and a column for each objective, in the user's units and signs."""
+
+    cells: pd.DataFrame
+    numbers: Array
+    """NaN where a cell is blank, or is no number."""
+    slack: Array
+    """How far the true value may be from each number."""
+
+    @classmethod
+    def of(
+        cls, table: pd.DataFrame, names: list[str], tolerance: Mapping[str, float], relative: float
+    ) -> "ReportedValues":
+        cells = table.reindex(columns=names)
+        numbers = cells.apply(pd.to_numeric, errors="coerce").astype(float).to_numpy(copy=True)
+        numbers[np.isinf(numbers)] = np.nan
+        slack = np.empty_like(numbers)
+        for column, name in enumerate(names):
+            digits = _last_digits(table, name, cells[name], numbers[:, column])
+            slack[:, column] = tolerance.get(name, digits / 2)
+        # What is added allows only for the rounding of floating-point arithmetic.
+        slack += 1e-9 + 2 * np.spacing(np.abs(numbers))
+        return cls(cells, numbers, np.maximum(slack, relative * np.abs(numbers)))
+
+    def check(self, row: int, true: Array) -> tuple[str, list[str]]:
+        """Whether a plan's values are "right" or "wrong" ("" without any), and the wrong ones."""
+        faults = []
+        for column, name in enumerate(self.cells):
+            given, number = self.cells.iat[row, column], self.numbers[row, column]
+            if not is_empty(given) and not abs(number - true[column]) <= self.slack[row, column]:
+                shown = given if isinstance(given, str) else f"{number:,.12g}"
+                faults.append(f"{name} is {true[column]:,.12g}, not {shown}")
+        is_blank = all(map(is_empty, self.cells.iloc[row]))
+        return "wrong" if faults else "" if is_blank else "right", faults
+
+    def lacking(self, row: int) -> list[str]:
+        return self.cells.columns[np.isnan(self.numbers[row])].tolist()
+
+
+def _last_digits(table: pd.DataFrame, name: str, cells: pd.Series, numbers: Array) -> Array:
+    """`read_plans` leaves in `attrs` what a number forgets of how it was printed."""
+    multiple = table.attrs.get("printed in", {}).get(name, 1)
+    recorded = table.attrs.get("last digit", {}).get(name, {})
+    # A table that has lost its row numbers can only go by the coarsest print of each value.
+    by_value = dict(sorted(recorded.values()))
+    worth = []
+    for row, cell, number in zip(table.index, cells, np.nan_to_num(numbers).tolist(), strict=True):
+        value, digit = recorded.get(row, (None, None))
+        printed = digit if value == number and table.index.name == "row" else by_value.get(number)
+        printed = last_digit(cell, number) if isinstance(cell, str) else printed
+        shortest = np.format_float_positional(round(number / multiple, 9), trim="-")
+        worth.append(printed or multiple / 10 ** len(shortest.partition(".")[2]))
+    return np.array(worth)
 
 
 class Status(NamedTuple):
@@ -27,7 +87,7 @@ def judge_plan(known: Front, values: Array, deadline: Deadline) -> Status:
     proven = known.exact
     if not proven:
         best = best_within(problem, 0, values, deadline)
-        if best.genes is not None and (_values(known, best.genes) < values).any():
+        if best.genes is not None and (known.problem.values_of(best.genes) < values).any():
             return Status("dominated", rival=best.genes, point=values)
         proven = best.efficient
     return Status(*_worded("efficient" if proven else "unbeaten", known, proven), point=values)
@@ -67,11 +127,11 @@ def _judge_without_proof(
     if best.genes is None and best.proven:
         return Status("impossible", "no plan reaches these values")
     if best.genes is not None:
-        found = _values(known, best.genes)
+        found = known.problem.values_of(best.genes)
         if best.efficient and (found >= low).all():
             return Status("efficient", point=found)
         rival = best_within(known.problem, 0, low, deadline).genes
-        if rival is not None and (_values(known, rival) < low).any():
+        if rival is not None and (known.problem.values_of(rival) < low).any():
             return Status("dominated", "", rival, reported)
     status, detail = _worded("unbeaten", known, False)
     if best.genes is None and not (known.values <= high).all(axis=1).any():
@@ -86,19 +146,14 @@ def _impossible(known: Front, high: Array, reason: str) -> Status:
     nearest = (scale(known.values) - scale(high)).clip(min=0).sum(axis=1).argmin()
     point = known.problem.to_objectives(known.values[[nearest]]).iloc[0]
     shown = ", ".join(f"{name} {value:,.12g}" for name, value in point.items())
-    return Status(
-        "impossible", f"{reason.format(scope(known.problem, True))}; the nearest has {shown}"
-    )
+    reason = reason.format(scope(known.problem, True))
+    return Status("impossible", f"{reason}; the nearest has {shown}")
 
 
 def _worded(status: str, known: Front, proven: bool) -> tuple[str, str]:
     """The status, and a detail that says among which plans it holds, if not among all."""
     among = scope(known.problem, proven)
     return status, status + among if among else ""
-
-
-def _values(known: Front, genes: Array) -> Array:
-    return known.problem.evaluate(genes[None])[0][0]
 
 
 def _dominate(points: Array, values: Array) -> Array:

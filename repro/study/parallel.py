@@ -1,5 +1,7 @@
-"""Independent calls: on this machine's processes, through joblib, or on a Dask cluster."""
+"""Independent calls, with a progress bar: on this machine's processes, or on a Dask cluster."""
 
+import io
+import sys
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, suppress
@@ -9,10 +11,10 @@ from typing import Any, TypeVar
 
 import cloudpickle
 import joblib
+from tqdm import tqdm
 
 from repro.core.checks import check_count
 from repro.core.errors import InputError
-from repro.study.progress import progress
 from repro.study.saved_runs import SavedRuns
 
 Result = TypeVar("Result")
@@ -58,17 +60,13 @@ def run_all(
         if store and key:
             with suppress(KeyError):
                 results[index] = store.load(key)
-    tasks = [
-        partial(_numbered, index, function, call)
-        for index, call in enumerate(calls)
-        if index not in results
-    ]
+    tasks = [partial(_numbered, n, function, c) for n, c in enumerate(calls) if n not in results]
     if tasks:
         if scheduler or joblib.effective_n_jobs(workers or -1) > 1:
             _check_sendable((function, calls))
         finished = _on_cluster(tasks, scheduler) if scheduler else _on_processes(tasks, workers)
         with closing(finished):
-            for index, result in progress(finished, len(tasks)):
+            for index, result in _progress(finished, len(tasks)):
                 results[index] = result
                 if store and (key := keys[index]):
                     store.save(key, result)
@@ -84,9 +82,7 @@ def _check_sendable(work: object) -> None:
         ) from None
 
 
-def _numbered(
-    index: int, function: Callable[..., Result], call: tuple[Any, ...]
-) -> tuple[int, Result]:
+def _numbered(index: int, function: Callable[..., Any], call: tuple[Any, ...]) -> tuple[int, Any]:
     return index, function(*call)
 
 
@@ -128,3 +124,34 @@ def connect(scheduler: str) -> Any:
         client.close()
         raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
     return client
+
+
+def _progress(runs: Iterable[Any], total: int) -> Iterable[Any]:
+    """The runs, with a bar from the first second on, in a terminal or a live notebook."""
+    where: dict[str, Any] = {"disable": None}
+    if _in_live_notebook():
+        where = {"file": _CellLine(), "ncols": 80, "ascii": False, "mininterval": 0.5}
+    return tqdm(runs, total=total, unit="run", leave=False, delay=1, **where)
+
+
+def _in_live_notebook() -> bool:
+    """Jupyter lets a cell ask for input. nbval, papermill and nbconvert, which nobody watches, don't."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    request = getattr(shell, "parent_header", None) or {}
+    return bool(request.get("content", {}).get("allow_stdin"))
+
+
+class _CellLine(io.TextIOBase):
+    """One display, rewritten in place. Text on stderr would stay in the saved notebook."""
+
+    _handle: Any = None
+
+    def write(self, text: str) -> int:
+        from IPython.display import display
+
+        shown = {"text/plain": text.strip()} if text.strip() else {}
+        if self._handle is not None:
+            self._handle.update(shown, raw=True)
+        elif shown:
+            self._handle = display(shown, raw=True, display_id=True)
+        return len(text)

@@ -13,7 +13,7 @@ from repro.core.errors import InputError
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.core.problem import Objective, Problem
-from repro.study.settling import best_within, can_settle, over_all_schedules, part_of, scope
+from repro.study.settling import best_within, can_settle, over_all_schedules, scope
 
 _SECONDS = 10  # without a time limit: for all schedules of a portfolio, and again for the picks
 _TIE_SECONDS = 1  # among equally good plans, the best in the other objectives can be hard to prove
@@ -44,9 +44,7 @@ class Picks:
     rows: dict[str, int]
     unmet: list[str]
     main: str
-    """The pick to show first: one within the limits, the least total cost, or the knee."""
     proven: tuple[str, ...] = ()
-    """The picks that no plan of `front.problem` betters in what their names ask for."""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -88,10 +86,9 @@ def caps_of(problem: Problem, at_most: Mapping[str, float], at_least: Mapping[st
             check_number(f"the limit on {name}", value, -np.inf)
             column = problem.objective_names.index(name)
             if problem.objectives[column].maximise != maximise:
-                wanted = (
-                    "minimised, so give it a most" if maximise else "maximised, so give it a least"
-                )
-                raise InputError(f"{name} is {wanted} value (--{'max' if maximise else 'min'})")
+                if maximise:
+                    raise InputError(f"{name} is minimised, so give it a most value (--max)")
+                raise InputError(f"{name} is maximised, so give it a least value (--min)")
             limits[column] = value
     return problem.to_values(limits)
 
@@ -146,12 +143,12 @@ def pick(
     ('cheapest with duration at most 4', 'fast')
     """
     goals, caps = front.problem.objectives, caps_of(front.problem, at_most or {}, at_least or {})
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    deadline = Deadline.of(time_limit)
     settled: set[Question] = set()
     if settle and can_settle(front.problem):
-        front = over_all_schedules(front, part_of(deadline, 0.5, _SECONDS))
+        front = over_all_schedules(front, deadline.share(0.5, _SECONDS))
         if not front.exact:
-            front, settled = _settle(front, caps, part_of(deadline, 1, _SECONDS))
+            front, settled = _settle(front, caps, deadline.share(1, _SECONDS))
 
     def is_proven(objective: int, limits: Array) -> bool:
         return front.exact or (objective, tuple(limits)) in settled
@@ -173,11 +170,8 @@ def pick(
             limits = _with_cap(limits, n, caps)
             met.append(wish)
     within = {}
-    if met and not unmet:
-        within = {
-            f"{_title(front.problem, goals[n])} with {' and '.join(met)}": (n, caps)
-            for n in _free(caps)
-        }
+    for n in _free(caps) if met and not unmet else ():
+        within[f"{_title(front.problem, goals[n])} with {' and '.join(met)}"] = n, caps
 
     rows = {name: _best(front, *question) for name, question in questions.items()}
     if len(goals) > 1:
@@ -213,8 +207,7 @@ def _settle(front: Front, caps: Array, deadline: Deadline) -> tuple[Front, set[Q
         questions = [(n, caps) for n in _free(caps)] + questions
     for number, question in enumerate(questions):
         ask(*question, 1 / (len(questions) - number))
-    details = {"note": front.note, "evaluations": front.evaluations, "proven_gap": front.proven_gap}
-    return Front.of(problem, np.array(plans), front.method, **details), settled
+    return front.with_plans(plans), settled
 
 
 def _with_cap(limits: Array, objective: int, caps: Array) -> Array:

@@ -1,6 +1,6 @@
 """Questions that a listed front cannot answer, put to the model's own exact method."""
 
-import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,13 +36,6 @@ def time_for_front(problem: Problem, deadline: Deadline) -> Deadline:
     return deadline.share(_FRONT_SHARE) if can_settle(problem) else deadline
 
 
-def part_of(deadline: Deadline, share: float, seconds: float) -> Deadline:
-    """A share of the time left, or some seconds if there is no limit."""
-    if deadline.remaining() == math.inf:
-        return Deadline(seconds, within=deadline)
-    return deadline.share(share)
-
-
 def scope(problem: Problem, proven: bool) -> str:
     """The words that a statement about all plans needs, if it holds for fewer."""
     if isinstance(problem, Portfolio):
@@ -65,10 +58,8 @@ def over_all_schedules(front: Front, deadline: Deadline) -> Front:
         note = f"it is complete {AMONG_ORDERS}, but {note}"
     # The orders come first, so that a point keeps the order that gives it.
     genes = np.concatenate([schedules.from_orders(front.genes), swept.genes])
-    method = f"{front.method} + {swept.method}"
-    return Front.of(
-        schedules, genes, method, exact=swept.exact, note=note, evaluations=front.evaluations
-    )
+    found = Front.of(schedules, genes, f"{front.method} + {swept.method}", note=note)
+    return replace(found, exact=swept.exact, evaluations=front.evaluations)
 
 
 def best_within(
@@ -88,5 +79,5 @@ def best_within(
             return Best(None, proven=True)
         if objective == first:
             deadline = Deadline(tie_seconds, within=deadline)
-        caps = problem.evaluate(genes[None])[0][0]
+        caps = problem.values_of(genes)
     return Best(genes, proven=True, efficient=True)

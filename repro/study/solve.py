@@ -69,7 +69,7 @@ def solve(
     """
     problem = as_problem(problem)
     generator(seed)
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    deadline = Deadline.of(time_limit)
     solver = "auto" if solver is None else solver
     if isinstance(solver, str):
         solver = solver.lower()
@@ -92,9 +92,7 @@ def solve(
 def attempt_proof(problem: Problem, deadline: Deadline) -> Front | None:
     """`exact_front`, for as long as is affordable."""
     load_methods(problem)
-    if deadline.remaining() == math.inf:
-        return exact_front(problem, Deadline(_PROOF_SECONDS, within=deadline))
-    return exact_front(problem, deadline.share(_PROOF_SHARE))
+    return exact_front(problem, deadline.share(_PROOF_SHARE, _PROOF_SECONDS))
 
 
 def _automatic(problem: Problem, seed: Seed, deadline: Deadline) -> Front:
@@ -104,22 +102,15 @@ def _automatic(problem: Problem, seed: Seed, deadline: Deadline) -> Front:
     search = _search(problem, start, deadline).run(problem, seed, deadline=deadline)
     if start is None or not len(start):
         return replace(search, note=search.note or "no exact method is affordable for this problem")
-    return Front.of(
-        problem,
-        np.concatenate([start.genes, search.genes]),
-        f"{start.method} + {search.method}",
-        note=start.note,
-        evaluations=search.evaluations,
-        proven_gap=start.proven_gap,  # more plans can only narrow it
-    )
+    both = start.with_plans(search.genes)  # more plans can only narrow its gap
+    return replace(both, method=f"{start.method} + {search.method}", evaluations=search.evaluations)
 
 
 def _search(problem: Problem, start: Front | None, deadline: Deadline) -> Solver:
     size = problem.encoding.size
     population = int(np.clip(2_000_000 // size, 50, 200 if start is None else 500))
     generations = int(np.clip(_SEARCH_WORK / population / size, 20, 500))
-    return NSGA2(
-        population=population,
-        generations=generations if deadline.remaining() == math.inf else 100 * generations,
-        initial=start.genes if start else None,
-    )
+    if deadline.remaining() < math.inf:
+        generations *= 100
+    initial = start.genes if start else None
+    return NSGA2(population=population, generations=generations, initial=initial)

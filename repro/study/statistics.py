@@ -42,21 +42,17 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
     rows = []
     for first, second in pairs:
         a, b = table[first].dropna(), table[second].dropna()
-        if paired:
-            p = stats.wilcoxon(a, b).pvalue if (a != b).any() else 1.0
-        else:
-            p = (
-                stats.mannwhitneyu(a, b).pvalue
-                if pd.concat([a, b]).nunique() > 1 and len(a) and len(b)
-                else 1.0
-            )
+        p = 1.0
+        if paired and (a != b).any():
+            p = stats.wilcoxon(a, b).pvalue
+        elif not paired and pd.concat([a, b]).nunique() > 1 and len(a) and len(b):
+            p = stats.mannwhitneyu(a, b).pvalue
         ours, theirs = a.to_numpy() if paired else a.to_numpy()[:, None], b.to_numpy()
         signs = (ours > theirs).astype(int) - (ours < theirs)  # infinities cannot be subtracted
         higher = (1 + np.mean(signs)) / 2 if np.size(signs) else np.nan
         rows.append((first, second, a.median(), b.median(), higher, p))
-    result = pd.DataFrame(
-        rows, columns=["first", "second", "first median", "second median", "first higher", "p"]
-    )
+    columns = ["first", "second", "first median", "second median", "first higher", "p"]
+    result = pd.DataFrame(rows, columns=columns)
     return result.assign(p_holm=holm(result["p"]))
 
 

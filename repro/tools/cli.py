@@ -31,7 +31,9 @@ _OUT = Option(Path("results"), metavar="DIR", help="Where the results go.")
 _QUICK = Option(False, "--quick", help="Small budgets; no verdict on runs.")
 _WORKERS = Option(None, metavar="N", help="Processes; one a core by default.")
 _SCHEDULER = Option(None, metavar="ADDRESS", help="A running Dask scheduler.")
-_PARAMETER = Option(None, "-p", "--parameter", metavar="NAME VALUE", help="Set a parameter.")
+_PARAMETER = Option(
+    None, "-p", "--parameter", metavar="NAME VALUE", help="Set a notebook parameter."
+)
 _AT_MOST = Option(None, "--max", metavar="NAME=VALUE", help="Limit a minimised objective.")
 _AT_LEAST = Option(None, "--min", metavar="NAME=VALUE", help="Limit a maximised objective.")
 _VERSION = Option(False, "--version", help="Show the version.")
@@ -107,7 +109,9 @@ def solve(
     model: str = _MODEL,
     file: Path = _FILE,
     out: Path = _OUT,
-    method: str = Option("auto", metavar="NAME", help="auto, exact, milp, or a solver, as nsga2."),
+    method: str = Option(
+        "auto", metavar="NAME", help="auto, exact, milp, or a solver such as nsga2."
+    ),
     seed: int = Option(1, metavar="N", help="For the heuristics."),
     time_limit: float | None = Option(None, metavar="SECONDS", help="Then give the best so far."),
     deadline: float | None = Option(None, metavar="DAYS", help="Same as --max duration=DAYS."),
@@ -129,10 +133,16 @@ def solve(
 def audit(
     model: str = _MODEL,
     file: Path = _FILE,
-    plans: Path = Argument(metavar="PLANS", help="A table of plans, of objective values, or both."),
+    plans: Path = Argument(
+        metavar="PLANS", help="A table of plans, of objective values, or of both."
+    ),
     out: Path = _OUT,
-    time_limit: float | None = Option(None, metavar="SECONDS", help="Then give verdicts so far."),
-    tolerance: list[str] | None = Option(None, metavar="NAME=VALUE", help="For a claimed value."),
+    time_limit: float | None = Option(
+        None, metavar="SECONDS", help="Then give the verdicts so far."
+    ),
+    tolerance: list[str] | None = Option(
+        None, metavar="NAME=VALUE", help="For a claimed objective."
+    ),
     **project: Any,
 ) -> None:
     """Recompute a table of plans, and hold it against the front."""

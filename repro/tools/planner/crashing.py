@@ -11,7 +11,6 @@ from repro.core.dominance import nondominated
 from repro.core.front import Front
 from repro.core.jit import Array
 from repro.models.schedule import Schedule
-from repro.study.settling import part_of
 from repro.study.solve import solve
 
 _SECONDS = 10  # without a time limit, for the steps that an indirect cost keeps off the front
@@ -40,8 +39,7 @@ def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> 
     genes, numbers, direct = front.genes[rows], (rows + 1).astype(object), problem
     if problem.indirect_cost:
         direct = _direct_cost_only(problem)
-        deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-        turn = part_of(deadline, 1, _SECONDS)
+        turn = Deadline.of(time_limit).share(1, _SECONDS)
         if not turn.expired() and (found := solve(direct, "exact", time_limit=turn)).exact:
             genes = np.concatenate([genes, found.genes])  # of two equal plans, the first stays
             kept = nondominated(direct.evaluate(genes)[0])[::-1]

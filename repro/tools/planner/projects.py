@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from repro.core.deadline import Deadline
 from repro.core.problem import Problem
 from repro.report import plans
@@ -45,9 +47,8 @@ def solve_project(
     gc.freeze()  # or Python spends a tenth of the run on collecting it all at exit
     print(f"\n{page.status(picks.front)}\n\n{picks}\n")
     _print_plan(picks)
-    print(
-        f"Every plan is in {out / 'front.csv'} and front.xlsx; open {out / 'report.html'} to explore."
-    )
+    table, report = out / "front.csv", out / "report.html"
+    print(f"Every plan is in {table} and front.xlsx; open {report} to explore.")
 
 
 def audit_plans(
@@ -63,35 +64,28 @@ def audit_plans(
     from repro.tools.readers.plans import read_plans
 
     problem = _read(model, file, reading)
-    tolerance = {
-        objective_named(problem, name, "a tolerance's objective"): value
-        for name, value in tolerance.items()
-    }
-    table = read_plans(
-        plans_file, problem, decimal=reading.get("decimal"), encoding=reading.get("encoding")
-    )
+    what = "a tolerance's objective"
+    tolerance = {objective_named(problem, name, what): own for name, own in tolerance.items()}
+    decimal, encoding = reading.get("decimal"), reading.get("encoding")
+    table = read_plans(plans_file, problem, decimal=decimal, encoding=encoding)
     with staged(out) as scratch, _working(time_limit) as deadline:
         result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
         write_audit(result, pick(result.front, settle=False), scratch)
     print(f"\n{page.status(result.front)}\n\n{result}\n")
-    flagged = result.table[
-        result.table["status"].ne("efficient") | result.table["claim"].eq("wrong")
-    ]
+    _print_flagged(result.table, problem.objective_names)
+    path = out / "audit.csv"
+    print(f"\nEvery row is in {path}, and the plans that beat them in better_plans.csv.")
+
+
+def _print_flagged(table: pd.DataFrame, names: list[str]) -> None:
+    flagged = table[table["status"].ne("efficient") | table["claim"].eq("wrong")]
     for number, row in flagged.head(_MOST_LISTED).iterrows():
-        better = ", ".join(
-            f"{name} {round(row[f'better {name}'], 2):,.12g}" for name in problem.objective_names
-        )
-        verdict = (
-            f"dominated by a plan with {better}" if row["status"] == "dominated" else row["status"]
-        )
-        if row["detail"].startswith(verdict):
-            verdict = ""
-        print(f"row {number}: {'; '.join(filter(None, [verdict, row['detail']]))}")
+        better = ", ".join(f"{name} {round(row[f'better {name}'], 2):,.12g}" for name in names)
+        status = row["status"].replace("dominated", f"dominated by a plan with {better}")
+        parts = [] if row["detail"].startswith(status) else [status]
+        print(f"row {number}: {'; '.join(filter(None, [*parts, row['detail']]))}")
     if len(flagged) > _MOST_LISTED:
         print(f"... and {len(flagged) - _MOST_LISTED:,} more")
-    print(
-        f"\nEvery row is in {out / 'audit.csv'}, and the plans that beat them in better_plans.csv."
-    )
 
 
 def _read(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:

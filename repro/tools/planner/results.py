@@ -9,13 +9,7 @@ import pandas as pd
 import repro
 from repro.core.deadline import Deadline
 from repro.core.front import Front
-from repro.report.export import (
-    MOST_CELL_CHARACTERS,
-    MOST_SHEET_COLUMNS,
-    as_rows,
-    write_csv,
-    write_workbook,
-)
+from repro.report.export import MOST_CHARACTERS, MOST_COLUMNS, as_rows, write_csv, write_workbook
 from repro.report.files import staged
 from repro.study.picks import Picks
 from repro.tools.planner import page
@@ -49,21 +43,14 @@ def write_solution(
     """
     front, table = picks.front, picks.front.table
     names = front.problem.objective_names
-    details = {
-        "picks": {
-            name: {
-                "plan": row + 1,
-                "objectives": table[names].iloc[row].to_dict(),
-                "proven": name in picks.proven,
-            }
-            for name, row in picks.rows.items()
-        },
-        "unmet_limits": picks.unmet,
-        "warnings": front.problem.warnings,
-    }
+    chosen = {}
+    for name, row in picks.rows.items():
+        objectives = table[names].iloc[row].to_dict()
+        chosen[name] = {"plan": row + 1, "objectives": objectives, "proven": name in picks.proven}
+    details = {"picks": chosen, "unmet_limits": picks.unmet, "warnings": front.problem.warnings}
     sheets = {"front": as_rows(front.objectives), "picks": as_rows(picks.table)}
     notes = [page.status(front), *picks.remarks]
-    if table.size <= _MOST_SHEET_CELLS and table.shape[1] <= MOST_SHEET_COLUMNS:
+    if table.size <= _MOST_SHEET_CELLS and table.shape[1] <= MOST_COLUMNS:
         sheets["front"] = as_rows(table)
     else:
         picked = table.iloc[list(picks.rows.values()), len(names) :]
@@ -92,14 +79,10 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
         "warnings": audit.warnings,
     }
     together = {"rows": len(audit.table), **details["status"], **audit.scores}
-    scores = pd.concat(
-        [
-            audit.algorithms.join(audit.coverage.add_prefix("covers ")),
-            pd.DataFrame([together], pd.Index(["all rows"], name="algorithm")),
-        ]
-    ).rename_axis("algorithm")
+    each = audit.algorithms.join(audit.coverage.add_prefix("covers "))
+    scores = pd.concat([each, pd.DataFrame([together], ["all rows"])]).rename_axis("algorithm")
     better = as_rows(audit.better)
-    better = _turned(better) if len(better[0]) > MOST_SHEET_COLUMNS else better
+    better = _turned(better) if len(better[0]) > MOST_COLUMNS else better
     notes = [page.status(audit.front), *audit.summary, *audit.front.problem.notes]
     shown = audit.table.assign(detail=audit.table["detail"].map(_shortened))
     sheets = {"audit": as_rows(shown), "better plans": better, "scores": as_rows(scores)}
@@ -116,16 +99,12 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
 def _notes(notes: list[str], warnings: tuple[str, ...]) -> dict[str, list[list[Any]]]:
     """The last sheets. Warnings have their own, so that its tab shows beside the result."""
     texts = {"warnings": warnings, "notes": notes}
-    return {
-        title: [[title], *([_shortened(line)] for line in own)]
-        for title, own in texts.items()
-        if own
-    }
+    return {tab: [[tab], *([_shortened(t)] for t in own)] for tab, own in texts.items() if own}
 
 
 def _shortened(text: str) -> str:
     """To what a workbook's cell holds. The CSV and JSON files have it whole."""
-    return text if len(text) <= MOST_CELL_CHARACTERS else text[: MOST_CELL_CHARACTERS - 4] + " ..."
+    return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 4] + " ..."
 
 
 def _for_json(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:

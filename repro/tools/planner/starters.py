@@ -47,9 +47,8 @@ def copy_notebooks(out: Path) -> None:
 def _refuse_to_overwrite(scratch: Path, out: Path) -> None:
     for new in sorted(scratch.iterdir()):
         if (old := out / new.name).is_file() and old.read_bytes() != new.read_bytes():
-            raise InputError(
-                f"{old} exists and may hold your work; move it, or choose another --out"
-            )
+            advice = "move it, or choose another --out"
+            raise InputError(f"{old} exists and may hold your work; {advice}")
 
 
 def _rows(name: str) -> list[list[str]]:

@@ -55,7 +55,8 @@ class Crashing(Options):
         self.unit = (slope and column_unit(table, slope)) or self.time_unit
         self.names_unit = bool(named or (slope and column_unit(table, slope)))
         self.step = self._calendar.days(1, unit=self.unit) if named else 1
-        self._units = {c: column_unit(table, c) or self.time_unit for c in self.columns.values()}
+        columns = (*times, *self.columns.values())
+        self._units = {column: column_unit(table, column) or self.time_unit for column in columns}
         if slope and not named and self.unit != "day":
             self.units["duration"] = f"{self.unit}s"
             table.warn(
@@ -74,7 +75,9 @@ class Crashing(Options):
                     f'duration, give --column "crash_duration={title}".'
                 )
         if price is None:
-            table.warn("no column gives the cost of crashing; it was taken as free (see --column).")
+            table.warn(
+                "no column gives the cost of crashing, so it was taken as free (see --column)."
+            )
             return
         if self._priced_as == "crash_cost" and "normal_cost" not in columns:
             table.fault(f"there is no normal cost beside it; {self._other_prices()}", None, price)

@@ -90,7 +90,9 @@ class Options:
             found = [read_days(table, row, c, calendar, self._units[c]) for c in self._estimates]
         least, likely, most = found or (0, 0, 0)
         if not 0 <= least <= likely <= most and len(table.faults) == before:
-            table.fault("estimates should rise from optimistic to most likely to pessimistic", row)
+            table.fault(
+                "the estimates should rise from optimistic to most likely to pessimistic", row
+            )
         return (least + 4 * likely + most) / 6
 
     def _amount(self, row: Row, column: Column, days: float) -> float:

@@ -137,6 +137,10 @@ def _summaries(ids: list[str], depths: list[float], single: set[str]) -> Inside:
     return inside
 
 
+def _finished_first(links: list[Link]) -> set[str]:
+    return {k.predecessor for k in links if k.kind == "FS" and min(k.lag, k.percent) >= 0}
+
+
 class _Handover:
     """Rewrites links from and to summaries as links between tasks."""
 
@@ -199,10 +203,9 @@ class _Handover:
         if summary not in self._ends:
             tasks, members = self._inside[summary], set(self._inside[summary])
             followed, following = set(), set()
-            for task, link in ((task, link) for task in tasks for link in self._links[task]):
-                is_plain = link.kind == "FS" and min(link.lag, link.percent) >= 0
-                if is_plain and link.predecessor in members:
-                    followed.add(link.predecessor)
+            for task in tasks:
+                if before := members & _finished_first(self._links[task]):
+                    followed |= before
                     following.add(task)
             first = [task for task in tasks if task not in following]
             self._ends[summary] = first, [task for task in tasks if task not in followed]

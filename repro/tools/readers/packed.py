@@ -49,7 +49,9 @@ def unpack_options(cell: Cell, order: list[str]) -> list[dict[str, Cell]]:
     if cell in (0, "0"):
         return [dict.fromkeys(order, 0.0)]
     if not numbers.is_blank(cell) and _GROUP.sub("", str(cell)).strip(" ,;\n[]"):
-        raise InputError(f"{str(cell)[:60]!r} is no list of groups such as (14, 2300), (12, 2600)")
+        raise InputError(
+            f"{str(cell)[:60]!r} is not a list of groups such as (14, 2300), (12, 2600)"
+        )
     for parts in groups_in(cell):
         if len(parts) != len(order):
             raise InputError(f"({', '.join(parts)}) should hold {', '.join(order)}")

@@ -114,7 +114,9 @@ def _assign_roles(table: Table, problem: Problem, vocabulary: _PlanVocabulary) -
     before = len(table.faults)
     lacking = [name for name in problem.objective_names if not roles.take(name)]
     if len(table.faults) > before:
-        table.fault("if algorithms stand side by side, list them downward, in a column 'algorithm'")
+        table.fault(
+            "if algorithms stand side by side, list them downward, with a column 'algorithm'"
+        )
     claims = {name: table.ranked(role) for name, role in vocabulary.gene_roles.items()}
     found = {name: column for name, own in claims.items() if (column := table.best(own))}
     packed = max(table.ranked("plan"), key=lambda c: len(str(table.cells(c)[:1])), default=None)
@@ -187,7 +189,9 @@ def _check_unit(table: Table, column: Column, goal: Objective, is_assumed: bool)
     for measures in _MEASURES:
         theirs, ours = ([m for m in measures if re.match(rf"(?:{m})\b", u)] for u in (unit, own))
         if theirs and ours and theirs != ours and is_assumed:
-            table.warn(f"the project names no unit; it was taken as {unit}, like {column.label}.")
+            table.warn(
+                f"the project names no unit, so it was taken to be in {unit}, like {column.label}."
+            )
         elif theirs and ours and theirs != ours:
             table.fault(f"it is in {unit}, but the project is in {own}; convert it", None, column)
 

@@ -135,7 +135,9 @@ class LinkParser:
         if len(words) > 1 and all(map(self._id, words)) and "+" not in item:
             return [Link(self._id(word) or "") for word in words]
         if "\\" in item:
-            raise InputError(f"{item!r} is a link to another project, which this file lacks")
+            raise InputError(
+                f"{item!r} is a link to another project, which this file does not hold"
+            )
         plain = re.fullmatch(r"(.+?)(?:[ :]*[FS]{2}(?![a-z]).*)?", item[:_LONGEST_ITEM])
         if plain and not self._id(plain[1]) and re.fullmatch(r"[\w. ]+", plain[1]):
             raise InputError(f"unknown predecessor {plain[1]}")

@@ -21,8 +21,7 @@ from repro.report.files import staged
 from repro.resources import DATA
 from repro.tools.pages.index import write_index
 from repro.tools.pages.page import write_page
-from repro.tools.running.failures import NotebookError
-from repro.tools.running.notebooks import execute
+from repro.tools.running.notebooks import NotebookError, execute
 from repro.tools.running.sources import Source, find_sources
 
 SAVED_RUNS = ".saved-runs"

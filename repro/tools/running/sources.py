@@ -41,9 +41,8 @@ def find_sources(names: Sequence[str], given: Mapping[str, str], out: Path) -> l
     sources = [_source(notebook, out) for notebook in notebooks]
     known = sorted({key for source in sources for key in source.defaults})
     chosen = " or ".join(source.name for source in sources)
-    faults = [
-        f"{chosen} has no parameter {key!r}{_hint(key, known)}" for key in given if key not in known
-    ]
+    strange = [key for key in given if key not in known]
+    faults = [f"{chosen} has no parameter {key!r}{_hint(key, known)}" for key in strange]
     if "out_dir" in given:
         faults.append("set out_dir with --out")
     typed = []
@@ -87,9 +86,7 @@ def _source(notebook: Path, out: Path) -> Source:
     needed = list(parameters.COMMON)
     if not source.has_our_data:
         needed += source.facts.defaults
-    faults = [
-        f"{notebook}: the parameters cell lacks {name}" for name in needed if name not in defaults
-    ]
+    faults = [f"{notebook}: the parameters cell lacks {n}" for n in needed if n not in defaults]
     faults += [
         f"{data / FILE}: list {name} under [inputs], [settings] or [choices], which says "
         "whether changing it voids verdicts"

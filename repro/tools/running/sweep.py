@@ -33,10 +33,8 @@ def sweep_papers(names: Sequence[str], seeds: int, given: Mapping[str, str], out
     # Defaults first, whose runs the choices use again; choices last, since they are the shortest.
     jobs.sort(key=lambda job: (job[1] != DEFAULT, "seed" not in job[0].variants[job[1]]))
     count, workers = _share_out(given, len(jobs))
-    print(
-        f"Running {len(jobs)} variants, {count} at a time. If stopped, repeat to resume.",
-        flush=True,
-    )
+    advice = "If stopped, repeat to resume."
+    print(f"Running {len(jobs)} variants, {count} at a time. {advice}", flush=True)
     statuses = []
     with runner.lanes(count) as (threads, stop):
         running = {}
@@ -126,9 +124,8 @@ class Sweep:
 
     def _claims_file(self, values: Mapping[str, Any]) -> Path:
         deciding = sorted((k, v) for k, v in values.items() if k not in ("workers", "scheduler"))
-        return (
-            self.saved / f"{hashlib.sha256(f'{self._digest}{deciding}'.encode()).hexdigest()}.csv"
-        )
+        key = hashlib.sha256(f"{self._digest}{deciding}".encode()).hexdigest()
+        return self.saved / f"{key}.csv"
 
 
 def _digest(source: Source) -> str:
@@ -145,11 +142,8 @@ def _files(folder: Path, paper: str) -> Iterator[Path]:
     """All that a notebook may read there: not what is hidden, nor what its own runs write."""
     for path in sorted(folder.glob("[!.]*")):
         is_results = path.name == paper and (path / "provenance.json").exists()
-        if (
-            path.is_file()
-            and path.suffix not in (".ipynb", ".log", ".pyc")
-            and path.name != "index.html"
-        ):
+        is_written = path.suffix in (".ipynb", ".log", ".pyc") or path.name == "index.html"
+        if path.is_file() and not is_written:
             yield path
         elif path.is_dir() and not (is_results or path.is_symlink()):
             yield from _files(path, paper)
