@@ -177,9 +177,8 @@ class Portfolio(Problem):
     def plans(self, genes: Array) -> pd.DataFrame:
         if schedules := self._schedules_for(genes):
             return schedules.plans(genes)
-        return pd.DataFrame(
-            np.array(self.ids, object)[genes], columns=self.plan_columns, dtype=object
-        )
+        names = np.array(self.ids, dtype=object)
+        return pd.DataFrame(names[genes], columns=self.plan_columns, dtype=object)
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
         names = [cell_text(plan[column]) for column in self.plan_columns]

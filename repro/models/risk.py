@@ -12,12 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import (
-    check_number,
-    faults_of,
-    field_faults,
-    number_field,
-)
+from repro.core.checks import check_number, faults_of, field_faults, number_field
 from repro.core.dominance import nondominated
 from repro.core.encodings import Choice
 from repro.core.errors import InputError

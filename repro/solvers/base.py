@@ -10,12 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import (
-    check_choice,
-    check_count,
-    count_field,
-    field_faults,
-)
+from repro.core.checks import check_choice, check_count, count_field, field_faults
 from repro.core.deadline import Deadline
 from repro.core.dominance import nondominated
 from repro.core.draws import new_stream

@@ -5,11 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    choice_field,
-    count_field,
-    number_field,
-)
+from repro.core.checks import choice_field, count_field, number_field
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.core.jit import Array, kernel

@@ -6,10 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from repro.core.checks import (
-    check_number,
-    choice_field,
-)
+from repro.core.checks import check_number, choice_field
 from repro.core.draws import bits, uniform
 from repro.core.jit import Array, kernel
 from repro.solvers.archive import Archive

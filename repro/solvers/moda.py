@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    number_field,
-)
+from repro.core.checks import number_field
 from repro.core.draws import normal, uniform
 from repro.core.elementary import power
 from repro.core.jit import Array, kernel

@@ -7,9 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from repro.core.checks import (
-    number_field,
-)
+from repro.core.checks import number_field
 from repro.core.draws import below, uniform
 from repro.core.elementary import exp, log
 from repro.core.jit import Array, kernel

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from repro.core.checks import (
-    number_field,
-)
+from repro.core.checks import number_field
 from repro.core.draws import below
 from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver

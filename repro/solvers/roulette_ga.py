@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    number_field,
-)
+from repro.core.checks import number_field
 from repro.core.draws import below, uniform
 from repro.core.encodings import Permutation, Real
 from repro.core.errors import InputError

@@ -4,10 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    choice_field,
-    count_field,
-)
+from repro.core.checks import choice_field, count_field
 from repro.core.encodings import Permutation, Real
 from repro.core.jit import Array
 from repro.solvers.archive import Archive

@@ -5,11 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    check_choice,
-    check_number,
-    choice_field,
-)
+from repro.core.checks import check_choice, check_number, choice_field
 from repro.core.draws import below
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel

@@ -6,11 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from repro.core.checks import (
-    check_number,
-    choice_field,
-    number_field,
-)
+from repro.core.checks import check_number, choice_field, number_field
 from repro.core.draws import roulette
 from repro.core.errors import InputError
 from repro.core.jit import Array, kernel

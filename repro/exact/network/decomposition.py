@@ -92,11 +92,10 @@ def _solve(
     can_sweep = steps[0].amounts.shape[1] == 1
     most_work = min(allowance.labels, _BEFORE_SWEEP) if can_sweep else allowance.labels
     if can_sweep and piece:
-        is_coarse = all(
-            np.ptp(a.points[:, 0]) < max(_COARSE_GRID, len(a.points)) for a in piece.arcs
-        )
+        spans = [(np.ptp(arc.points[:, 0]), len(arc.points)) for arc in piece.arcs]
+        is_coarse = all(span < max(_COARSE_GRID, modes) for span, modes in spans)
         most_work = _QUICK if is_coarse else _BEFORE_SWEEP
-        if allowance.cp_sat and not is_coarse and len(piece.flat()[1]) < _FEW_MODES:
+        if allowance.cp_sat and not is_coarse and sum(modes for _, modes in spans) < _FEW_MODES:
             piece = None
     try:
         result = label(steps, budget, most_work)

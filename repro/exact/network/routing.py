@@ -49,9 +49,7 @@ def efficient_choices(network: Network, budget: Budget, charges: Charges | None 
             from repro.exact.large.branching import Staircase
 
             budget.used("branch and bound")
-            staircase = staircase or Staircase(
-                network, budget
-            )  # a second try goes on from the first
+            staircase = staircase or Staircase(network, budget)  # it goes on where it gave up
             return staircase.finish(work)
         except OutOfReach as stop:
             reason = str(stop)
