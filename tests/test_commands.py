@@ -150,15 +150,14 @@ def test_the_gap_warnings_and_progress_stand_beside_the_result(tmp_path, monkeyp
         logging.getLogger("repro").info("Still proving")
         return replace(repro.solve(problem), exact=False, proven_gap=0.00791)
 
-    monkeypatch.setattr(projects, "read", lambda *_, **__: problem)
     monkeypatch.setattr(projects, "solve", unproven)
-    projects.solve_project("schedule", EXAMPLE, {}, out, "auto", 1, None, {}, {})
+    projects.solve_project(problem, out, "auto", 1, None, ({}, {}))
     printed, page = capsys.readouterr(), (out / "report.html").read_text("utf-8")
     for line in ("no plan is more than 0.80% better than one of these", *problem.warnings):
         assert line in printed.out and line in page
     assert printed.err == "Still proving\n" and result(tmp_path)["gap"] == 0.00791
 
-    projects.audit_plans("schedule", EXAMPLE, {}, out / "front.csv", out, None, {})
+    projects.audit_plans(problem, repro.read_plans(out / "front.csv", problem), out, None, {})
     assert problem.warnings[0] in capsys.readouterr().out
     for name, book in (("result.json", "front.xlsx"), ("audit.json", "audit.xlsx")):
         sheet = CalamineWorkbook.from_path(out / book).get_sheet_by_name("warnings").to_python()

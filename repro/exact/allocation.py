@@ -7,10 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 
-from repro.core.deadline import Deadline
-from repro.core.errors import InfeasibleError
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Deadline, Front, InfeasibleError
 from repro.exact.corners import Polyhedron, polyhedron
 from repro.exact.cp_sat import best_genes
 from repro.exact.enumeration import enumerate_front, plan_count

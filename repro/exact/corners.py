@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from repro.core.jit import Array
+from repro.core import Array
 
 _TOLERANCE = 1e-9  # of each objective's range
 

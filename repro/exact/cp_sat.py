@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from repro.core.deadline import Deadline, Unproven, in_background, wait_for
-from repro.core.jit import Array
+from repro.core import Array, Deadline
+from repro.core.deadline import Unproven, in_background, wait_for
 
 
 def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:

@@ -6,24 +6,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from repro.core.deadline import Deadline
-from repro.core.dominance import nondominated
+from repro.core import Array, Deadline, Front, Problem, nondominated
 from repro.core.encodings import Encoding, Permutation, Real
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
 
 _GENES_AT_ONCE = 500_000
 
 
 def plan_count(encoding: Encoding) -> float:
     """How many plans there are; infinite for real variables, or past 1e18."""
-    if len(encoding.parts) > 1 and any(isinstance(p, Real | Permutation) for p in encoding.parts):
+    if isinstance(encoding, Permutation) and encoding.size < 20:
+        return math.factorial(encoding.size)
+    if any(isinstance(part, Real | Permutation) for part in encoding.parts):
         return math.inf
-    if isinstance(encoding, Real):
-        return math.inf
-    if isinstance(encoding, Permutation):
-        return math.factorial(encoding.size) if encoding.size < 20 else math.inf
     counts = encoding.upper - encoding.lower + 1
     return math.prod(counts.tolist()) if np.log10(counts).sum() < 18 else math.inf
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from repro.core.deadline import Deadline, in_background, wait_for
-from repro.core.jit import Array
+from repro.core import Array, Deadline
+from repro.core.deadline import in_background, wait_for
 
 _OPTIMAL, _LIMIT_REACHED = 0, 1
 Sum = dict[int, float]

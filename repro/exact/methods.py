@@ -4,10 +4,7 @@ from functools import singledispatch
 from importlib import import_module
 from importlib.util import find_spec
 
-from repro.core.deadline import Deadline
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core import Array, Deadline, Front, Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 
 MOST_ENUMERATED = 4_000_000

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from repro.core.deadline import Deadline, Unproven
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Deadline, Front
+from repro.core.deadline import Unproven
 from repro.exact.cp_sat import best_genes
 from repro.exact.methods import best_plan, exact_front
 from repro.models.portfolio import Portfolio, PortfolioSchedules

@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from repro.core.dominance import nondominated
-from repro.core.errors import InputError
+from repro.core import InputError, nondominated
 from repro.exact.highs import Programme, Sum
 from repro.models.portfolio import Portfolio
 

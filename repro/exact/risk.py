@@ -1,7 +1,6 @@
 """The exact front of a risk problem, which is a schedule with modes."""
 
-from repro.core.deadline import Deadline
-from repro.core.front import Front
+from repro.core import Deadline, Front
 from repro.exact.methods import exact_front, milp_front
 from repro.exact.schedule import network_front, network_sweep
 from repro.models.risk import Modes, RiskSchedule

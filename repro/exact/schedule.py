@@ -5,10 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from repro.core.deadline import Deadline
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core import Array, Deadline, Front, Problem
 from repro.exact.enumeration import enumerate_front, plan_count
 from repro.exact.methods import exact_front, milp_front
 from repro.exact.network.budget import Budget, OutOfReach

@@ -6,20 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.core.checks import (
-    check_choice,
-    check_count,
-    check_number,
-    count_field,
-    faults_of,
-    field_faults,
-    number_field,
-    repeats,
-)
+from repro.core import Array, InfeasibleError, InputError, Objective, Problem, checks, kernel
+from repro.core.checks import check_choice, check_count, check_number, faults_of
 from repro.core.encodings import Integer
-from repro.core.errors import InfeasibleError, InputError
-from repro.core.jit import Array, kernel
-from repro.core.problem import Objective, Problem
 from repro.core.scaling import LARGEST_EXACT, MOST_DECIMALS, check_exact, decimal_scale, scaled
 from repro.models.yearly import MOST_YEARS, by_year, yearly_table
 
@@ -48,17 +37,17 @@ class Facility:
     """
 
     name: str
-    outflow: float = number_field(least=1e-6)
-    inflow: float = number_field()
-    co2: float = number_field()
-    rate: float = number_field(0, 0, 1)
-    annual_limit: int | None = count_field(None, 0)
-    least_area: int = count_field(0, 0)
-    most_area: int | None = count_field(None, 0)
-    energy: float = number_field(1)
+    outflow: float = checks.number_field(least=1e-6)
+    inflow: float = checks.number_field()
+    co2: float = checks.number_field()
+    rate: float = checks.number_field(0, 0, 1)
+    annual_limit: int | None = checks.count_field(None, 0)
+    least_area: int = checks.count_field(0, 0)
+    most_area: int | None = checks.count_field(None, 0)
+    energy: float = checks.number_field(1)
 
     def faults(self) -> Iterator[str]:
-        return field_faults(self, f"facility {self.name}")
+        return checks.field_faults(self, f"facility {self.name}")
 
 
 class Allocation(Problem):
@@ -192,7 +181,7 @@ class Allocation(Problem):
         self, area: int | None, operating: int, goals: Sequence[str], factor: float, reading: str
     ) -> None:
         faults = [] if self.facilities else ["an allocation needs at least one facility"]
-        faults += repeats("facility", (facility.name for facility in self.facilities))
+        faults += checks.repeats("facility", (facility.name for facility in self.facilities))
         faults += [fault for facility in self.facilities for fault in facility.faults()]
         faults += faults_of(check_choice, "reading", reading, READINGS)
         faults += faults_of(check_count, "operating_years", operating, self.years - 1)

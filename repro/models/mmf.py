@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
+from repro.core import Array, Objective, Problem, kernel
 from repro.core.checks import check_choice
 from repro.core.elementary import cos, exp, sin
 from repro.core.encodings import Real
-from repro.core.jit import Array, kernel
-from repro.core.problem import Objective, Problem
 
 _BOUNDS: dict[str, tuple[list[float], list[float]]] = {
     "MMF1": ([1, -1], [3, 1]),

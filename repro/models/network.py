@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, bare_kernel
+from repro.core import Array, bare_kernel
 
 Links = tuple[Array, Array, Array]
 """A network's `order`, `first_link` and `predecessor`."""

@@ -8,19 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.core.checks import (
-    check_choice,
-    check_number,
-    count_field,
-    field_faults,
-    number_field,
-    repeats,
-)
+from repro.core import Array, InfeasibleError, InputError, Objective, Problem, checks
+from repro.core.checks import check_choice, check_number
 from repro.core.encodings import Integer, Permutation
-from repro.core.errors import InfeasibleError, InputError
-from repro.core.jit import Array
 from repro.core.plan_cells import is_empty
-from repro.core.problem import Objective, Problem, cell_text
+from repro.core.problem import cell_text
 from repro.core.scaling import check_exact, decimal_scale, scaled
 from repro.models import portfolio_decoder as decoder
 from repro.models.portfolio_readings import READINGS
@@ -53,16 +45,16 @@ class Project:
     """
 
     id: str
-    units: int = count_field()
-    price: float = number_field(least=1e-6)
-    co2: float = number_field()
+    units: int = checks.count_field()
+    price: float = checks.number_field(least=1e-6)
+    co2: float = checks.number_field()
     separable: bool = True
-    saving: float = number_field(0)
-    longest: int | None = count_field(None)
+    saving: float = checks.number_field(0)
+    longest: int | None = checks.count_field(None)
     predecessors: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
-        return field_faults(self, f"project {self.id}")
+        return checks.field_faults(self, f"project {self.id}")
 
 
 class Portfolio(Problem):
@@ -229,7 +221,11 @@ class Portfolio(Problem):
     def _check_projects(self) -> list[tuple[int, int]]:
         """The (before, after) pairs."""
         names = self.ids
-        faults = repeats("project", names) if names else ["a portfolio needs at least one project"]
+        faults = (
+            checks.repeats("project", names)
+            if names
+            else ["a portfolio needs at least one project"]
+        )
         for project in self.projects:
             faults += project.faults()
             unknown = [name for name in project.predecessors if name not in names]

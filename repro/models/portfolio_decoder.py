@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, kernel
+from repro.core import Array, kernel
 from repro.models.portfolio_readings import Reading
 
 UNFINISHED, TOO_LONG, PAUSED, OVER_BUDGET, YEARLY_TARGET, TOTAL_TARGET = range(6)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 _MOST_CYCLES = 10
 

@@ -12,12 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, InputError, Objective, Problem, kernel, nondominated
 from repro.core.checks import check_number, faults_of, field_faults, number_field
-from repro.core.dominance import nondominated
 from repro.core.encodings import Choice
-from repro.core.errors import InputError
-from repro.core.jit import Array, kernel
-from repro.core.problem import Objective, Problem
 from repro.core.scaling import check_exact, decimal_scale, scaled
 from repro.models.network import Charges, Links, Network
 from repro.models.schedule import Activity, Link, Option, Schedule, timetable

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from repro.core import Seed, generator
 from repro.core.checks import check_choice, check_count
-from repro.core.seeds import Seed, generator
 from repro.models.risk import Risk, RiskActivity, RiskSchedule, State
 
 _OVERHEAD, _PENALTY = 0.2, 6.5  # times the unmitigated labour cost of a day

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, InputError, Objective, Problem
 from repro.core.checks import check_choice, check_number, repeats
 from repro.core.encodings import Choice
-from repro.core.errors import InputError
-from repro.core.jit import Array
-from repro.core.problem import Objective, Problem, cell_text
+from repro.core.problem import cell_text
 from repro.core.scaling import check_exact, decimal_scale, fraction_scale, scaled
 from repro.models.network import Network
 from repro.models.precedence import topological_order

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, InputError
 from repro.core.checks import check_count, check_number
-from repro.core.errors import InputError
-from repro.core.jit import Array
 
 MOST_YEARS = 200
 

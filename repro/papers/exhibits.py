@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers.printed import Digits, as_decimal, cells, half_unit
 from repro.report.tables import whole_table
 

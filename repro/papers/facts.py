@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, get_origin
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 FILE = "paper.toml"
 _KINDS = {str: "text", list: "a list", dict: "a section, as in [inputs]"}

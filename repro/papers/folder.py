@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 LIST = "files.json"
 EARLIER = ".earlier"

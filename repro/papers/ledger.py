@@ -10,8 +10,8 @@ import pandas as pd
 from IPython.core.getipython import get_ipython
 from numpy.typing import ArrayLike
 
+from repro.core import InputError
 from repro.core.checks import check_choice, check_number
-from repro.core.errors import InputError
 from repro.papers import verdicts
 from repro.papers.claims import BASES, FAILED, WITHHELD, Claim, Erratum
 from repro.papers.printed import Digits, aligned, numbers

@@ -13,8 +13,8 @@ from IPython.display import display, update_display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from repro.core import InputError
 from repro.core.checks import check_count
-from repro.core.errors import InputError
 from repro.papers import markup, parameters
 from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, tally
 from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded

@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.resources import NOTEBOOKS
 
 COMMON = {

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 Labels = frozenset[str]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers.claims import FAILED
 
 Outcomes = Mapping[str, bool | None]

@@ -13,7 +13,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from repro.core.errors import InfeasibleError, InputError
+from repro.core import InfeasibleError, InputError
 from repro.report.figures import rendered
 from repro.report.tables import whole_table
 

@@ -8,9 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Front, InputError
 from repro.report import plans
 from repro.report.controls import Controls, interact
 from repro.report.plots import plot_front, plot_plan

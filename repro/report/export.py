@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.core import InputError
 from repro.core.checks import check_choice
-from repro.core.errors import InputError
 from repro.report.files import staged
 from repro.report.tables import has_labels
 

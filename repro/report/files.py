@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 
 @contextmanager

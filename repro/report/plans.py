@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core import Array, Problem
 from repro.models.allocation import Allocation
 from repro.models.portfolio import Portfolio, PortfolioSchedules
 from repro.models.risk import RiskSchedule

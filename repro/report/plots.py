@@ -12,12 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from repro.core import Array, Front, InputError, Objective, Problem, nondominated
 from repro.core.checks import check_choice
-from repro.core.dominance import nondominated
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Objective, Problem
 from repro.report import plans
 from repro.report.style import BLUE, EXACT, INK, RED, looks, plain
 from repro.study.compare import Study

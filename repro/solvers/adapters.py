@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, InputError, Problem
 from repro.core.encodings import Encoding, Mixed, Permutation, Real
-from repro.core.errors import InputError
-from repro.core.jit import Array
-from repro.core.problem import Problem
 from repro.solvers.base import Population, Search, Solver
 
 

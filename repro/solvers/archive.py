@@ -8,8 +8,8 @@ length is known when compiling, so that loops over it unroll, and those around t
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.draws import below, roulette, uniform
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Plans, Population
 
 Rules = tuple[int, int, bool, bool]

@@ -10,15 +10,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, Deadline, Front, InputError, Problem, Seed, generator, nondominated
 from repro.core.checks import check_choice, check_count, count_field, field_faults
-from repro.core.deadline import Deadline
-from repro.core.dominance import nondominated
 from repro.core.draws import new_stream
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
-from repro.core.seeds import Seed, generator
 from repro.solvers.record import Record
 
 _PROBED_GENERATIONS = 4

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from repro.core import InputError
 from repro.core.checks import check_choice
-from repro.core.errors import InputError
 from repro.solvers.adapters import FunctionSolver, Pymoo
 from repro.solvers.base import Solver
 from repro.solvers.emogoa import EMOGOA

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import choice_field, count_field, number_field
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.mogoa import MOGOA
 from repro.solvers.survival import rank_of
@@ -77,7 +77,8 @@ class EMOGOA(MOGOA):
                 winner = swarm.genes[_tournament(rank, self.tournament_size, search.stream)]
                 _copy(positions, winner, self._copy_chances(rank, generation), search.stream)
             if self.opposition:
-                tried = box.evaluate(_with_opposites(positions, *box.bounds))
+                opposites = box.clip(box.lower + box.upper - positions)  # Eq. (19)
+                tried = box.evaluate(np.concatenate((positions, opposites)))
                 _, values, violation = tried
                 turn = beats(values[half:], violation[half:], values[:half], violation[:half])
                 if self.opposition_tie == "coin":
@@ -95,18 +96,6 @@ class EMOGOA(MOGOA):
         progress = self.iteration(generation) / self.generations
         by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
         return np.full(len(rank), float(by_rule[self.copy_rule]))
-
-
-@kernel
-def _with_opposites(positions: Array, lower: Array, upper: Array) -> Array:
-    """The positions, then their opposites by Eq. (19)."""
-    count, size = positions.shape
-    both = np.empty((2 * count, size))
-    for i in range(count):
-        for v in range(size):
-            both[i, v] = positions[i, v]
-            both[count + i, v] = min(max(lower[v] + upper[v] - positions[i, v], lower[v]), upper[v])
-    return both
 
 
 @kernel

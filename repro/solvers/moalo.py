@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import check_number, choice_field
 from repro.core.draws import bits, uniform
-from repro.core.jit import Array, kernel
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, ImpliedWord, Published

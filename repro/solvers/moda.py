@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import number_field
 from repro.core.draws import normal, uniform
 from repro.core.elementary import power
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Box, Guides, Published
 

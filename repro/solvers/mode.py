@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import number_field
 from repro.core.draws import below, uniform
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.survival import survive
 from repro.solvers.swarm import Box, Swarm

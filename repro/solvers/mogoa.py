@@ -6,8 +6,8 @@ Equation numbers are those of Pham et al. (2023).
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from repro.core import Array
 from repro.core.checks import check_number, choice_field, number_field
-from repro.core.jit import Array
 from repro.solvers.base import Population, Search
 from repro.solvers.social_forces import hop
 from repro.solvers.swarm import ArchiveSwarm, Box, ImpliedNumber, ImpliedWord, Published

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import count_field, number_field
 from repro.core.dominance import beats
 from repro.core.draws import below, uniform
-from repro.core.jit import Array, kernel
-from repro.solvers.base import Plans, Population, Search
+from repro.solvers.base import Population, Search
 from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, Guides
 
 Rules = tuple[float, float, float, float]
@@ -57,7 +57,7 @@ class MOPSO(ArchiveSwarm):
         box = Box(search, self.decoding)
         swarm = box.evaluate(box.scatter(self.population))
         archive = self.new_archive(swarm, search, self.divisions)
-        best, velocity = swarm.take(np.arange(self.population)), np.zeros_like(swarm.genes)
+        best, velocity, own = swarm, np.zeros_like(swarm.genes), np.arange(self.population)
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
@@ -68,22 +68,10 @@ class MOPSO(ArchiveSwarm):
             swarm = box.evaluate(moved)
             archive.offer(swarm)
             better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
-            _remember(best[:], swarm[:], better, worse, search.rng.random(self.population))
+            # A particle's best is renewed if its new place is better, or by a coin if no worse.
+            renewed = better | (~worse & (search.rng.random(self.population) < 0.5))
+            best = best.join(swarm).take(own + self.population * renewed)
             yield archive.members
-
-
-@kernel
-def _remember(best: Plans, swarm: Plans, better: Array, worse: Array, coins: Array) -> None:
-    """Renew a particle's `best` if its new place is `better`, or by a coin if it is not `worse`."""
-    positions, values, violation = swarm
-    best_positions, best_values, best_violation = best
-    for i in range(len(coins)):
-        if better[i] or (not worse[i] and coins[i] < 0.5):
-            best_violation[i] = violation[i]
-            for v in range(positions.shape[1]):
-                best_positions[i, v] = positions[i, v]
-            for column in range(values.shape[1]):
-                best_values[i, column] = values[i, column]
 
 
 @kernel

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array
 from repro.core.checks import number_field
 from repro.core.dominance import beats
-from repro.core.jit import Array
 from repro.solvers.base import Population, Search
 from repro.solvers.survival import survive
 from repro.solvers.swarm import Box, Swarm

@@ -7,10 +7,10 @@ from functools import reduce
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import number_field
 from repro.core.draws import below, uniform
 from repro.core.elementary import exp, log
-from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
 from repro.solvers.survival import survive

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import choice_field, number_field
-from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
 from repro.solvers.base import Population, Search
 from repro.solvers.roulette_ga import RouletteGA

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.checks import number_field
 from repro.core.draws import below
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
 from repro.solvers.survival import survive
 from repro.solvers.variation import usual_mutation, vary

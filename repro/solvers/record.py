@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from repro.core.dominance import nondominated
+from repro.core import Array, Problem, kernel, nondominated
 from repro.core.front import Trace
-from repro.core.jit import Array, kernel
-from repro.core.problem import Problem
 
 _NEAREST = 16
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, InputError, kernel
 from repro.core.checks import number_field
 from repro.core.draws import below, uniform
 from repro.core.encodings import Permutation, Real
-from repro.core.errors import InputError
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search, Solver
 
 Rules = tuple[Array, Array, bool, float, float]

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint
 
+from repro.core import Array, kernel
 from repro.core.checks import check_choice, check_count
-from repro.core.jit import Array, kernel
 from repro.exact.highs import minimise
 from repro.models.network import Links, Network
 from repro.models.risk import RiskSchedule

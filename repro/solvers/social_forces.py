@@ -8,8 +8,8 @@ The swarm stands in a ring, which is stored as a row for each coordinate, twice 
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.elementary import exp
-from repro.core.jit import Array, kernel
 from repro.solvers.swarm import Bounds
 
 Social = tuple[float, float, bool]

@@ -7,8 +7,8 @@ same values, and `rank` its front, from 0.
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.dominance import ranks
-from repro.core.jit import Array, kernel
 from repro.core.sorting import argsort
 from repro.solvers.base import Plans, Population
 

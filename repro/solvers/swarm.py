@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array
 from repro.core.checks import choice_field, count_field
 from repro.core.encodings import Permutation, Real
-from repro.core.jit import Array
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search, Solver
 

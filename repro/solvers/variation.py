@@ -6,10 +6,10 @@ In the kernels, `children` has a row of genes for each plan, and is changed in p
 
 import numpy as np
 
+from repro.core import Array, kernel
 from repro.core.draws import below, bits, uniform
 from repro.core.elementary import log, power
 from repro.core.encodings import Choice, Encoding, Integer, Mixed, Permutation
-from repro.core.jit import Array, kernel
 
 _Limits = tuple[Array, Array, bool, bool]  # lower, upper, whole, bounded
 

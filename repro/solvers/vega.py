@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, InputError, kernel
 from repro.core.checks import check_choice, check_number, choice_field
 from repro.core.draws import below
-from repro.core.errors import InputError
-from repro.core.jit import Array, kernel
 from repro.solvers.base import Population, Search
 from repro.solvers.roulette_ga import RouletteGA
 

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from repro.core import Array, InputError, Problem, Seed, generator, kernel
 from repro.core.checks import check_number, choice_field, number_field
 from repro.core.draws import roulette
-from repro.core.errors import InputError
-from repro.core.jit import Array, kernel
-from repro.core.problem import Problem
-from repro.core.seeds import Seed, generator
 from repro.solvers.base import Plans, Population, Search, Solver
 from repro.solvers.variation import vary
 

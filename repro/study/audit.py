@@ -10,15 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from repro.core import Array, Deadline, Front, InputError, Problem, nondominated
 from repro.core.checks import check_choice
-from repro.core.deadline import Deadline
 from repro.core.display import summary_html
-from repro.core.dominance import nondominated
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
 from repro.core.plan_cells import is_empty, plan_columns, unpack
-from repro.core.problem import Problem, cell_text
+from repro.core.problem import cell_text
 from repro.models.portfolio import PortfolioSchedules, plan_layouts
 from repro.study.indicators import coverage
 from repro.study.judging import ReportedValues, Status, judge_plan, judge_values

@@ -9,13 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.core import Deadline, Front, InputError, Problem, Seed, generator
 from repro.core.checks import check_choice, check_count
-from repro.core.deadline import Deadline
 from repro.core.display import summary_html
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.problem import Problem
-from repro.core.seeds import Seed, extend, generator
+from repro.core.seeds import extend
 from repro.solvers.base import Solver, check_level
 from repro.solvers.catalogue import as_solver
 from repro.study import convergence, indicators, statistics

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from repro.core import Front, InputError, nondominated
 from repro.core.checks import check_choice, check_count, check_number
-from repro.core.dominance import nondominated
-from repro.core.errors import InputError
-from repro.core.front import Front, Trace
+from repro.core.front import Trace
 from repro.study.indicators import ALL_NAMES, of_nothing
 from repro.study.reference import Reference
 

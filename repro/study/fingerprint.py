@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.core.problem import Problem
+from repro.core import Problem
 
 _PACKAGE = Path(__file__).parents[1]
 _PLAIN = {NoneType, bool, int, float, complex, str, bytes, *np.sctypeDict.values()}

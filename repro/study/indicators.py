@@ -8,10 +8,9 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
+from repro.core import Array, InputError
 from repro.core.checks import check_choice
 from repro.core.dominance import covered
-from repro.core.errors import InputError
-from repro.core.jit import Array
 
 REFERENCE_POINT = 1.1
 NAMES = (

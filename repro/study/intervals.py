@@ -18,9 +18,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from repro.core import Array, InputError
 from repro.core.checks import check_number
-from repro.core.errors import InputError
-from repro.core.jit import Array
 
 Outcome = bool | None
 

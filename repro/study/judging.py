@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core.deadline import Deadline
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Deadline, Front
 from repro.core.plan_cells import is_empty, last_digit
 from repro.study.indicators import Scale
 from repro.study.settling import best_within, scope

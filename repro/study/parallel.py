@@ -13,8 +13,8 @@ import cloudpickle
 import joblib
 from tqdm import tqdm
 
+from repro.core import InputError
 from repro.core.checks import check_count
-from repro.core.errors import InputError
 from repro.study.saved_runs import SavedRuns
 
 Result = TypeVar("Result")

@@ -6,13 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from repro.core import Array, Deadline, Front, InputError, Objective, Problem
 from repro.core.checks import check_choice, check_number
-from repro.core.deadline import Deadline
 from repro.core.display import summary_html
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Objective, Problem
 from repro.study.settling import best_within, can_settle, over_all_schedules, scope
 
 _SECONDS = 10  # without a time limit: for all schedules of a portfolio, and again for the picks

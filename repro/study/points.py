@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.errors import InputError
-from repro.core.jit import Array
-from repro.core.problem import Objective, Problem
+from repro.core import Array, InputError, Objective, Problem
 
 
 class ObjectivesOnly(Problem):

@@ -7,12 +7,9 @@ from unittest.mock import patch
 
 import numpy as np
 
+from repro.core import Array, InputError, Problem, generator
 from repro.core.encodings import Choice, Encoding, Integer, Permutation, Real
-from repro.core.errors import InputError
 from repro.core.function_problem import FunctionProblem
-from repro.core.jit import Array
-from repro.core.problem import Problem
-from repro.core.seeds import generator
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 

@@ -9,11 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from repro.core.dominance import nondominated
-from repro.core.errors import InfeasibleError, InputError
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core import Array, Front, InfeasibleError, InputError, Problem, nondominated
 from repro.study.indicators import REFERENCE_POINT, Scorer
 from repro.study.points import as_tables, numbers
 

@@ -15,9 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Front, InputError
 from repro.study.fingerprint import Fingerprints, package_digest
 
 

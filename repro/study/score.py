@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from repro.core import Front, InputError, Objective, nondominated
 from repro.core.checks import check_choice
-from repro.core.dominance import nondominated
-from repro.core.errors import InputError
-from repro.core.front import Front
-from repro.core.problem import Objective
 from repro.study.compare import Study
 from repro.study.points import ObjectivesOnly, as_tables, numbers, objective_names
 from repro.study.reference import Points, Reference

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.deadline import Deadline, Unproven
-from repro.core.front import Front
-from repro.core.jit import Array
-from repro.core.problem import Problem
+from repro.core import Array, Deadline, Front, Problem
+from repro.core.deadline import Unproven
 from repro.exact.methods import best_plan, exact_front, load_methods
 from repro.models.portfolio import Portfolio, PortfolioSchedules
 

@@ -5,12 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from repro.core import Deadline, Front, InfeasibleError, InputError, Problem, Seed, generator
 from repro.core.checks import check_choice
-from repro.core.deadline import Deadline
-from repro.core.errors import InfeasibleError, InputError
-from repro.core.front import Front
-from repro.core.problem import Problem
-from repro.core.seeds import Seed, generator
 from repro.exact.methods import exact_front, load_methods, milp_front
 from repro.solvers.base import Solver
 from repro.solvers.catalogue import SOLVERS, as_solver

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from repro.core import Array
 from repro.core.checks import check_choice, check_number
-from repro.core.jit import Array
 
 
 def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:

@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from repro import __version__
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.tools.readers.words import OPTIONS
 
 app = typer.Typer(
@@ -121,11 +121,12 @@ def solve(
     **project: Any,
 ) -> None:
     """Find a project's efficient plans, exactly where that is affordable."""
-    from repro.tools.planner.projects import solve_project
+    from repro.tools.planner.projects import read_project, solve_project
 
     most, least = _limits(at_most, "--max"), _limits(at_least, "--min")
     most |= _given({"duration": deadline, "cost": budget})
-    solve_project(model, file, _reading(project), out, method, seed, time_limit, most, least)
+    problem = read_project(model, file, _reading(project))
+    solve_project(problem, out, method, seed, time_limit, (most, least))
 
 
 @app.command()
@@ -146,10 +147,13 @@ def audit(
     **project: Any,
 ) -> None:
     """Recompute a table of plans, and hold it against the front."""
-    from repro.tools.planner.projects import audit_plans
+    from repro.tools.planner.projects import audit_plans, read_project
+    from repro.tools.readers.plans import read_plans
 
     tolerances = _limits(tolerance, "--tolerance")
-    audit_plans(model, file, _reading(project), plans, out, time_limit, tolerances)
+    problem = read_project(model, file, _reading(project))
+    table = read_plans(plans, problem, decimal=project["decimal"], encoding=project["encoding"])
+    audit_plans(problem, table, out, time_limit, tolerances)
 
 
 @app.command()

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from repro.core.jit import Array
+from repro.core import Array
 from repro.exact.large import lagrangian
 from repro.exact.large.lagrangian import MOST_COST
 from repro.exact.network.budget import Budget, OutOfReach

@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repro.core import Array, bare_kernel, inner_kernel
 from repro.core.draws import uniform
-from repro.core.jit import Array, bare_kernel, inner_kernel
 from repro.exact.large.relaxation import Arcs, Relaxation
 from repro.exact.network.budget import Budget
 from repro.exact.network.events import Piece

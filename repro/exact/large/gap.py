@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.deadline import Deadline
-from repro.core.dominance import nondominated
-from repro.core.jit import Array, bare_kernel, inner_kernel
+from repro.core import Array, Deadline, bare_kernel, inner_kernel, nondominated
 from repro.exact.large.branching import Branching
 from repro.exact.large.lagrangian import MOST_COST
 from repro.exact.large.relaxation import Arcs, Relaxation

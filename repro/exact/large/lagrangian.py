@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array, bare_kernel, inner_kernel
+from repro.core import Array, bare_kernel, inner_kernel
 from repro.exact.network import events
 from repro.models.network import Network
 

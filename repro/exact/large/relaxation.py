@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.deadline import Deadline
-from repro.core.jit import Array, bare_kernel
+from repro.core import Array, Deadline, bare_kernel
 
 _ENDLESS = 2**60
 _WORK_BETWEEN_POLLS = 2_000_000

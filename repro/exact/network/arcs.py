@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from repro.core.dominance import nondominated
-from repro.core.jit import Array, bare_kernel
+from repro.core import Array, bare_kernel, nondominated
 from repro.exact.network.budget import Budget
 
 _MOST_PAIRS = 2_000_000_000

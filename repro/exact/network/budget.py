@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from repro.core.deadline import Deadline, Result, in_background, wait_for, working_time
-from repro.core.jit import Array
+from repro.core import Array, Deadline
+from repro.core.deadline import Result, in_background, wait_for, working_time
 
 # Together these keep the process under 2 GB.
 MOST_CELLS = 20_000_000

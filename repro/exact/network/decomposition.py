@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array
+from repro.core import Array
 from repro.core.scaling import LARGEST_EXACT
 from repro.exact.network.arcs import Arc, joined
 from repro.exact.network.budget import Budget, OutOfReach

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.dominance import nondominated
-from repro.core.jit import Array
+from repro.core import Array, nondominated
 from repro.exact.network.arcs import Arc
 from repro.models.network import Network
 

@@ -7,8 +7,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from repro.core.dominance import nondominated
-from repro.core.jit import Array
+from repro.core import Array, nondominated
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import BEGIN, END, Step, clock_bounds
 

@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from repro.core.jit import Array
+from repro.core import Array
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.decomposition import Allowance, by_decomposition
 from repro.exact.network.events import COARSE, grid_width

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core.jit import Array
+from repro.core import Array
 from repro.exact.network.events import Piece
 from repro.models.network import Network
 

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from repro.core.dominance import nondominated
-from repro.core.jit import Array
+from repro.core import Array, nondominated
 from repro.exact.cp_sat import solve
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import END, Step, clock_bounds, totals

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers import claims, markup
 from repro.papers.facts import Facts, read_facts
 from repro.report.files import staged

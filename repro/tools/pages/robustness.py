@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers import parameters
 from repro.papers.claims import FAILED, UPHELD, WITHHELD, Claim
 from repro.papers.facts import FILE, Facts

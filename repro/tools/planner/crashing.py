@@ -6,10 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from repro.core.deadline import Deadline
-from repro.core.dominance import nondominated
-from repro.core.front import Front
-from repro.core.jit import Array
+from repro.core import Array, Deadline, Front, nondominated
 from repro.models.schedule import Schedule
 from repro.study.solve import solve
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from repro.core.front import Front
+from repro.core import Front
 from repro.report import plans
 from repro.report.export import as_rows
 from repro.report.templates import fill_template

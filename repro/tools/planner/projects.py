@@ -11,8 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from repro.core.deadline import Deadline
-from repro.core.problem import Problem
+from repro.core import Deadline, Problem
 from repro.report import plans
 from repro.report.files import staged
 from repro.study.picks import Picks, caps_of, objective_named, pick
@@ -22,21 +21,22 @@ from repro.tools.planner import page
 from repro.tools.planner.results import write_audit, write_solution
 from repro.tools.readers.read import read
 
+Limits = tuple[Mapping[str, float], Mapping[str, float]]
+"""By objective, the most and the least that is wanted."""
+
 _MOST_LISTED = 40
 
 
+def read_project(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
+    problem = read(file, model, **reading)
+    print(*problem.notes, sep="\n")
+    return problem
+
+
 def solve_project(
-    model: str,
-    file: Path,
-    reading: Mapping[str, Any],
-    out: Path,
-    method: str,
-    seed: int,
-    time_limit: float | None,
-    at_most: Mapping[str, float],
-    at_least: Mapping[str, float],
+    problem: Problem, out: Path, method: str, seed: int, time_limit: float | None, limits: Limits
 ) -> None:
-    problem = _read(model, file, reading)
+    at_most, at_least = limits
     caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
     settle = method.lower() in ("auto", "exact")
     with staged(out) as scratch, _working(time_limit) as deadline:
@@ -52,22 +52,12 @@ def solve_project(
 
 
 def audit_plans(
-    model: str,
-    file: Path,
-    reading: Mapping[str, Any],
-    plans_file: Path,
-    out: Path,
-    time_limit: float | None,
-    tolerance: Mapping[str, float],
+    problem: Problem, table: pd.DataFrame, out: Path, time_limit: float | None, tolerance: Mapping
 ) -> None:
     from repro.study.audit import audit  # it needs SciPy, which `repro solve` need not wait for
-    from repro.tools.readers.plans import read_plans
 
-    problem = _read(model, file, reading)
     what = "a tolerance's objective"
     tolerance = {objective_named(problem, name, what): own for name, own in tolerance.items()}
-    decimal, encoding = reading.get("decimal"), reading.get("encoding")
-    table = read_plans(plans_file, problem, decimal=decimal, encoding=encoding)
     with staged(out) as scratch, _working(time_limit) as deadline:
         result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
         write_audit(result, pick(result.front, settle=False), scratch)
@@ -86,12 +76,6 @@ def _print_flagged(table: pd.DataFrame, names: list[str]) -> None:
         print(f"row {number}: {'; '.join(filter(None, [*parts, row['detail']]))}")
     if len(flagged) > _MOST_LISTED:
         print(f"... and {len(flagged) - _MOST_LISTED:,} more")
-
-
-def _read(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
-    problem = read(file, model, **reading)
-    print(*problem.notes, sep="\n")
-    return problem
 
 
 def _print_plan(picks: Picks) -> None:

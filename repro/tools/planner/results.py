@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import repro
-from repro.core.deadline import Deadline
-from repro.core.front import Front
+from repro.core import Deadline, Front
 from repro.report.export import MOST_CHARACTERS, MOST_COLUMNS, as_rows, write_csv, write_workbook
 from repro.report.files import staged
 from repro.study.picks import Picks

@@ -5,8 +5,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from repro.core import InputError
 from repro.core.checks import check_choice
-from repro.core.errors import InputError
 from repro.report.export import write_workbook
 from repro.report.files import staged
 from repro.resources import DATA, NOTEBOOKS

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.models.schedule import Option
 from repro.tools.readers import limits, numbers
 from repro.tools.readers.durations import Calendar, cell_unit, column_unit
 from repro.tools.readers.headings import PRICES, kinds_in
 from repro.tools.readers.options import Options
-from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.schedule_roles import ScheduleRoles
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Row, Table
 
 _CANNOT = re.compile(
     r"(?i)[-_.*x∞]+|n\.a\.?|no|inf\w*|impossible|fixed|#div/0!|(?:can ?not|can't|not|no|non)\W\D*"

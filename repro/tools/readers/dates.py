@@ -4,9 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date, timedelta
 
-from repro.tools.readers.rows import Column
-from repro.tools.readers.sheets import Cell
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Cell, Column, Table
 from repro.tools.readers.words import WORDS, meanings, normalise, speaks_of
 
 ORDERS = ("ymd", "dmy", "mdy")

@@ -3,11 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from repro.core import InputError
 from repro.core.checks import check_number
-from repro.core.errors import InputError
 from repro.tools.readers.numbers import parse_number, tidy
-from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Row, Table
 from repro.tools.readers.words import WORDS, meanings, normalise
 
 _UNITS = meanings(WORDS["time_units"])

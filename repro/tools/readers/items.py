@@ -13,9 +13,8 @@ from repro.tools.readers.links import Rows, check_cycles, read_links
 from repro.tools.readers.network import assign_network, has_links, id_columns, possible_links
 from repro.tools.readers.numbers import is_amount
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.settings import read_settings
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Row, Table
 from repro.tools.readers.words import speaks_of
 
 _NO_SUBSET = (

@@ -5,15 +5,14 @@ from datetime import date
 
 import numpy as np
 
-from repro.core.problem import Problem
+from repro.core import Problem
 from repro.tools.readers import numbers
 from repro.tools.readers.dates import ORDERS, date_columns, parse_date
 from repro.tools.readers.durations import column_unit
 from repro.tools.readers.headings import GOALS
 from repro.tools.readers.links import Citations, Links
 from repro.tools.readers.network import is_spare
-from repro.tools.readers.rows import Column
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Table
 from repro.tools.readers.words import WORDS, speaks_of
 
 _TOPICS = {"resources": "resources", "calendars": "calendars", "constraints": "date constraints"}

@@ -1,6 +1,6 @@
 """How large an input may be. docs/formats.md states these."""
 
-from repro.core.errors import InputError
+from repro.core import InputError
 
 MOST_FILE_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 200_000_000

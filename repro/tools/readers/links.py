@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from repro.core import InputError
 from repro.core.checks import faults_of
-from repro.core.errors import InputError
 from repro.models.precedence import topological_order
 from repro.models.schedule import Link
 from repro.tools.readers.durations import Calendar, time_unit
@@ -16,8 +16,7 @@ from repro.tools.readers.headings import ARROWS, SCHEDULE, VOCABULARIES
 from repro.tools.readers.numbers import Broken, is_blank, tidy
 from repro.tools.readers.predecessors import LinkParser, link_kind
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.rows import Column, Row
-from repro.tools.readers.table import Layout, Table
+from repro.tools.readers.table import Column, Layout, Row, Table
 
 Links = dict[str, list[Link]]
 Rows = dict[str, list[Row]]

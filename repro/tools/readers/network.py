@@ -9,8 +9,7 @@ from repro.tools.readers.durations import Calendar
 from repro.tools.readers.links import Citations
 from repro.tools.readers.numbers import is_amount, is_blank
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.rows import Column
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Table
 from repro.tools.readers.words import speaks_of
 
 _MAY_BE_IDS = ("", "activity", "project", "name", "wbs", "ignored")

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.tools.readers.words import WORDS
 
 _CURRENCY = re.compile("|".join(WORDS["currencies"]), re.IGNORECASE)

@@ -2,16 +2,14 @@
 
 import re
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.models.schedule import Option
 from repro.tools.readers.durations import Calendar, column_unit, read_days, time_unit
 from repro.tools.readers.headings import GOALS
 from repro.tools.readers.numbers import decimal_marks, is_blank, parse_number
 from repro.tools.readers.packed import estimates_in, groups_in, packed_order, unpack_options
-from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.schedule_roles import ScheduleRoles
-from repro.tools.readers.sheets import Cell
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Cell, Column, Row, Table
 
 _MULTIPLE = re.compile(r"in \D{0,4}(1[,. ]?000(?:[,. ]?000)?|thousands?|millions?)")
 

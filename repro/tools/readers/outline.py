@@ -4,14 +4,14 @@ import itertools
 import math
 from dataclasses import replace
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.core.problem import cell_text
 from repro.models.schedule import Link
 from repro.tools.readers import limits
 from repro.tools.readers.links import Links, Rows
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.rows import Column, Row, listed
-from repro.tools.readers.table import FLAGS, Table
+from repro.tools.readers.rows import listed
+from repro.tools.readers.table import FLAGS, Column, Row, Table
 from repro.tools.readers.words import normalise
 
 Inside = dict[str, list[str]]

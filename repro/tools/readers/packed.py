@@ -2,14 +2,12 @@
 
 import re
 
+from repro.core import InputError
 from repro.core.checks import faults_of
-from repro.core.errors import InputError
 from repro.tools.readers import numbers
 from repro.tools.readers.durations import Calendar, cell_unit
 from repro.tools.readers.headings import GOALS, SCHEDULE
-from repro.tools.readers.rows import Column
-from repro.tools.readers.sheets import Cell
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Cell, Column, Table
 from repro.tools.readers.words import speaks_of
 
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")

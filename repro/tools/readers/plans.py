@@ -5,16 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from repro.core.errors import InputError
+from repro.core import InputError, Objective, Problem
 from repro.core.plan_cells import last_digit, plan_columns
-from repro.core.problem import Objective, Problem, cell_text
+from repro.core.problem import cell_text
 from repro.models.portfolio import plan_layouts
 from repro.models.schedule import Schedule
 from repro.tools.readers import numbers
 from repro.tools.readers.headings import Heading, Vocabulary
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.sheets import Source
-from repro.tools.readers.table import WARNING, Column, Layout, Row, Table, open_table
+from repro.tools.readers.table import WARNING, Column, Layout, Row, Source, Table, open_table
 from repro.tools.readers.words import WORDS, normalise, speaks_of
 
 _MEASURES = (("h|hrs?|hours?", "d|days?", "wks?|weeks?", "months?"), ("kg", "t|tons?|tonnes?"))

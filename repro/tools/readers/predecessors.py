@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from repro.core import InputError
 from repro.core.checks import faults_of
-from repro.core.errors import InputError
 from repro.core.problem import cell_text
 from repro.models.schedule import LINK_KINDS, Link
 from repro.tools.readers.durations import Calendar

@@ -6,15 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from repro.core import InputError, Problem
 from repro.core.checks import check_choice
-from repro.core.errors import InputError
-from repro.core.problem import Problem
 from repro.tools.readers import items, limits, risk, schedule
 from repro.tools.readers.headings import VOCABULARIES
 from repro.tools.readers.left_out import warn_of_columns
 from repro.tools.readers.settings import settings_of
-from repro.tools.readers.sheets import Source
-from repro.tools.readers.table import WARNING, Layout, open_table
+from repro.tools.readers.table import WARNING, Layout, Source, open_table
 
 READERS = {
     "schedule": schedule.build,

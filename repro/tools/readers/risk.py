@@ -12,9 +12,8 @@ from repro.tools.readers.items import assign_listed, plain_predecessors
 from repro.tools.readers.left_out import warn_of_unmodelled
 from repro.tools.readers.links import group_rows
 from repro.tools.readers.numbers import is_blank
-from repro.tools.readers.rows import Column, Row
 from repro.tools.readers.settings import read_settings
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Row, Table
 
 Reader = Callable[[Row, Column | None], Any]
 _NO_REGISTER = "risks must belong to scheduled activities, and a register alone is not modelled"

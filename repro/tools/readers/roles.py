@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NoReturn
 
-from repro.tools.readers.rows import Column
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Table
 
 _MOST_ADVISED = 4
 

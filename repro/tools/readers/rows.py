@@ -189,6 +189,8 @@ def _has_estimates(titles: list[str]) -> bool:
 
 def with_units(columns: list[Column], rows: list[Row], vocabulary: Vocabulary) -> list[Column]:
     """The columns with the first row's units, such as "days" and "EUR"; none if it has none."""
+    if len(rows) < 2:
+        return []
     first, second = rows[:2]
     numeric = [c for c in columns if numbers.looks_like_number(second[c])]
     units = [first.text(column).strip("()[] ") for column in numeric]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from repro.core import InputError
 from repro.core.checks import check_choice
-from repro.core.errors import InputError
 from repro.models.schedule import Activity, Option, Schedule
 from repro.tools.readers import limits
 from repro.tools.readers import schedule_remarks as remarks
@@ -16,10 +16,10 @@ from repro.tools.readers.links import Links, Rows, check_cycles, group_rows, rea
 from repro.tools.readers.numbers import is_blank
 from repro.tools.readers.options import Options, PackedOptions
 from repro.tools.readers.outline import only_tasks
-from repro.tools.readers.rows import Column, Row, listed
+from repro.tools.readers.rows import listed
 from repro.tools.readers.schedule_roles import ScheduleRoles, assign_roles, headed_key
 from repro.tools.readers.settings import read_settings
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Row, Table
 from repro.tools.readers.words import speaks_of
 
 

@@ -7,7 +7,7 @@ from operator import le, mul
 
 import numpy as np
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.core.scaling import is_whole
 from repro.models.schedule import Activity, Schedule
 from repro.tools.readers.crashing import Crashing

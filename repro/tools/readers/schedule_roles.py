@@ -15,8 +15,7 @@ from repro.tools.readers.network import assign_network, has_links, id_columns, p
 from repro.tools.readers.outline import assign_outline
 from repro.tools.readers.packed import holds_estimates, is_packed, packed_order
 from repro.tools.readers.roles import Assignment
-from repro.tools.readers.rows import Column
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Column, Table
 from repro.tools.readers.words import WORDS, normalise, speaks_of
 
 _ROLES = (*SCHEDULE.roles, *TERMS, *ESTIMATES, "from", "to")

@@ -5,13 +5,11 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.core.problem import cell_text
 from repro.tools.readers import numbers
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.rows import Row
-from repro.tools.readers.sheets import Cell
-from repro.tools.readers.table import Table
+from repro.tools.readers.table import Cell, Row, Table
 from repro.tools.readers.words import OPTIONS, WORDS, normalise
 
 

@@ -6,21 +6,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.core.problem import cell_text
-from repro.tools.readers import numbers
+from repro.tools.readers import numbers, rows
 from repro.tools.readers.headings import Vocabulary
-from repro.tools.readers.rows import (
-    TEXT_ROLES,
-    Column,
-    Row,
-    best_row,
-    fill_merged,
-    is_margin,
-    read_titles,
-    second_table,
-    with_units,
-)
+from repro.tools.readers.rows import TEXT_ROLES, Column, Row
 from repro.tools.readers.sheets import Cell, Layout, Sheet, Source, load
 from repro.tools.readers.text import HEADER_SEARCH, WARNING
 from repro.tools.readers.words import WORDS, normalise
@@ -57,7 +47,7 @@ def open_table(
     sheet = max(choices, key=lambda s: max(scores[id(s)]))
     if len([s for s in sheets if s.rows]) > 1:
         notes.append(f"The table was read from sheet {sheet.title!r} (see --sheet).")
-    header = best_row(sheet, scores[id(sheet)])
+    header = rows.best_row(sheet, scores[id(sheet)])
     table = Table(sheet, header, vocabulary, layout, notes)
     while more := list(islice(sheet.unread, len(sheet.rows))):
         key = next(iter(table.ranked(vocabulary.roles[0])), None)
@@ -87,14 +77,14 @@ class Table:
         self.margins: list[Row] = []
         self.faults: list[str] = []
         self._decimals: dict[Column, str | None] = {}
-        titles, first, last = read_titles(sheet, header, vocabulary)
+        titles, first, last = rows.read_titles(sheet, header, vocabulary)
         self.header_row = sheet.rows[last][0]
         self.above = [Row(*row) for row in sheet.rows[:first]]
         self.columns = [Column(n, title, vocabulary.read(title)) for n, title in enumerate(titles)]
         repeated = [cells for _, cells in sheet.rows[first : last + 1]]
         self.rows = [Row(*row) for row in sheet.rows[last + 1 :] if row[1] not in repeated]
-        fill_merged(sheet, self.rows)
-        if len(self.rows) > 1 and (measured := with_units(self.columns, self.rows, vocabulary)):
+        rows.fill_merged(sheet, self.rows)
+        if measured := rows.with_units(self.columns, self.rows, vocabulary):
             self.columns = measured
             self.notes.append(f"Row {self.rows.pop(0).number} was taken as the columns' units.")
         for role, named in [*layout.columns.items(), ("ignored", layout.ignore)]:
@@ -149,7 +139,7 @@ class Table:
 
     def drop_margins(self, key: Column | None) -> None:
         """Remove comments, totals, footnotes and a second table; refuse rows that spill over."""
-        end = second_table(self.rows, self.columns, key)
+        end = rows.second_table(self.rows, self.columns, key)
         if below := self.rows[end:]:
             self.warn(
                 f"rows {below[0].number} to {below[-1].number} were taken as a second table "
@@ -157,7 +147,7 @@ class Table:
             )
         kept: list[Row] = []
         for row in reversed(self.rows[:end]):
-            if is_margin(row, key, at_end=not kept):
+            if rows.is_margin(row, key, at_end=not kept):
                 self.margins.append(row)
             elif any(map(cell_text, row.cells[len(self.columns) :])) and self.sheet.separator:
                 hint = f"put quotes around any cell that holds {self.sheet.separator!r}"

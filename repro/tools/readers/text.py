@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.tools.readers.words import WORDS
 
 _MARKS = {

@@ -16,7 +16,7 @@ from zipfile import BadZipFile, ZipFile
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.tools.readers import limits
 from repro.tools.readers.numbers import Broken, Percent
 

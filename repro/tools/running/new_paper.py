@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib.metadata import distribution, version
 from pathlib import Path
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers.provenance import LIBRARIES
 from repro.report.files import staged
 from repro.resources import DATA, TEMPLATE, papers

@@ -13,7 +13,7 @@ from threading import Event
 from joblib import cpu_count
 from tqdm import tqdm
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers.claims import read_claims, tally
 from repro.papers.facts import FILE, facts_file
 from repro.papers.folder import LIST, clear_earlier_run, write_list

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from repro.core.errors import InputError
+from repro.core import InputError
 from repro.papers import parameters
 from repro.papers.facts import FILE, Facts, facts_file, read_facts
 from repro.resources import DATA, NOTEBOOKS, papers

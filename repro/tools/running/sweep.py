@@ -12,8 +12,8 @@ from typing import Any
 from joblib import cpu_count
 from tqdm import tqdm
 
+from repro.core import InputError
 from repro.core.checks import check_count
-from repro.core.errors import InputError
 from repro.papers.claims import MAIN_READING, Claim, read_claims, tally
 from repro.papers.parameters import code_cells
 from repro.study.fingerprint import package_digest

@@ -1,0 +1,13 @@
+from .deadline import Deadline as Deadline
+from .dominance import nondominated as nondominated
+from .errors import InfeasibleError as InfeasibleError
+from .errors import InputError as InputError
+from .front import Front as Front
+from .jit import Array as Array
+from .jit import bare_kernel as bare_kernel
+from .jit import inner_kernel as inner_kernel
+from .jit import kernel as kernel
+from .problem import Objective as Objective
+from .problem import Problem as Problem
+from .seeds import Seed as Seed
+from .seeds import generator as generator
