@@ -9,6 +9,9 @@ import repro
 from repro import Risk, RiskActivity, RiskSchedule, State
 from repro.core.seeds import generator
 from repro.exact.enumeration import all_plans, plan_count
+from repro.exact.network import decomposition
+from repro.exact.network.budget import OutOfReach
+from repro.exact.network.sweep import sweep
 from repro.models.risk_generator import generate
 from repro.solvers.nnr_ga import assess
 from repro.solvers.roulette_ga import _spin, _wheel
@@ -59,6 +62,36 @@ def test_the_front_equals_the_sweep(network):
     swept, front = repro.solve(problem, "milp"), repro.solve(problem)
     assert swept.exact and len(front) > 10 and rows(swept.values) == rows(front.values)
     assert rows(repro.solve(problem.modes).values) == rows(front.values)
+
+
+def beside_a_long_task(problem):
+    """Then the rest can be slower than it might, at no charge."""
+    durations = repro.solve(problem).objectives["duration"]
+    task = RiskActivity("long", round(durations.median()), 0)
+    charges = {name: getattr(problem, name) for name in ("overhead", "penalty", "due_date")}
+    return RiskSchedule([*problem.activities, task], **charges)
+
+
+@pytest.mark.slow
+def test_cp_sat_gets_the_charges_of_pieces_in_series_and_loses_no_point(monkeypatch):
+    problems = [generate(8, seed, kind) for seed in range(8) for kind in ("blocks", "unrestricted")]
+    problems += [beside_a_long_task(problem) for problem in problems]
+    labelled = [repro.solve(problem) for problem in problems]
+    had_charges = []
+
+    def too_hard(*_):
+        raise OutOfReach("left to CP-SAT")
+
+    def watched(steps, budget, elimination, charges, hand_over):
+        had_charges.append(charges is not None)
+        return sweep(steps, budget, None, charges)
+
+    monkeypatch.setattr(decomposition, "label", too_hard)
+    monkeypatch.setattr(decomposition, "sweep", watched)
+    for problem, expected in zip(problems, labelled, strict=True):
+        front = repro.solve(problem)
+        assert front.exact and rows(front.values) == rows(expected.values)
+    assert set(had_charges) == {True, False}
 
 
 @pytest.mark.parametrize(

@@ -236,6 +236,17 @@ def test_the_span_of_dates_however_written(read, start, finish):
         assert "2027-03-01 to 2027-03-12, span 10 working days" in warning
 
 
+def test_one_date_is_no_span(read):
+    (warning,) = read(f"{PLAIN},Start\nA,,2,2026-03-02\nB,A,3,2026-03-02\n").warnings
+    assert "dates ('Start')" in warning and "span" not in warning
+
+
+def test_a_column_of_parents_is_not_offered_as_the_duration(read):
+    with pytest.raises(InputError, match="no column for duration") as refusal:
+        read("activity,predecessors,Parent ID\nA,,10\nB,A,10\nC,B,20\n")
+    assert "--column" not in str(refusal.value)
+
+
 def test_only_what_is_set_counts_as_left_out(read, tmp_path):
     head = f"{PLAIN},Resource Names,Constraint Type,Task Calendar,Deadline,Outline"
     assert not read(f"{head}\na,,4,,As Soon As Possible,None,NA,1.2.10").warnings
