@@ -33,13 +33,10 @@ _ATTEMPTS = (
     (1_500_000, 25, 2_000_000),
     (20_000_000, 200, 20_000_000),
 )
-_WORTH_THINNING = 20  # states
 _NONE_WITHIN, _TOO_HARD = -1, -2
 _FAR = 2**61  # past every time and every priced cost, which `Elimination` checks
 
-_STATE = np.dtype(
-    [("key", "i8"), ("total", "i8"), ("parent", "i4"), ("time", "i4"), ("beaten", "?")], align=True
-)
+_STATE = np.dtype([("key", "i8"), ("total", "i8"), ("parent", "i4"), ("time", "i4")])
 _EVENT = np.dtype([(name, "i8") for name in ("place", "last_use", "bits", "shift", "time")])
 Layer = tuple[int, int]
 """Where a layer of states starts and ends."""
@@ -482,7 +479,7 @@ def _eliminate(ends: Ends, tables: Tables, order: Array, memory: Memory, slack: 
     first, last, open_count = 0, 1, 0  # the newest layer is `states[first:last]`
     for place in range(len(order)):
         event = order[place]
-        count, mask = _extend(ends, tables, memory, event, open_count, (first, last), slack)
+        count = _extend(ends, tables, memory, event, open_count, (first, last), slack)
         if count <= last:
             return _TOO_HARD if count < 0 else _NONE_WITHIN
 
@@ -494,13 +491,7 @@ def _eliminate(ends: Ends, tables: Tables, order: Array, memory: Memory, slack: 
                 opened[open_count], events[other].shift = other, shift
                 open_count += 1
                 shift += events[other].bits
-                if count - last > _WORTH_THINNING:
-                    _mark_beaten(ends, tables, memory, other, place, (last, count), mask)
-        first = last
-        for state in range(first, count):
-            if not states[state].beaten:
-                states[last] = states[state]
-                last += 1
+        first, last = last, count
 
     state = first
     for place in range(len(order) - 1, -1, -1):
@@ -526,11 +517,10 @@ def _lay_out_keys(ends: Ends, tables: Tables, order: Array, events: Array) -> No
 @inner_kernel
 def _extend(
     ends: Ends, tables: Tables, memory: Memory, event: int, width: int, layer: Layer, slack: int
-) -> tuple[int, int]:
+) -> int:
     """Add a layer: each state of `layer` with each time of the event, the best for each key.
 
-    `width` events are open. Returns the end of the new layer, or -1 if it does not fit; and the mask
-    of its hash table.
+    `width` events are open. Returns the end of the new layer, or -1 if it does not fit.
     """
     states, slots, events, opened, by_time, stopped, flow = memory
     first, last = layer
@@ -549,7 +539,7 @@ def _extend(
                 key |= time << shift
                 shift += other.bits
         if shift + events[event].bits > 62 or count + length > len(states) or stopped[0]:
-            return -1, mask
+            return -1
         if 2 * (count + length - last) > mask + 1:
             mask = _rehash(slots, states, last, count, max(count + length - last, last - first))
 
@@ -563,13 +553,12 @@ def _extend(
                 slot = _slot(slots, mask, states, new_key)
                 if slots[slot] < 0:
                     slots[slot] = count
-                    new = states[count]
-                    new.key, new.total, new.beaten = new_key, slack + 1, False
+                    states[count].key, states[count].total = new_key, slack + 1
                     count += 1
                 kept = states[slots[slot]]
                 if totals[time] < kept.total:
                     kept.total, kept.parent, kept.time = totals[time], state, low[event] + time
-    return count, mask
+    return count
 
 
 @inner_kernel
@@ -617,29 +606,6 @@ def _outlook(
             for time in range(length):
                 owed[time] += price * time - tables.message[end, low + time]
     return 0 if sides == 3 else 1 if sides == 2 else -1
-
-
-@inner_kernel
-def _mark_beaten(
-    ends: Ends, tables: Tables, memory: Memory, event: int, place: int, layer: Layer, mask: int
-) -> None:
-    """A state loses to one that differs only by a slightly better time of this open event, and
-    costs no more."""
-    states, slots, events, _, by_time, _, flow = memory
-    owed, shift, bits = by_time[1], events[event].shift, events[event].bits
-    latest = tables.high[event] - tables.low[event]
-    better = _outlook(ends, tables, flow, events, event, place, owed)
-    for index in range(layer[0], layer[1] if better else 0):
-        state = states[index]
-        time = state.key >> shift & (1 << bits) - 1
-        for distance in range(1, 4):
-            other = time + better * distance
-            if state.beaten or not 0 <= other <= latest:
-                break
-            rival = slots[_slot(slots, mask, states, state.key + (better * distance << shift))]
-            if rival >= 0:
-                state.beaten = states[rival].total + owed[other] <= state.total + owed[time]
-                break
 
 
 @inner_kernel
