@@ -23,6 +23,7 @@ _SHARED = (*_INLINED, "sorting")
 _SHARED_DIGEST = hashlib.sha256(
     b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED)
 ).hexdigest()[:8]
+_USUAL = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # Plain loops need neither reference counts nor numba's rewriting of array expressions.
 _BARE = {"_nrt": False, "no_rewrites": True}
 
@@ -75,13 +76,13 @@ def bare_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A part of a `bare_kernel`. Only kernels call it, so it compiles without a Python wrapper."""
-    return register_jitable(error_model="numpy", **_BARE)(function)
+    return register_jitable(**_USUAL, **_BARE)(function)
 
 
 def _cached(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_SHARED_DIGEST}"
     # Without Python's lock, another thread can watch the deadline.
-    options |= {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+    options |= _USUAL | {"nogil": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the home folder is writable

@@ -1,5 +1,6 @@
 """The `repro` command. Each subcommand imports its work when it is called, so help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -218,6 +219,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # names in any script, on any terminal
+    if sys.argv[1:2] in (["solve"], ["audit"]):
+        # A small project's time would go on starting BLAS's threads, and on scanning new modules.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(100_000)
     status: Any = 0
     try:
         app(_join_parameters(sys.argv[1:]), prog_name="repro")
