@@ -3,39 +3,33 @@
 from collections.abc import Callable
 from functools import partial
 
+import repro
 from repro.core import InputError
 from repro.core.checks import check_choice
 from repro.solvers.adapters import FunctionSolver, Pymoo
 from repro.solvers.base import Solver
-from repro.solvers.emogoa import EMOGOA
-from repro.solvers.moalo import MOALO
-from repro.solvers.moda import MODA
-from repro.solvers.mode import MODE
-from repro.solvers.mogoa import MOGOA
-from repro.solvers.mopso import MOPSO
-from repro.solvers.mosgo import MOSGO
-from repro.solvers.mosma import MOSMA
-from repro.solvers.nnr_ga import NNRGA
-from repro.solvers.nsga2 import NSGA2
-from repro.solvers.random_search import RandomSearch
-from repro.solvers.vega import VEGA
-from repro.solvers.weight_sets import WeightSets
+
+
+def _make(public_name: str, **settings: object) -> Solver:
+    """By way of `repro`, which loads a solver's file only when it is needed."""
+    return getattr(repro, public_name)(**settings)
+
 
 SOLVERS: dict[str, Callable[[], Solver]] = {
-    "nsga2": NSGA2,
-    "emogoa": EMOGOA,
-    "mogoa": MOGOA,
-    "moda": MODA,
-    "moalo": MOALO,
-    "mosma": MOSMA,
-    "mopso": MOPSO,
-    "mosgo": MOSGO,
-    "mode": MODE,
-    "vega1": partial(VEGA, strategy=1),
-    "vega2": partial(VEGA, strategy=2),
-    "nnr-ga": NNRGA,
-    "weight-sets": WeightSets,
-    "random": RandomSearch,
+    "nsga2": partial(_make, "NSGA2"),
+    "emogoa": partial(_make, "EMOGOA"),
+    "mogoa": partial(_make, "MOGOA"),
+    "moda": partial(_make, "MODA"),
+    "moalo": partial(_make, "MOALO"),
+    "mosma": partial(_make, "MOSMA"),
+    "mopso": partial(_make, "MOPSO"),
+    "mosgo": partial(_make, "MOSGO"),
+    "mode": partial(_make, "MODE"),
+    "vega1": partial(_make, "VEGA", strategy=1),
+    "vega2": partial(_make, "VEGA", strategy=2),
+    "nnr-ga": partial(_make, "NNRGA"),
+    "weight-sets": partial(_make, "WeightSets"),
+    "random": partial(_make, "RandomSearch"),
 }
 
 

@@ -3,7 +3,6 @@
 import copy
 from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -34,6 +33,8 @@ class PymooProblem(FunctionProblem):
 
     def known_front(self) -> Array | None:
         """The same on every machine: None if pymoo would take it from a download, or has none."""
+        from unittest.mock import patch  # it is slow to import
+
         twin = copy.copy(self.given)
         twin.cache = {}  # pymoo keeps its first answer, whatever is asked later
         if "WFG" in _pymoo_classes(twin):  # these fronts are sampled, without a seed

@@ -21,7 +21,7 @@ from repro.models.network import Network
 # These affect only the speed. The ascent's softness starts at a share of an activity's mean range
 # of cost, or of the slack between bound and cutoff, and cools with each round.
 _OF_RANGE, _OF_SLACK, _COOLING, _COOLEST = 0.06, 0.4, 0.5, 0.01
-_LEAST_GAIN = 0.15  # of the slack, for another round before a split
+_LEAST_GAIN = 0.25  # of the slack, for another round before a split
 _ROOT_ROUNDS, _ROUNDS, _MOST_ROUNDS = 6, 2, 60
 _FIRST_MERIT = 0.05
 _ROUND_WORK = 5_000  # what a round costs beside its ascent
@@ -111,8 +111,8 @@ class Branching:
         Returns the bound, the last softness (0 if the node is closed), and whether the node holds a
         plan under the cutoff.
         """
-        grid, windows, least = self.grid, node.windows, [0] * len(self.ranges)
-        spans, dual = self._spans, self._dual
+        grid, windows, least = self.grid[:], node.windows, [0] * len(self.ranges)
+        spans, dual = self._spans, self._dual[:]
         cutoff, best, cheapest = goal.cutoff(least), node.bound, MOST_COST + 1
         softness = _OF_RANGE * MOST_COST / len(self._gains)
         if node.split:
@@ -151,7 +151,7 @@ class Branching:
     def _offer_plans(self, windows: Array, makespan: int, goal: Goal) -> int:
         """Returns the cost of the one that keeps to the windows' modes."""
         outputs = self._by_event, self._plans, self._totals
-        if not lagrangian.round_to_plans(self.grid, windows, self._dual, makespan, *outputs):
+        if not lagrangian.round_to_plans(self.grid[:], windows, self._dual[:], makespan, outputs):
             return MOST_COST + 1
         priced, relaxed = self._totals.tolist()
         goal.offer(relaxed, self._plans[1])
@@ -162,7 +162,7 @@ class Branching:
         """An event happens by some time, or after it. The likelier side comes last."""
         grid, merits = self.grid, self._gains / self._splits
         spare = np.zeros((2, max(self._dual.prices.shape)))
-        given = grid, windows, self._spans, self._dual, merits, spare
+        given = grid[:], windows, self._spans, self._dual[:], merits, spare
         event, time, is_late = lagrangian.doubtful_time(*given, int(softness))
         if event < 0:
             return []
@@ -179,7 +179,7 @@ class Branching:
     ) -> list[_Node]:
         """An activity takes one of its shorter modes, or one of the rest."""
         grid, weights = self.grid, np.array(goal.weights, float)
-        given = grid, windows, self._dual.least, weights
+        given = grid[:], windows, self._dual.least, weights
         activity, mode, is_long = lagrangian.doubtful_mode(*given, softness)
         if activity < 0:  # one plan is left
             self._offer_plans(windows, makespan, goal)

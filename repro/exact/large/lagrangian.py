@@ -18,6 +18,9 @@ from repro.core import Array, bare_kernel, inner_kernel
 from repro.exact.network import events
 from repro.models.network import Network
 
+Plain = tuple[Array, ...]
+"""Arrays, such as a `Grid` or a `Dual`, in a plain tuple, which a kernel takes in half the time."""
+
 MOST_COST = 2**48
 _MOST_MULTIPLIERS = 2**55  # in all, so that no sum overflows
 _NEVER = 2**60
@@ -93,13 +96,13 @@ def open_windows(grid: Grid, makespan: int) -> Array:
 def makespan_range(grid: Grid) -> tuple[int, int]:
     """No plan is shorter than the first, or longer than the second."""
     spans = np.empty((2 * len(grid.first) - 2, 2), np.int64)
-    narrow(grid, open_windows(grid, _NEVER // 2), spans)
+    narrow(grid[:], open_windows(grid, _NEVER // 2), spans)
     shortest, longest = spans.max(axis=0).tolist()
     return shortest, longest
 
 
 @bare_kernel
-def narrow(grid: Grid, windows: Array, spans: Array) -> bool:
+def narrow(grid: Plain, windows: Array, spans: Array) -> bool:
     """Narrow the windows to plans whose activities start as early as they can; false if none is left.
 
     Fills in `spans`.
@@ -152,16 +155,15 @@ def narrow(grid: Grid, windows: Array, spans: Array) -> bool:
 
 
 @bare_kernel
-def round_to_plans(
-    grid: Grid, windows: Array, dual: Dual, makespan: int, spare: Array, plans: Array, totals: Array
-) -> bool:
+def round_to_plans(grid: Plain, windows: Array, dual: Plain, makespan: int, outputs: Plain) -> bool:
     """Put two plans within the makespan in `plans`, and their amounts in `totals`; false if stuck.
 
     The first takes, activity by activity, the mode that is cheapest at its prices. The second spends
     the slack that this leaves. `spare` has two rows, by event.
     """
+    spare, plans, totals = outputs
     first, modes, links, first_link = grid
-    costs, prices = dual.costs, dual.prices
+    costs, _, _, prices, _, _, _ = dual
     count = len(first) - 1
     times, ready = spare[0], spare[1]
     for activity in range(count):
@@ -207,7 +209,7 @@ def round_to_plans(
 
 
 @bare_kernel
-def lower_bound(grid: Grid, windows: Array, spans: Array, dual: Dual) -> int:
+def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
     """The Lagrangian bound. Fills in the dual's `charged`, `prices` and `least`."""
     first, modes, links, _ = grid
     costs, multipliers, charged, prices, least, _, _ = dual
@@ -247,7 +249,7 @@ def lower_bound(grid: Grid, windows: Array, spans: Array, dual: Dual) -> int:
 
 
 @bare_kernel
-def prune(grid: Grid, windows: Array, dual: Dual, slack: int, amounts: Array) -> None:
+def prune(grid: Plain, windows: Array, dual: Plain, slack: int, amounts: Array) -> None:
     """Drop the starts that would raise the bound by more than `slack`.
 
     `amounts` gets the least total of each over the modes that are left.
@@ -283,7 +285,7 @@ def _soft_least(one: int, other: int, blur: int) -> int:
 
 
 @inner_kernel
-def _believe(grid: Grid, windows: Array, spans: Array, dual: Dual, event: int, blur: int) -> int:
+def _believe(grid: Plain, windows: Array, spans: Array, dual: Plain, event: int, blur: int) -> int:
     """Fill in one event's row of the dual's `beliefs`. Returns the work done."""
     first, modes, _, _ = grid
     costs, _, _, prices, _, beliefs, _ = dual
@@ -302,7 +304,7 @@ def _believe(grid: Grid, windows: Array, spans: Array, dual: Dual, event: int, b
 
 
 @bare_kernel
-def ascend(grid: Grid, windows: Array, spans: Array, dual: Dual, softness: int) -> int:
+def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int) -> int:
     """Adjust the multipliers link by link, to and fro three times. Returns the work done.
 
     Each multiplier moves to where both events believe it as good to have happened by then. The soft
@@ -367,7 +369,7 @@ def ascend(grid: Grid, windows: Array, spans: Array, dual: Dual, softness: int) 
 
 @bare_kernel
 def doubtful_time(
-    grid: Grid, windows: Array, spans: Array, dual: Dual, merits: Array, spare: Array, softness: int
+    grid: Plain, windows: Array, spans: Array, dual: Plain, merits: Array, spare: Array, blur: int
 ) -> tuple[int, int, bool]:
     """The event to split on, or -1; the last time of its early side; and whether late looks better.
 
@@ -375,8 +377,9 @@ def doubtful_time(
     `merits` is by activity and side. `spare` has two rows of zeros, each as long as the events and
     the times.
     """
-    links, multipliers, beliefs = grid.links, dual.multipliers, dual.beliefs
-    paid, doubts, leaning = spare[0], spare[1], dual.by_time[0]
+    _, _, links, _ = grid
+    _, multipliers, _, _, _, beliefs, by_time = dual
+    paid, doubts, leaning = spare[0], spare[1], by_time[0]
     for link in range(len(multipliers)):
         total = 0
         for time in range(spans[links[link, 1], 0] - links[link, 2], spans[links[link, 0], 1]):
@@ -388,14 +391,14 @@ def doubtful_time(
         low, high = spans[event, 0], spans[event, 1]
         if paid[event] == 0:
             continue
-        _believe(grid, windows, spans, dual, event, softness)
+        _believe(grid, windows, spans, dual, event, blur)
         early, late, doubt = _NEVER, _NEVER, 0.0
         for time in range(high, low, -1):
-            late = leaning[time - 1] = _soft_least(late, beliefs[event, time], softness)
+            late = leaning[time - 1] = _soft_least(late, beliefs[event, time], blur)
         for time in range(low, high):
-            early = _soft_least(early, beliefs[event, time], softness)
+            early = _soft_least(early, beliefs[event, time], blur)
             leaning[time] -= early
-            share = softness / (softness + abs(leaning[time]))
+            share = blur / (blur + abs(leaning[time]))
             doubt = doubts[time] = doubt + share * share
         score = doubt * paid[event] * merits[event >> 1, 0] * merits[event >> 1, 1]
         if score > best_score:
@@ -408,7 +411,7 @@ def doubtful_time(
 
 @bare_kernel
 def doubtful_mode(
-    grid: Grid, windows: Array, least: Array, scales: Array, softness: float
+    grid: Plain, windows: Array, least: Array, scales: Array, softness: float
 ) -> tuple[int, int, bool]:
     """The activity to split on, or -1; the first mode of its long side; and whether that looks better.
 

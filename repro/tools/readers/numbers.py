@@ -31,7 +31,7 @@ def tidy(text: str) -> str:
 
 
 def is_blank(cell: str | float) -> bool:
-    return isinstance(cell, str) and tidy(cell).lower() in BLANKS
+    return isinstance(cell, str) and not cell.isdigit() and tidy(cell).lower() in BLANKS
 
 
 def currency(text: str) -> str:

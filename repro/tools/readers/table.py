@@ -121,7 +121,7 @@ class Table:
         return next((column for column, own in self.roles.items() if own == role), None)
 
     def cells(self, column: Column) -> list[Cell]:
-        return [row[column] for row in self.rows]
+        return [r.cells[column.index] if column.index < len(r.cells) else "" for r in self.rows]
 
     def filled(self, column: Column) -> list[Cell]:
         return [cell for cell in self.cells(column) if not numbers.is_blank(cell)]

@@ -110,7 +110,7 @@ def split(text: str, name: str, score: Callable[[list[str]], int]) -> tuple[Numb
     def merit(choice: tuple[str, int]) -> tuple[int, int, int]:
         """Where hardly a heading is known, the header is as wide as most rows."""
         row = cells[choice]
-        fit = score(row) * (len(row) > 1)
+        fit = score(row) if len(row) > 1 else 0
         return (fit, 0, -choice[1]) if fit > 1 else (0, widths[choice[0], len(row)], -choice[1])
 
     separator, header = max(cells, key=merit)
