@@ -4,7 +4,6 @@ Both come from relaxations of weighted sums: rounded, they give plans; as they a
 """
 
 import itertools
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -63,7 +62,7 @@ def _by_flow(network: Network, deadline: Deadline) -> tuple[Array, Array, Array,
     first, points = piece.flat()
     durations, amounts = points[:, 0].copy(), points[:, 1:]
     arcs = Arcs(piece.tails, piece.heads, first, durations, costs=durations)
-    mixes = np.array(list(_weights(amounts.shape[1])))
+    mixes = _mixes(amounts.shape[1])
     weights = mixes * _PRICE_RANGE / np.maximum(1, amounts.sum(axis=0, dtype=float))
     levels = max(2, min(_MOST_DEADLINES, MOST_CELLS // 4 // network.size // len(weights)))
     shortest = _fit(arcs, np.zeros(piece.heads.max() + 1, np.int64), 0)[1]
@@ -124,18 +123,14 @@ class _Cheapest:
         return self._cost - 1
 
 
-def _weights(count: int) -> Iterator[Array]:
+def _mixes(count: int) -> Array:
     """An even mix first, then ever finer lattices, so that stopping early still covers the range."""
-    seen: set[tuple[float, ...]] = set()
     mixes: list[Array] = [np.ones(count)]
     for parts in (1, 2, 4, 8, 16):
         lattice = itertools.combinations_with_replacement(range(count), parts)
         mixes += [np.bincount(c, minlength=count) for c in itertools.islice(lattice, _MOST_WEIGHTS)]
-    for mix in mixes:
-        weight = mix / max(1, mix.sum())
-        if tuple(weight) not in seen and len(seen) < _MOST_WEIGHTS:
-            seen.add(tuple(weight))
-            yield weight
+    distinct = dict.fromkeys(tuple(mix / max(1, mix.sum())) for mix in mixes)
+    return np.array(list(distinct)[:_MOST_WEIGHTS])
 
 
 def _least_amounts(network: Network) -> Array:

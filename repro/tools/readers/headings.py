@@ -87,7 +87,8 @@ class Vocabulary:
         """Part the headings that were typed with spaces in place of a tab."""
         cells: list[str | float] = []
         for cell in row:
-            words = cell.split() if isinstance(cell, str) and not self.read(cell).role else []
+            is_phrase = isinstance(cell, str) and len(cell.split()) > 1
+            words = str(cell).split() if is_phrase and not self.read(cell).role else []
             roles = [self.read(word).role for word in words[:50]]
             run_on = len(set(roles)) > 1 and all(roles) and (len(words) > 2 or "  " in str(cell))
             cells += words if run_on else [cell]

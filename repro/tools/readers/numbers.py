@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from repro.core import InputError
 from repro.tools.readers.words import WORDS
@@ -39,6 +40,7 @@ def currency(text: str) -> str:
     return found[0] if found else ""
 
 
+@lru_cache(maxsize=4096)
 def _digits(text: str) -> str:
     """Without currency signs, and without spaces and apostrophes between thousands."""
     text = _CURRENCY.sub("", tidy(text).removeprefix("'"), count=1).strip()
