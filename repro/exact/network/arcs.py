@@ -54,10 +54,12 @@ def joined(parts: tuple[Arc, ...], points: Array, picks: Array, budget: Budget) 
 def combine(one: Arc, other: Arc, in_series: bool, budget: Budget) -> Arc:
     """Two arcs one after the other (durations add) or side by side (the longer counts)."""
     a, b = one.points, other.points
-    pairs, span = len(a) * len(b), a[-1, 0] - a[0, 0] + b[-1, 0] - b[0, 0]
+    pairs, span = len(a) * len(b), a.item(-1, 0) - a.item(0) + b.item(-1, 0) - b.item(0)
     if a.shape[1] == 2 and span < 20 * pairs + 1000 and pairs < _MOST_PAIRS:
         budget.check(cells=3 * span)
-        points, picks = budget.watched(pairs // 100, _combine_by_duration, a, b, in_series)
+        cheapest, found = np.full(span + 1, 2**62), np.empty((2, span + 1, 2), np.int64)
+        count = budget.watched(pairs // 100, _efficient_pairs, a, b, in_series, cheapest, found)
+        points, picks = found[0, :count].copy(), found[1, :count]
     else:
         budget.check(cells=pairs * a.shape[1] * 2)
         points = (a[:, None] + b).reshape(pairs, -1)
@@ -68,35 +70,25 @@ def combine(one: Arc, other: Arc, in_series: bool, budget: Budget) -> Arc:
     return joined((one, other), points, picks, budget)
 
 
-def _combine_by_duration(a: Array, b: Array, in_series: bool) -> tuple[Array, Array]:
-    """With one amount, the cheapest pair of each duration is all that can be efficient."""
-    least = a[0, 0] + b[0, 0] if in_series else max(a[0, 0], b[0, 0])
-    most = a[-1, 0] + b[-1, 0] if in_series else max(a[-1, 0], b[-1, 0])
-    cheapest = np.full(most - least + 1, 2**62)
-    pairs = np.empty((len(cheapest), 4), np.int64)
-    count = _efficient_pairs(a, b, in_series, least, cheapest, pairs)
-    return pairs[:count, :2].copy(), pairs[:count, 2:]
-
-
 @bare_kernel
-def _efficient_pairs(
-    a: Array, b: Array, in_series: bool, least: int, cheapest: Array, pairs: Array
-) -> int:
-    """`a` and `b` have rows of a duration and a cost, and `cheapest` is by duration, from `least`.
+def _efficient_pairs(a: Array, b: Array, in_series: bool, cheapest: Array, found: Array) -> int:
+    """With one amount, the cheapest pair of each duration is all that can be efficient.
 
-    Returns how many rows of `pairs` were filled: duration, cost, row of `a` and row of `b`.
+    `a` and `b` have rows of a duration and a cost, and `cheapest` starts high, by duration. Returns
+    how many rows were filled in both tables of `found`: the points, and their rows of `a` and `b`.
     """
+    least = a[0, 0] + b[0, 0] if in_series else max(a[0, 0], b[0, 0])
     for i in range(len(a)):
         for j in range(len(b)):
             place = (a[i, 0] + b[j, 0] if in_series else max(a[i, 0], b[j, 0])) - least
             if a[i, 1] + b[j, 1] < cheapest[place]:
                 cheapest[place] = a[i, 1] + b[j, 1]
-                pairs[place, 2], pairs[place, 3] = i, j
+                found[1, place, 0], found[1, place, 1] = i, j
     count, record = 0, 2**62
     for place in range(len(cheapest)):
         if cheapest[place] < record:
             record = cheapest[place]
-            pairs[count, 0], pairs[count, 1] = least + place, record
-            pairs[count, 2], pairs[count, 3] = pairs[place, 2], pairs[place, 3]
+            found[0, count, 0], found[0, count, 1] = least + place, record
+            found[1, count, 0], found[1, count, 1] = found[1, place, 0], found[1, place, 1]
             count += 1
     return count
