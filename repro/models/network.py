@@ -50,7 +50,7 @@ class Network(NamedTuple):
         """For each row of options (from 0): the makespan, then the sum of each amount."""
         totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
         spare = np.empty((2 * self.size + totals.shape[1] + 1, min(len(choices), _BLOCK)), np.int64)
-        _add_up(self, choices, spare, totals)
+        _add_up(self[:], choices, spare, totals)  # a plain tuple is quicker to pass
         return totals
 
     def times(self, choices: Array) -> tuple[Array, Array, Array]:
@@ -76,13 +76,14 @@ class Network(NamedTuple):
 
 
 @bare_kernel
-def _add_up(network: Network, choices: Array, spare: Array, totals: Array) -> None:
+def _add_up(network: tuple[Array, ...], choices: Array, spare: Array, totals: Array) -> None:
     """Fill in a row of `totals` for each row of `choices`.
 
     Plans go innermost, a block at a time, so that the loops vectorise. `spare` has a column for
     each, and rows for the activities' starts, their durations, the totals, and one option.
     """
     order, first_option, durations, amounts, first_link, _, _, first_offset, offsets = network
+    _, _, _, _, _, predecessor, to_finish, _, _ = network
     size = len(order)
     start, days, sums, picks = spare[:size], spare[size:], spare[2 * size : -1], spare[-1]
     for first in range(0, len(choices), _BLOCK):
@@ -100,8 +101,8 @@ def _add_up(network: Network, choices: Array, spare: Array, totals: Array) -> No
                 for plan in range(count):
                     sums[np.uint64(1 + column), plan] += amounts[np.uint64(picks[plan]), column]
             for link in range(first_link[activity], first_link[order[index] + 1]):
-                before = np.uint64(network.predecessor[link])
-                pull = -network.to_finish[link]  # a mask of all bits or none, as `span` is
+                before = np.uint64(predecessor[link])
+                pull = -to_finish[link]  # a mask of all bits or none, as `span` is
                 gaps, options = first_offset[link], first_option[before]
                 # Look-ups by option do not vectorise, so a link with a constant lag works from
                 # its predecessor's start or finish alone.
