@@ -106,3 +106,11 @@ def test_the_sound_reading_by_hand():
 def test_an_infeasible_portfolio_names_its_constraint(changes, message):
     with pytest.raises(repro.InfeasibleError, match=message):
         repro.solve(Portfolio(**{"projects": SMALL, "years": 4, "annual_budget": 100} | changes))
+
+
+def test_a_grid_is_labelled_by_project_and_year():
+    problem = port("repaired")
+    table = problem.by_project_and_year(np.arange(40).reshape(8, 5))
+    assert (table.index.name, table.columns.name) == ("project", "year")
+    assert list(table.index) == [project.id for project in problem.projects]
+    assert table.iloc[1].to_dict() == {1: 5, 2: 6, 3: 7, 4: 8, 5: 9}

@@ -186,7 +186,11 @@ class Portfolio(Problem):
             return schedules.shares(genes)
         spend = decoder.decode(np.array([genes]), self.terms, self.reading)[2]
         shares = spend / (self.terms.units * self.terms.price)[:, None]
-        return yearly_table(shares, "project", self.ids)
+        return self.by_project_and_year(shares)
+
+    def by_project_and_year(self, grid: Array) -> pd.DataFrame:
+        """The numbers of `grid`, with a row for each project and a column for each year."""
+        return yearly_table(grid, "project", self.ids)
 
     def broken_constraints(self, genes: Array) -> list[str]:
         if schedules := self._schedules_for(genes):
@@ -333,7 +337,7 @@ class PortfolioSchedules(Problem):
 
     def shares(self, genes: Array) -> pd.DataFrame:
         """The share of each project that one plan builds in each year."""
-        return yearly_table(self.spend(genes) / self.whole[:, None], "project", self.portfolio.ids)
+        return self.portfolio.by_project_and_year(self.spend(genes) / self.whole[:, None])
 
     def _ordered(self, plan: Mapping[str, Any]) -> Array:
         order = {column: plan.get(column, "") for column in self.portfolio.plan_columns}
@@ -353,7 +357,8 @@ class PortfolioSchedules(Problem):
         terms, names = self.portfolio.terms, self.portfolio.ids
         done, working = spend.cumsum(axis=1), spend > 0
         finished = done >= self.whole[:, None]
-        years_saved = terms.longest - np.maximum(1, _spans(working))
+        span = _spans(working)
+        years_saved = terms.longest - np.maximum(1, span)
         all_or_none = finished * terms.units[:, None]
         units = np.where(terms.separable[:, None], done // self.price[:, None], all_or_none)
         saved = np.append(0, (terms.co2 @ units)[:-1])
@@ -363,7 +368,7 @@ class PortfolioSchedules(Problem):
             "is not paid exactly its list price": done[:, -1] != self.whole,
             "is not built in whole units": (spend % self.step[:, None]).any(axis=1),
             "would pass its longest construction period": years_saved < 0,
-            "would pause": working.sum(axis=1) < _spans(working),
+            "would pause": working.sum(axis=1) < span,
         }
         broken = [
             f"project {names[n]} {fault}"
