@@ -9,9 +9,9 @@ import io
 import itertools
 import json
 import os
-import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -112,10 +112,29 @@ def test_the_released_manuals_examples_give_what_it_shows(release, page, tmp_pat
     assert outcome.attempted and not outcome.failed
 
 
-def test_every_released_name_is_still_public():
-    stub = git("show", f"{SECOND}:repro/__init__.pyi").decode()
-    names = re.findall(r" as (\w+)$", stub, flags=re.M)
-    assert len(names) > 20 and set(names) <= set(repro.__all__)
+def interface_of(checkout):
+    script = [sys.executable, ROOT / "tests" / "interface.py"]
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    return json.loads(subprocess.check_output(script, env=environment))
+
+
+def takes_every_call(now, then):
+    """The same parameters, those by position in their places, and no new one that is needed."""
+    placed, were_placed = ([name for name, by_place, _ in own if by_place] for own in (now, then))
+    needed, were_needed = ({name for name, _, must in own if must} for own in (now, then))
+    kept = {name for name, *_ in then} <= {name for name, *_ in now}
+    return kept and placed[: len(were_placed)] == were_placed and needed <= were_needed
+
+
+@pytest.mark.slow
+def test_every_released_name_method_and_argument_is_still_there(tmp_path):
+    zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", SECOND, "repro"))).extractall(
+        tmp_path
+    )
+    then, now = interface_of(tmp_path), interface_of(ROOT)
+    assert "Portfolio.by_project_and_year" in then and "explore" in now.keys() - then.keys()
+    assert [name for name in then if name not in now] == []
+    assert [name for name in then if not takes_every_call(now[name], then[name])] == []
 
 
 def test_the_script_of_an_earlier_install_still_starts():

@@ -1,5 +1,6 @@
 """A project network as arrays of whole numbers: what evaluation and the exact solvers see."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ Links = tuple[Array, Array, Array]
 Charges = tuple[int, int, int]
 """On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
 _BLOCK = 128  # plans
+# An exact solve evaluates only a few times, which NumPy does sooner than a kernel even loads.
+_CALLS_BEFORE_COMPILING = 8
+_small_calls = itertools.count()
 
 
 class Network(NamedTuple):
@@ -48,6 +52,11 @@ class Network(NamedTuple):
 
     def totals(self, choices: Array) -> Array:
         """For each row of options (from 0): the makespan, then the sum of each amount."""
+        is_small = len(self.predecessor) < 2_000 and choices.size < 1_000_000
+        if is_small and next(_small_calls) < _CALLS_BEFORE_COMPILING:
+            start, durations, _ = self.times(choices)
+            amounts = self.amounts[self.first_option[:-1] + choices].sum(axis=1)
+            return np.column_stack([(start + durations).max(axis=1), amounts]).astype(float)
         totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
         spare = np.empty((2 * self.size + totals.shape[1] + 1, min(len(choices), _BLOCK)), np.int64)
         _add_up(self[:], choices, spare, totals)  # a plain tuple is quicker to pass
