@@ -45,7 +45,9 @@ def test_a_feasible_plan_beats_any_infeasible_one():
     assert beats(values[:2], violation[:2], values[2:], violation[2:]).tolist() == [True, False]
 
 
-def test_schedules_are_evaluated_by_the_textbook_rule():
+@pytest.mark.parametrize("calls", [0, np.inf], ids=["compiled", "by NumPy"])
+def test_schedules_are_evaluated_by_the_textbook_rule(calls, monkeypatch):
+    monkeypatch.setattr("repro.models.network._CALLS_BEFORE_COMPILING", calls)
     for seed in range(40):
         schedule = random_schedule(seed, size=15, amounts=2, percent=seed % 2)
         genes = schedule.encoding.sample(generator(seed), 130)

@@ -76,7 +76,7 @@ def bare_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A part of a `bare_kernel`. Only kernels call it, so it compiles without a Python wrapper."""
-    return register_jitable(**_USUAL, **_BARE)(function)
+    return register_jitable(forceinline=True, **_USUAL, **_BARE)(function)
 
 
 def _cached(function: Function, **options: Any) -> Function:

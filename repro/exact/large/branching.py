@@ -64,10 +64,9 @@ class Branching:
             prices=np.zeros((2 * size, times), np.int64),
             least=np.empty(modes, np.int64),
             beliefs=np.zeros((2 * size, times), np.int64),
-            by_time=np.empty((2, times), np.int64),
+            by_time=np.empty(times, np.int64),
         )
-        self._spans = np.empty((2 * size, 2), np.int64)
-        self._by_event = np.empty((2, 2 * size), np.int64)
+        self._spans, self._by_event = np.empty((2, 2 * size), lagrangian.SPAN)
         self._plans, self._totals = np.empty((2, size), np.int64), np.empty((2, amounts), np.int64)
         self._amounts = np.empty(amounts, np.int64)
         self._gains, self._splits = np.full((size, 2), _FIRST_MERIT), np.ones((size, 2))
@@ -169,8 +168,8 @@ class Branching:
         activity, early, late = event // 2, windows, windows.copy()
         own = slice(*grid.first[activity : activity + 2])
         last_start = time - grid.modes[own, 0] * (event % 2)
-        early[own, 1] = np.minimum(early[own, 1], last_start)
-        late[own, 0] = np.maximum(late[own, 0], last_start + 1)
+        early["last"][own] = np.minimum(early["last"][own], last_start)
+        late["first"][own] = np.maximum(late["first"][own], last_start + 1)
         sides = [_Node(early, bound, (activity, 0)), _Node(late, bound, (activity, 1))]
         return sides if is_late else sides[::-1]
 
@@ -185,8 +184,8 @@ class Branching:
             self._offer_plans(windows, makespan, goal)
             return []
         short, long = windows, windows.copy()
-        short[mode : grid.first[activity + 1], 1] = -1
-        long[grid.first[activity] : mode, 1] = -1
+        short["last"][mode : grid.first[activity + 1]] = -1
+        long["last"][grid.first[activity] : mode] = -1
         sides = [_Node(short, bound, (activity, 0)), _Node(long, bound, (activity, 1))]
         return sides if is_long else sides[::-1]
 

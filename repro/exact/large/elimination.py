@@ -35,9 +35,15 @@ _ATTEMPTS = (
 )
 _NONE_WITHIN, _TOO_HARD = -1, -2
 _FAR = 2**61  # past every time and every priced cost, which `Elimination` checks
+# An unsigned index spares the inner loops numba's check for a negative one.
+_at = np.uint64
 
 _STATE = np.dtype([("key", "i8"), ("total", "i8"), ("parent", "i4"), ("time", "i4")])
-_EVENT = np.dtype([(name, "i8") for name in ("place", "last_use", "bits", "shift", "time")])
+_LIMIT = np.dtype([(name, "i8") for name in ("shortest", "longest", "gap", "least")])
+_WINDOW = np.dtype([(name, "i8") for name in ("low", "high", "needed")])
+_EVENT = np.dtype(
+    [(n, "i8") for n in ("low", "high", "place", "last_use", "bits", "shift", "time")]
+)
 Layer = tuple[int, int]
 """Where a layer of states starts and ends."""
 
@@ -79,12 +85,13 @@ class Memory(NamedTuple):
     slots: Array
     """A hash table of the newest layer, by key: a state, or -1."""
     events: Array
-    """Each one's `place` in the order and its neighbours' last (`last_use`), its `bits` in a key
-    and their `shift`, and its `time`, in which the answer is left."""
+    """Each one's window, its `place` in the order and its neighbours' last (`last_use`), its `bits`
+    in a key and their `shift`, and its `time`, in which the answer is left."""
     opened: Array
     """The open events, in the order of their bits."""
-    by_time: Array
-    """Two rows for the event at hand: a state's new totals, and what `_outlook` says is owed."""
+    totals: Array
+    owed: Array
+    """By time of the event at hand: a state's new totals, and what `_outlook` says is owed."""
     stopped: Array
     """One number, which another thread may set."""
     flow: Array
@@ -139,23 +146,27 @@ class Elimination:
         return (np.add.reduceat(durations <= gaps.repeat(np.diff(first)), first[:-1]) - 1).tolist()
 
     def _windows(self, makespan: int, margin: int) -> tuple[Array, Array, Array]:
-        limits = np.empty((len(self._arcs.tails), 4), np.int64)
-        windows = np.full((3, len(self._order)), _FAR)
-        windows[0] = -_FAR
-        windows[:2, 0], windows[:2, -1] = 0, makespan
+        limits, windows = (
+            np.empty(len(self._arcs.tails), _LIMIT),
+            np.empty(len(self._order), _WINDOW),
+        )
+        low, high = windows["low"], windows["high"]
+        low[:], high[:] = -_FAR, _FAR
+        low[0], high[0], low[-1], high[-1] = 0, 0, makespan, makespan
         _confine(self._arcs, self._relaxation.flow, margin, limits, windows)
-        return limits, windows[0], windows[1]
+        return limits, low.copy(), high.copy()
 
     def _at_the_bound(self, makespan: int) -> list[int] | None:
         """A plan that meets the relaxation's bound, as one does where costs are linear by the day."""
         tails, heads, first, durations, costs = self._arcs
         limits, times, _ = self._windows(makespan, 0)
         gaps = times[heads] - times[tails]
-        if times[0] or times[-1] != makespan or (gaps < limits[:, 0]).any():
+        if times[0] or times[-1] != makespan or (gaps < limits["shortest"]).any():
             return None
         modes = np.minimum(gaps - durations[first[:-1]], np.diff(first) - 1)
         priced = costs[first[:-1] + modes] + self._relaxation.flow * gaps
-        return modes.tolist() if ((gaps <= limits[:, 2]) & (priced == limits[:, 3])).all() else None
+        is_met = (gaps <= limits["gap"]) & (priced == limits["least"])
+        return modes.tolist() if is_met.all() else None
 
     def _search(self, makespan: int, margin: int, times: Array) -> int:
         """The least reduced cost, with its events' `times`; or `_NONE_WITHIN` or `_TOO_HARD`."""
@@ -210,7 +221,8 @@ class Elimination:
             slots=self._slots,
             events=np.zeros(events, _EVENT),
             opened=np.empty(events, np.int64),
-            by_time=np.empty((2, width), np.int64),
+            totals=np.empty(width, np.int64),
+            owed=np.empty(width, np.int64),
             stopped=np.zeros(1, np.int64),
             flow=self._relaxation.flow,
         )
@@ -235,37 +247,38 @@ class Elimination:
 def _confine(arcs: Arcs, flow: Array, margin: int, limits: Array, windows: Array) -> None:
     """Narrow each event's window, for a plan whose events are as early as its modes allow.
 
-    `limits` gets a row for each arc: within the margin its shortest mode, longest mode and longest
-    gap; then its least priced cost. `windows` has a row of first times, one of last, and a spare.
+    `limits` gets, for each arc, the `shortest` mode, the `longest` and the longest `gap` within the
+    margin, and its `least` priced cost. `windows` has each event's `low` and `high` time.
     """
     tails, heads, first, durations, costs = arcs
     for arc in range(len(flow)):
-        least = shortest = _FAR
-        for mode in range(first[arc], first[arc + 1]):
-            least = min(least, costs[mode] + flow[arc] * durations[mode])
-        for mode in range(first[arc], first[arc + 1]):
-            spare = margin - (costs[mode] + flow[arc] * durations[mode] - least)
+        least = shortest = longest = gap = _FAR
+        modes, price = range(first[arc], first[arc + 1]), flow[arc]
+        for mode in modes:
+            least = min(least, costs[mode] + price * durations[mode])
+        for mode in modes:
+            days = durations[mode]
+            spare = margin - (costs[mode] + price * days - least)
             if spare >= 0:
-                shortest = min(shortest, durations[mode])
-                limits[arc, 1] = durations[mode]
-                limits[arc, 2] = durations[mode] + spare // flow[arc] if flow[arc] else _FAR
-        limits[arc, 0], limits[arc, 3] = shortest, least
+                shortest, longest = min(shortest, days), days
+                gap = days + spare // price if price else _FAR
+        limit = limits[arc]
+        limit.shortest, limit.longest, limit.gap, limit.least = shortest, longest, gap, least
 
-    low, high, needed = windows[0], windows[1], windows[2]
     for _ in range(4):
-        for event in range(len(needed)):
-            needed[event] = -_FAR
+        for event in range(len(windows)):
+            windows[event].needed = -_FAR
         for arc in range(len(flow)):
-            tail, head = tails[arc], heads[arc]
-            if tail:
-                high[tail] = min(high[tail], needed[tail])
-            needed[head] = max(needed[head], high[tail] + limits[arc, 1])
-            low[head] = max(low[head], low[tail] + limits[arc, 0])
-            high[head] = min(high[head], high[tail] + limits[arc, 2])
+            tail, head, limit = windows[tails[arc]], windows[heads[arc]], limits[arc]
+            if tails[arc]:
+                tail.high = min(tail.high, tail.needed)
+            head.needed = max(head.needed, tail.high + limit.longest)
+            head.low = max(head.low, tail.low + limit.shortest)
+            head.high = min(head.high, tail.high + limit.gap)
         for arc in range(len(flow) - 1, -1, -1):
-            tail, head = tails[arc], heads[arc]
-            high[tail] = min(high[tail], high[head] - limits[arc, 0])
-            low[tail] = max(low[tail], low[head] - limits[arc, 2])
+            tail, head, limit = windows[tails[arc]], windows[heads[arc]], limits[arc]
+            tail.high = min(tail.high, head.high - limit.shortest)
+            tail.low = max(tail.low, head.low - limit.gap)
 
 
 @bare_kernel
@@ -277,13 +290,15 @@ def _tabulate(
     endless = 2 * margin + 1  # anything past the margin is as good as endless
     for arc in range(len(flow)):
         least_gap = origin[heads[arc]] - origin[tails[arc]] - (reduced.shape[1] >> 1)
-        mode = first[arc] - 1
+        mode, end, cost = first[arc], first[arc + 1], _FAR
+        price, least = flow[arc], limits[arc].least
         for place in range(reduced.shape[1]):
             gap = least_gap + place
-            while mode + 1 < first[arc + 1] and durations[mode + 1] <= gap:
-                mode += 1
-            cost = costs[mode] + flow[arc] * gap - limits[arc, 3]
-            reduced[arc, place] = min(endless, cost) if mode >= first[arc] else endless
+            while mode < end and durations[mode] <= gap:
+                cost, mode = costs[mode], mode + 1
+            reduced[arc, place] = (
+                endless if cost == _FAR else min(endless, cost + price * gap - least)
+            )
 
 
 # Step 2: messages
@@ -312,105 +327,110 @@ def _pass_messages(
 
 @inner_kernel
 def _visit(
-    ends: Ends, tables: Tables, event: int, visited: Array, bound: int, last: bool, margin: int
+    ends: Ends, tables: Tables, event: int, visited: Array, bound: int, is_last: bool, margin: int
 ) -> int:
     """Collect from the visited neighbours, narrow the window, and share with the others."""
     low, high, _, message, belief, active = tables
+    own_ends = range(ends.first[event], ends.first[event + 1])
+    first, last = low[event], high[event]
     behind = ahead = 0
-    for index in range(ends.first[event], ends.first[event + 1]):
+    for index in own_ends:
         end = ends.ends[index]
-        if active[end >> 1] and visited[ends.events[end ^ 1]]:
-            _collect(tables, end, event, ends.events[end ^ 1])
-            behind += 1
-        elif active[end >> 1]:
-            ahead += 1
+        if active[end >> 1]:
+            other = ends.events[end ^ 1]
+            if visited[other]:
+                _collect(tables, end, event, first, last + 1, other)
+                behind += 1
+            else:
+                ahead += 1
 
-    bound += _take_least(belief[event, low[event] : high[event] + 1])
+    bound += _take_least(belief, event, first, last)
     if bound > margin:
         return bound
-    while bound + belief[event, low[event]] > margin:
-        low[event] += 1
-    while bound + belief[event, high[event]] > margin:
-        high[event] -= 1
+    while bound + belief[event, first] > margin:
+        first += 1
+    while bound + belief[event, last] > margin:
+        last -= 1
+    low[event], high[event] = first, last
 
-    own = belief[event, low[event] : high[event] + 1]
-    fraction = 1 / max(1, ahead if last else max(ahead, behind))
-    for index in range(ends.first[event], ends.first[event + 1]):
+    fraction = 1 / max(1, ahead if is_last else max(ahead, behind))
+    for index in own_ends:
         end = ends.ends[index]
         if active[end >> 1] and not visited[ends.events[end ^ 1]]:
-            sent = message[end, low[event] :]
-            for time in range(len(own)):
-                share = min(own[time], int(min(own[time], 4 * margin) * fraction))
-                own[time] -= share
-                sent[time] -= share
+            for time in range(first, last + 1):
+                held = belief[event, _at(time)]
+                share = min(held, int(min(held, 4 * margin) * fraction))
+                belief[event, _at(time)] = held - share
+                message[end, _at(time)] -= share
             fraction = fraction / (1 - fraction) if fraction < 0.75 else 1.0
     return bound
 
 
 @inner_kernel
-def _take_least(beliefs: Array) -> int:
-    """Shift one event's beliefs to a least value of 0, and return the shift."""
-    least = beliefs[0]
-    for time in range(len(beliefs)):
-        least = min(least, beliefs[time])
-    for time in range(len(beliefs)):
-        beliefs[time] -= least
+def _take_least(belief: Array, event: int, first: int, last: int) -> int:
+    """Shift the beliefs in one event's window to a least value of 0, and return the shift."""
+    least = 2**62
+    for time in range(first, last + 1):
+        least = min(least, belief[event, _at(time)])
+    for time in range(first, last + 1):
+        belief[event, _at(time)] -= least
     return least
 
 
 @inner_kernel
-def _collect(tables: Tables, end: int, event: int, other: int) -> None:
-    """For each of the event's times, move the least that the arc can add into its belief."""
+def _collect(tables: Tables, end: int, event: int, start: int, stop: int, other: int) -> None:
+    """For the event's times from `start` up to `stop`, move the least that the arc adds to its belief."""
     low, high, reduced, message, belief, _ = tables
-    width = belief.shape[1]
-    theirs = message[end ^ 1, low[other] : high[other] + 1]
-    sent = message[end, low[event] :]
-    own = belief[event, low[event] : high[event] + 1]
-    if end & 1:
-        for time in range(len(own)):
-            own[time] -= sent[time]
-            sent[time] = 2**62
-        for before in range(len(theirs)):
-            row = reduced[end >> 1, width + low[event] - low[other] - before :]
-            taken = theirs[before]
-            for time in range(len(own)):
-                sent[time] = min(sent[time], row[time] - taken)
-        for time in range(len(own)):
-            own[time] += sent[time]
+    their_start, their_end = low[other], high[other] + 1
+    arc, width = end >> 1, belief.shape[1]
+    for time in range(start, stop):
+        belief[event, _at(time)] -= message[end, _at(time)]
+        message[end, _at(time)] = 2**62
+    if end & 1:  # either way, the inner loop runs along a row
+        for before in range(their_start, their_end):
+            taken = message[end ^ 1, before]
+            for time in range(start, stop):
+                cost = reduced[arc, _at(width + time - before)] - taken
+                message[end, _at(time)] = min(message[end, _at(time)], cost)
     else:
-        for time in range(len(own)):
-            row = reduced[end >> 1, width + low[other] - low[event] - time :]
+        for time in range(start, stop):
             least = 2**62
-            for after in range(len(theirs)):
-                least = min(least, row[after] - theirs[after])
-            own[time] += least - sent[time]
-            sent[time] = least
+            for after in range(their_start, their_end):
+                cost = reduced[arc, _at(width + after - time)] - message[end ^ 1, _at(after)]
+                least = min(least, cost)
+            message[end, time] = least
+    for time in range(start, stop):
+        belief[event, _at(time)] += message[end, _at(time)]
 
 
 @inner_kernel
 def _retire_arcs(ends: Ends, tables: Tables) -> int:
-    """Fold into the beliefs each arc that no longer ties two free events. Returns the bound's gain."""
+    """Fold into the beliefs each arc that no longer ties two free events. Returns the bound's gain.
+
+    It ties nothing if one of them has only one time left, or if it costs the same at every gap.
+    """
     low, high, reduced, message, belief, active = tables
-    width, gain = belief.shape[1], 0
+    gain = 0
     for arc in range(len(active)):
         if not active[arc]:
             continue
         tail, head = ends.events[2 * arc], ends.events[2 * arc + 1]
-        if low[tail] == high[tail] or low[head] == high[head]:
-            free = 2 * arc + (low[tail] == high[tail])
-            _collect(tables, free, ends.events[free], ends.events[free ^ 1])
-        else:  # it ties nothing if it costs the same at every gap
-            gap, last_gap = width + low[head] - high[tail], width + high[head] - low[tail]
-            while gap < last_gap and reduced[arc, gap] == reduced[arc, last_gap]:
+        tail_span, head_span = high[tail] - low[tail], high[head] - low[head]
+        corner = belief.shape[1] + low[head] - low[tail]  # the gap between their first times
+        if tail_span and head_span:
+            gap, cost = corner - tail_span, reduced[arc, corner + head_span]
+            while gap < corner + head_span and reduced[arc, gap] == cost:
                 gap += 1
-            if gap < last_gap:
+            if gap < corner + head_span:
                 continue
-            gain += reduced[arc, gap]
-            for end in range(2 * arc, 2 * arc + 2):
-                event = ends.events[end]
-                for time in range(low[event], high[event] + 1):
-                    belief[event, time] -= message[end, time]
-                gain += _take_least(belief[event, low[event] : high[event] + 1])
+        for side in range(2):
+            event = head if side else tail
+            first, last = low[event], high[event]
+            for time in range(first, last + 1):
+                cost = reduced[arc, corner + (time - first if side else first - time)]
+                belief[event, time] += cost - message[2 * arc + side, time]
+            gain += _take_least(belief, event, first, last)
+        gain -= reduced[arc, corner]  # both sides have counted it
         active[arc] = False
     return gain
 
@@ -486,27 +506,30 @@ def _eliminate(ends: Ends, tables: Tables, order: Array, memory: Memory, slack: 
         opened[open_count] = event
         candidates, open_count, shift = open_count + 1, 0, 0
         for index in range(candidates):
-            other = opened[index]
-            if events[other].last_use > place:
-                opened[open_count], events[other].shift = other, shift
+            other = events[opened[index]]
+            if other.last_use > place:
+                opened[open_count], other.shift = opened[index], shift
                 open_count += 1
-                shift += events[other].bits
+                shift += other.bits
         first, last = last, count
 
-    state = first
+    state = states[first]
+    total = state.total
     for place in range(len(order) - 1, -1, -1):
-        events[order[place]].time = states[state].time
-        state = states[state].parent
-    return states[first].total
+        events[order[place]].time = state.time
+        state = states[state.parent]
+    return total
 
 
 @inner_kernel
 def _lay_out_keys(ends: Ends, tables: Tables, order: Array, events: Array) -> None:
-    """Fill in the `place`, `last_use` and `bits` of `Memory.events`."""
+    """Fill in the window, `place`, `last_use` and `bits` of `Memory.events`."""
     for place in range(len(order)):
-        event = events[order[place]]
+        number = order[place]
+        event = events[number]
         event.place = event.last_use = place
-        while (tables.high[order[place]] - tables.low[order[place]]) >> event.bits:
+        event.low, event.high = tables.low[number], tables.high[number]
+        while (event.high - event.low) >> event.bits:
             event.bits += 1
     for end in range(len(ends.events)):
         if tables.active[end >> 1]:
@@ -516,95 +539,93 @@ def _lay_out_keys(ends: Ends, tables: Tables, order: Array, events: Array) -> No
 
 @inner_kernel
 def _extend(
-    ends: Ends, tables: Tables, memory: Memory, event: int, width: int, layer: Layer, slack: int
+    ends: Ends, tables: Tables, memory: Memory, number: int, width: int, layer: Layer, slack: int
 ) -> int:
-    """Add a layer: each state of `layer` with each time of the event, the best for each key.
+    """Add a layer: each state of `layer` with each time of one event, the best for each key.
 
     `width` events are open. Returns the end of the new layer, or -1 if it does not fit.
     """
-    states, slots, events, opened, by_time, stopped, flow = memory
+    states, slots, events, opened, totals, owed, stopped, flow = memory
     first, last = layer
-    totals, owed = by_time[0], by_time[1]
-    low, place = tables.low, events[event].place
-    length = tables.high[event] - low[event] + 1
-    better = _outlook(ends, tables, flow, events, event, place, owed)
+    event = events[number]
+    length, stays_open = event.high - event.low + 1, event.last_use > event.place
+    better = _outlook(ends, tables, flow, events, number, owed)
     count, mask = last, -1
-    for state in range(first, last):
+    for parent in range(first, last):
+        state = states[parent]
         key = shift = 0
         for index in range(width):
             other = events[opened[index]]
-            time = states[state].key >> other.shift & (1 << other.bits) - 1
-            other.time = low[opened[index]] + time
-            if other.last_use > place:
+            time = state.key >> other.shift & (1 << other.bits) - 1
+            other.time = other.low + time
+            if other.last_use > event.place:
                 key |= time << shift
                 shift += other.bits
-        if shift + events[event].bits > 62 or count + length > len(states) or stopped[0]:
+        if shift + event.bits > 62 or count + length > len(states) or stopped[0]:
             return -1
         if 2 * (count + length - last) > mask + 1:
             mask = _rehash(slots, states, last, count, max(count + length - last, last - first))
 
-        _add_arcs(ends, tables, events, event, states[state].total, totals)
+        _add_arcs(ends, tables, events, number, state.total, totals)
         record = 2**62
         for step in range(length):
             time = length - 1 - step if better > 0 else step
-            if totals[time] <= slack and (better == 0 or totals[time] + owed[time] < record):
-                record = totals[time] + owed[time]
-                new_key = key | time << shift if events[event].last_use > place else key
+            total = totals[time]
+            if total <= slack and (better == 0 or total + owed[time] < record):
+                record = total + owed[time]
+                new_key = key | time << shift if stays_open else key
                 slot = _slot(slots, mask, states, new_key)
-                if slots[slot] < 0:
+                is_new = slots[slot] < 0
+                if is_new:
                     slots[slot] = count
-                    states[count].key, states[count].total = new_key, slack + 1
                     count += 1
                 kept = states[slots[slot]]
-                if totals[time] < kept.total:
-                    kept.total, kept.parent, kept.time = totals[time], state, low[event] + time
+                if is_new or total < kept.total:
+                    kept.key, kept.total = new_key, total
+                    kept.parent, kept.time = parent, event.low + time
     return count
 
 
 @inner_kernel
 def _add_arcs(
-    ends: Ends, tables: Tables, events: Array, event: int, total: int, totals: Array
+    ends: Ends, tables: Tables, events: Array, number: int, total: int, totals: Array
 ) -> None:
-    """For each of the event's times: `total`, its belief, and its arcs to the fixed `events`."""
-    low, high, reduced, message, belief, active = tables
-    width, start = belief.shape[1], low[event]
-    own = belief[event, start : high[event] + 1]
-    for time in range(len(own)):
-        totals[time] = total + own[time]
-    for index in range(ends.first[event], ends.first[event + 1]):
+    """For each of one event's times: `total`, its belief, and its arcs to the fixed `events`."""
+    _, _, reduced, message, belief, active = tables
+    event = events[number]
+    width, start, length = belief.shape[1], event.low, event.high - event.low + 1
+    for time in range(length):
+        totals[time] = total + belief[number, _at(start + time)]
+    for index in range(ends.first[number], ends.first[number + 1]):
         end = ends.ends[index]
         other = events[ends.events[end ^ 1]]
-        if other.place < events[event].place and active[end >> 1]:
-            sent, taken = message[end, start:], message[end ^ 1, other.time]
-            if end & 1:
-                gaps = reduced[end >> 1, width + start - other.time :]
-                for time in range(len(own)):
-                    totals[time] += gaps[time] - sent[time] - taken
-            else:
-                gaps = reduced[end >> 1, width + other.time - high[event] :]
-                for time in range(len(own)):
-                    totals[time] += gaps[np.uint64(len(own) - 1 - time)] - sent[time] - taken
+        if other.place < event.place and active[end >> 1]:
+            taken, way = message[end ^ 1, other.time], 1 if end & 1 else -1
+            gap = width + way * (start - other.time)
+            for time in range(length):
+                cost = reduced[end >> 1, _at(gap + way * time)]
+                totals[time] += cost - message[end, _at(start + time)] - taken
 
 
 @inner_kernel
 def _outlook(
-    ends: Ends, tables: Tables, flow: Array, events: Array, event: int, place: int, owed: Array
+    ends: Ends, tables: Tables, flow: Array, events: Array, number: int, owed: Array
 ) -> int:
-    """Which way a fixed event's time is better for the arcs to events after `place`: -1 earlier,
+    """Which way a fixed event's time is better for its arcs to later events of the order: -1 earlier,
     1 later, or 0 neither. Add `owed`, by time, to a total, and those arcs' plain costs are all that
     is left to depend on that time."""
-    low = tables.low[event]
-    length = tables.high[event] - low + 1
+    event = events[number]
+    length = event.high - event.low + 1
     for time in range(length):
         owed[time] = 0
     sides = 0  # 1 if some of those arcs leave the event, plus 2 if some enter it
-    for index in range(ends.first[event], ends.first[event + 1]):
+    for index in range(ends.first[number], ends.first[number + 1]):
         end = ends.ends[index]
-        if tables.active[end >> 1] and events[ends.events[end ^ 1]].place > place:
+        if tables.active[end >> 1] and events[ends.events[end ^ 1]].place > event.place:
             sides |= 1 << (end & 1)
-            price = flow[end >> 1] if end & 1 else -flow[end >> 1]
+            price = flow[end >> 1] * (1 if end & 1 else -1)
             for time in range(length):
-                owed[time] += price * time - tables.message[end, low + time]
+                owed[time] += price * time - tables.message[end, event.low + time]
     return 0 if sides == 3 else 1 if sides == 2 else -1
 
 

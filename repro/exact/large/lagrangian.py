@@ -6,11 +6,11 @@ refunded to the earlier if it has. No plan pays more than it gets back. So with 
 0 or more, the activities' cheapest modes and starts, each taken alone, add up to a lower bound. A
 proof rests on `narrow`, `lower_bound` and `prune`; the rest only guides the search.
 
-In every kernel, `windows` has a row for each mode: its first and last start. It is out if last < first.
-`spans` has one for each event: its first and last time.
+In every kernel, `windows` has a `SPAN` for each mode: its first and last start. The mode is out if
+last < first. `spans` has one for each event: its first and last time.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from repro.models.network import Network
 Plain = tuple[Array, ...]
 """Arrays, such as a `Grid` or a `Dual`, in a plain tuple, which a kernel takes in half the time."""
 
+SPAN = np.dtype([("first", "i8"), ("last", "i8")])
+_LINK = np.dtype([("earlier", "i8"), ("later", "i8"), ("lag", "i8"), ("number", "i8")])
 MOST_COST = 2**48
 _MOST_MULTIPLIERS = 2**55  # in all, so that no sum overflows
 _NEVER = 2**60
@@ -38,8 +40,8 @@ class Grid(NamedTuple):
     modes: Array
     """A row for each: its duration, then its amounts."""
     links: Array
-    """Rows of an event, a later one and the least time between: in order of the later event, then
-    all again in order of the earlier. The fourth column is the link's row in the first half."""
+    """Each has an `earlier` event, a `later` one, and the least time between, its `lag`. They stand
+    in order of the later event, as their `number` says, then all again in order of the earlier."""
     first_link: Array
     """Where each event's links start: row 0 for those that enter it, row 1 for those that leave."""
 
@@ -60,7 +62,7 @@ class Dual(NamedTuple):
     beliefs: Array
     """By event and time, the least priced cost of its activity."""
     by_time: Array
-    """Two spare rows."""
+    """Spare."""
 
 
 def grid_of(network: Network) -> tuple[Grid, Array]:
@@ -82,23 +84,22 @@ def grid_of(network: Network) -> tuple[Grid, Array]:
     leaving = entering[np.argsort(entering[:, 0], kind="stable")]
     every = np.arange(2 * network.size + 1)
     first_link = entering[:, 1].searchsorted(every), leaving[:, 0].searchsorted(every) + len(lags)
-    links = np.concatenate([entering, leaving])
+    links = np.concatenate([entering, leaving]).view(_LINK).ravel()
     return Grid(np.cumsum([0, *counts]), modes, links, np.array(first_link)), options
 
 
 def open_windows(grid: Grid, makespan: int) -> Array:
     """The windows before any link is heeded."""
-    windows = np.zeros((len(grid.modes), 2), np.int64)
-    windows[:, 1] = makespan - grid.modes[:, 0]
+    windows = np.zeros(len(grid.modes), SPAN)
+    windows["last"] = makespan - grid.modes[:, 0]
     return windows
 
 
 def makespan_range(grid: Grid) -> tuple[int, int]:
     """No plan is shorter than the first, or longer than the second."""
-    spans = np.empty((2 * len(grid.first) - 2, 2), np.int64)
+    spans = np.empty(2 * len(grid.first) - 2, SPAN)
     narrow(grid[:], open_windows(grid, _NEVER // 2), spans)
-    shortest, longest = spans.max(axis=0).tolist()
-    return shortest, longest
+    return int(spans["first"].max()), int(spans["last"].max())
 
 
 @bare_kernel
@@ -112,45 +113,43 @@ def narrow(grid: Plain, windows: Array, spans: Array) -> bool:
     while changed:
         changed = False
         for turn in range(2 * count):
-            forwards = turn < count
-            activity = turn if forwards else 2 * count - 1 - turn
-            start, finish = 2 * activity, 2 * activity + 1
-            start_from, start_by, finish_from, finish_by = 0, _NEVER, 0, _NEVER
-            if forwards:
-                start_by = finish_by = 0
-                for link in range(first_link[0, start], first_link[0, finish + 1]):
-                    other, lag = links[link, 0], links[link, 2]
-                    if links[link, 1] == start:
-                        start_from = max(start_from, spans[other, 0] + lag)
-                        start_by = max(start_by, spans[other, 1] + lag)
-                    else:
-                        finish_from = max(finish_from, spans[other, 0] + lag)
-                        finish_by = max(finish_by, spans[other, 1] + lag)
-            else:
-                for link in range(first_link[1, start], first_link[1, finish + 1]):
-                    limit = spans[links[link, 1], 1] - links[link, 2]
-                    if links[link, 0] == start:
-                        start_by = min(start_by, limit)
-                    else:
-                        finish_by = min(finish_by, limit)
+            backwards = int(turn >= count)
+            activity = 2 * count - 1 - turn if backwards else turn
+            start = 2 * activity
+            start_from = finish_from = 0
+            start_by = finish_by = _NEVER * backwards
+            for row in range(first_link[backwards, start], first_link[backwards, start + 2]):
+                link = links[row]
+                other = spans[link.later if backwards else link.earlier]
+                if backwards and link.earlier == start:
+                    start_by = min(start_by, other.last - link.lag)
+                elif backwards:
+                    finish_by = min(finish_by, other.last - link.lag)
+                elif link.later == start:
+                    start_from = max(start_from, other.first + link.lag)
+                    start_by = max(start_by, other.last + link.lag)
+                else:
+                    finish_from = max(finish_from, other.first + link.lag)
+                    finish_by = max(finish_by, other.last + link.lag)
 
             first_start, last_start, first_finish, last_finish = _NEVER, -1, _NEVER, -1
             for mode in range(first[activity], first[activity + 1]):
-                days = modes[mode, 0]
+                days, window = modes[mode, 0], windows[mode]
                 pulled = finish_by - days
-                by = max(start_by, pulled) if forwards else min(start_by, pulled)
-                low = windows[mode, 0] = max(windows[mode, 0], max(start_from, finish_from - days))
-                high = windows[mode, 1] = min(windows[mode, 1], by)
+                by = min(start_by, pulled) if backwards else max(start_by, pulled)
+                low = window.first = max(window.first, max(start_from, finish_from - days))
+                high = window.last = min(window.last, by)
                 if low <= high:
                     first_start, last_start = min(first_start, low), max(last_start, high)
                     first_finish = min(first_finish, low + days)
                     last_finish = max(last_finish, high + days)
             if last_start < 0:
                 return False
-            if not forwards:
-                changed |= first_start > spans[start, 0] or first_finish > spans[finish, 0]
-            spans[start, 0], spans[start, 1] = first_start, last_start
-            spans[finish, 0], spans[finish, 1] = first_finish, last_finish
+            starts, finishes = spans[start], spans[start + 1]
+            if backwards:
+                changed |= (first_start > starts.first) | (first_finish > finishes.first)
+            starts.first, starts.last = first_start, last_start
+            finishes.first, finishes.last = first_finish, last_finish
     return True
 
 
@@ -159,45 +158,46 @@ def round_to_plans(grid: Plain, windows: Array, dual: Plain, makespan: int, outp
     """Put two plans within the makespan in `plans`, and their amounts in `totals`; false if stuck.
 
     The first takes, activity by activity, the mode that is cheapest at its prices. The second spends
-    the slack that this leaves. `spare` has two rows, by event.
+    the slack that this leaves. `spare` has a `SPAN` for each event: when it is ready, and happens.
     """
     spare, plans, totals = outputs
     first, modes, links, first_link = grid
     costs, _, _, prices, _, _, _ = dual
     count = len(first) - 1
-    times, ready = spare[0], spare[1]
     for activity in range(count):
-        start, finish, least = 2 * activity, 2 * activity + 1, _NEVER
-        ready[start] = ready[finish] = 0
-        for link in range(first_link[0, start], first_link[0, finish + 1]):
-            event = links[link, 1]
-            ready[event] = max(ready[event], times[links[link, 0]] + links[link, 2])
+        start, finish, least = spare[2 * activity], spare[2 * activity + 1], _NEVER
+        start.first = finish.first = 0
+        for row in range(first_link[0, 2 * activity], first_link[0, 2 * activity + 2]):
+            link = links[row]
+            event = spare[link.later]
+            event.first = max(event.first, spare[link.earlier].last + link.lag)
         for mode in range(first[activity], first[activity + 1]):
-            days = modes[mode, 0]
-            time = max(ready[start], ready[finish] - days)
-            priced = max(time, windows[mode, 0])
-            if priced <= windows[mode, 1]:
-                cost = costs[mode] + prices[finish, priced + days]
+            days, window = modes[mode, 0], windows[mode]
+            time = max(start.first, finish.first - days)
+            priced = max(time, window.first)
+            if priced <= window.last:
+                cost = costs[mode] + prices[2 * activity + 1, priced + days]
                 if cost < least:
                     least, plans[0, activity] = cost, mode
-                    times[start], times[finish] = time, time + days
+                    start.last, finish.last = time, time + days
         if least == _NEVER:
             return False
 
     for activity in range(count - 1, -1, -1):
-        start, finish, best = 2 * activity, 2 * activity + 1, plans[0, activity]
-        times[start] = times[finish] = makespan
-        for link in range(first_link[1, start], first_link[1, finish + 1]):
-            event = links[link, 0]
-            times[event] = min(times[event], times[links[link, 1]] - links[link, 2])
+        start, finish, best = spare[2 * activity], spare[2 * activity + 1], plans[0, activity]
+        start.last = finish.last = makespan
+        for row in range(first_link[1, 2 * activity], first_link[1, 2 * activity + 2]):
+            link = links[row]
+            event = spare[link.earlier]
+            event.last = min(event.last, spare[link.later].last - link.lag)
         for mode in range(first[activity], first[activity + 1]):
             days = modes[mode, 0]
-            earliest = max(ready[start], ready[finish] - days)
-            if earliest <= min(times[start], times[finish] - days) and costs[mode] < costs[best]:
+            fits = max(start.first, finish.first - days) <= min(start.last, finish.last - days)
+            if fits & (costs[mode] < costs[best]):
                 best = mode
-        plans[1, activity] = best
-        times[start] = min(times[start], times[finish] - modes[best, 0])
-        times[finish] = times[start] + modes[best, 0]
+        plans[1, activity], days = best, modes[best, 0]
+        start.last = min(start.last, finish.last - days)
+        finish.last = start.last + days
 
     for plan in range(2):
         for column in range(totals.shape[1]):
@@ -214,24 +214,26 @@ def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
     first, modes, links, _ = grid
     costs, multipliers, charged, prices, least, _, _ = dual
     for event in range(len(spans)):
-        for time in range(spans[event, 0], spans[event, 1] + 1):
+        span = spans[event]
+        for time in range(span.first, span.last + 1):
             prices[_at(event), _at(time)] = 0
     room = _MOST_MULTIPLIERS
-    for link in range(len(multipliers)):
-        earlier, later, lag, before = links[link, 0], links[link, 1], links[link, 2], room
+    for row in range(len(multipliers)):
+        link, before = links[row], room
+        earlier, later, lag = _at(link.earlier), _at(link.later), link.lag
         # At other times the windows already keep the rule.
-        for time in range(spans[later, 0] - lag, spans[earlier, 1]):
-            multiplier = multipliers[_at(link), _at(time)]
+        for time in range(spans[later].first - lag, spans[earlier].last):
+            multiplier = multipliers[_at(row), _at(time)]
             if multiplier > room:
-                multipliers[link, time] = 0
+                multipliers[row, time] = 0
             elif multiplier > 0:
                 room -= multiplier
-                prices[_at(earlier), _at(time)] -= multiplier
-                prices[_at(later), _at(time + lag)] += multiplier
-        charged[link] = room < before
+                prices[earlier, _at(time)] -= multiplier
+                prices[later, _at(time + lag)] += multiplier
+        charged[row] = room < before
     for event in range(len(spans)):
-        total = 0
-        for time in range(spans[event, 1], spans[event, 0] - 1, -1):
+        span, total = spans[event], 0
+        for time in range(span.last, span.first - 1, -1):
             total += prices[_at(event), _at(time)]
             prices[_at(event), _at(time)] = total
 
@@ -239,11 +241,11 @@ def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
     for activity in range(len(first) - 1):
         start, finish, cheapest = _at(2 * activity), _at(2 * activity + 1), _NEVER
         for mode in range(first[activity], first[activity + 1]):
-            days, paid = modes[mode, 0], _NEVER
-            for time in range(windows[mode, 0], windows[mode, 1] + 1):
+            days, window, paid = modes[mode, 0], windows[mode], _NEVER
+            for time in range(window.first, window.last + 1):
                 paid = min(paid, prices[start, _at(time)] + prices[finish, _at(time + days)])
-            least[mode] = costs[mode] + paid
-            cheapest = min(cheapest, least[mode])
+            least[mode] = cost = costs[mode] + paid
+            cheapest = min(cheapest, cost)
         bound += cheapest
     return bound
 
@@ -256,26 +258,26 @@ def prune(grid: Plain, windows: Array, dual: Plain, slack: int, amounts: Array) 
     """
     first, modes, _, _ = grid
     costs, _, _, prices, least, _, _ = dual
-    for column in range(len(amounts)):
-        amounts[column] = 0
     for activity in range(len(first) - 1):
         start, finish, cheapest = 2 * activity, 2 * activity + 1, _NEVER
-        for mode in range(first[activity], first[activity + 1]):
+        own = range(first[activity], first[activity + 1])
+        for mode in own:
             cheapest = min(cheapest, least[mode])
-        for mode in range(first[activity], first[activity + 1]):
-            low, high = windows[mode, 0], windows[mode, 1]
-            days, most = modes[mode, 0], cheapest + slack - costs[mode]
+        for mode in own:
+            days, window, most = modes[mode, 0], windows[mode], cheapest + slack - costs[mode]
+            low, high = window.first, window.last
             while low <= high and prices[start, low] + prices[finish, low + days] > most:
                 low += 1
             while low <= high and prices[start, high] + prices[finish, high + days] > most:
                 high -= 1
-            windows[mode, 0], windows[mode, 1] = low, high
+            window.first, window.last = low, high
         for column in range(len(amounts)):
             lowest = _NEVER
-            for mode in range(first[activity], first[activity + 1]):
-                if windows[mode, 0] <= windows[mode, 1]:
+            for mode in own:
+                window = windows[mode]
+                if window.first <= window.last:
                     lowest = min(lowest, modes[mode, 1 + column])
-            amounts[column] += lowest
+            amounts[column] = lowest + amounts[column] * (activity > 0)
 
 
 @inner_kernel
@@ -285,21 +287,21 @@ def _soft_least(one: int, other: int, blur: int) -> int:
 
 
 @inner_kernel
-def _believe(grid: Plain, windows: Array, spans: Array, dual: Plain, event: int, blur: int) -> int:
-    """Fill in one event's row of the dual's `beliefs`. Returns the work done."""
+def _believe(grid: Plain, windows: Array, span: Any, dual: Plain, event: int, blur: int) -> int:
+    """Fill in one event's row of the dual's `beliefs`, within its `span`. Returns the work done."""
     first, modes, _, _ = grid
     costs, _, _, prices, _, beliefs, _ = dual
     own, twin, work = _at(event), _at(event ^ 1), 0
-    for time in range(spans[own, 0], spans[own, 1] + 1):
+    for time in range(span.first, span.last + 1):
         beliefs[own, _at(time)] = _NEVER
     for mode in range(first[event >> 1], first[(event >> 1) + 1]):
-        here, cost = modes[mode, 0] * (event & 1), costs[mode]
-        there = modes[mode, 0] - here
-        for time in range(windows[mode, 0], windows[mode, 1] + 1):
+        days, window, cost = modes[mode, 0], windows[mode], costs[mode]
+        here = days * (event & 1)
+        for time in range(window.first, window.last + 1):
             at = _at(time + here)
-            paid = cost + prices[own, at] + prices[twin, _at(time + there)]
+            paid = cost + prices[own, at] + prices[twin, _at(time + days - here)]
             beliefs[own, at] = _soft_least(beliefs[own, at], paid, blur)
-        work += 4 + max(0, windows[mode, 1] - windows[mode, 0]) // 4
+        work += 4 + max(0, window.last - window.first) // 4
     return work
 
 
@@ -313,55 +315,57 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
     _, _, links, first_link = grid
     _, multipliers, charged, prices, _, beliefs, by_time = dual
     count, work = len(spans), 0
-    after, steps = by_time[0], by_time[1]
     for sweep in range(6):
         backwards = sweep & 1
         blur, sixteenths = (softness, 12) if sweep < 4 else (0, 8)
         for place in range(count):
             event = count - 1 - place if backwards else place
-            work += _believe(grid, windows, spans, dual, event, blur)
+            work += _believe(grid, windows, spans[event], dual, event, blur)
             for row in range(first_link[backwards, event], first_link[backwards, event + 1]):
-                link = _at(links[_at(row), 3])
-                if sweep and not charged[link]:
+                link = links[_at(row)]
+                number, earlier, later = _at(link.number), _at(link.earlier), _at(link.later)
+                if sweep and not charged[number]:
                     continue
-                earlier, later, lag = _at(links[link, 0]), _at(links[link, 1]), links[link, 2]
-                low, high = spans[later, 0] - lag, spans[earlier, 1]
+                before, after, lag = spans[earlier], spans[later], link.lag
+                low, high = after.first - lag, before.last
                 if low >= high:
                     continue
-                work += spans[later, 1] - lag - spans[earlier, 0]
+                work += after.last - lag - before.first
                 one = other = _NEVER
-                for time in range(spans[later, 1], high + lag, -1):
+                for time in range(after.last, high + lag, -1):
                     other = _soft_least(other, beliefs[later, _at(time)], blur)
                 for time in range(high, low, -1):
                     one = _soft_least(one, beliefs[earlier, _at(time)], blur)
                     other = _soft_least(other, beliefs[later, _at(time + lag)], blur)
-                    after[_at(time - 1)] = other - one
+                    by_time[_at(time - 1)] = other - one
 
                 one = other = _NEVER
-                for time in range(spans[earlier, 0], low):
+                for time in range(before.first, low):
                     one = _soft_least(one, beliefs[earlier, _at(time)], blur)
                 held = moved = 0
                 for time in range(low, high):
                     at = _at(time)
                     one = _soft_least(one, beliefs[earlier, at], blur)
                     other = _soft_least(other, beliefs[later, _at(time + lag)], blur)
-                    step = max(-multipliers[link, at], (one - other + after[at]) * sixteenths >> 4)
-                    multipliers[link, at] += step
-                    one, other, steps[at] = one - step, other + step, step
-                    held |= multipliers[link, at]
+                    multiplier = multipliers[number, at]
+                    step = max(-multiplier, (one - other + by_time[at]) * sixteenths >> 4)
+                    multipliers[number, at] = multiplier + step
+                    one, other, by_time[at] = one - step, other + step, step
+                    held |= multiplier + step
                     moved |= step
-                charged[link] = held != 0
+                charged[number] = held != 0
                 if not moved:
                     continue
 
                 total = 0
                 for time in range(high - 1, low - 1, -1):
-                    total += steps[_at(time)]
-                    beliefs[earlier, _at(time)] -= total
-                    prices[earlier, _at(time)] -= total
-                    beliefs[later, _at(time + lag)] += total
-                    prices[later, _at(time + lag)] += total
-                for time in range(spans[earlier, 0], low):
+                    at, lagged = _at(time), _at(time + lag)
+                    total += by_time[at]
+                    beliefs[earlier, at] -= total
+                    prices[earlier, at] -= total
+                    beliefs[later, lagged] += total
+                    prices[later, lagged] += total
+                for time in range(before.first, low):
                     beliefs[earlier, _at(time)] -= total
                     prices[earlier, _at(time)] -= total
     return work
@@ -378,31 +382,31 @@ def doubtful_time(
     the times.
     """
     _, _, links, _ = grid
-    _, multipliers, _, _, _, beliefs, by_time = dual
-    paid, doubts, leaning = spare[0], spare[1], by_time[0]
-    for link in range(len(multipliers)):
-        total = 0
-        for time in range(spans[links[link, 1], 0] - links[link, 2], spans[links[link, 0], 1]):
-            total += multipliers[_at(link), _at(time)]
-        paid[links[link, 0]] += total
-        paid[links[link, 1]] += total
+    _, multipliers, _, _, _, beliefs, leaning = dual
+    paid, doubts = spare[0], spare[1]
+    for row in range(len(multipliers)):
+        link, total = links[row], 0
+        for time in range(spans[link.later].first - link.lag, spans[link.earlier].last):
+            total += multipliers[_at(row), _at(time)]
+        paid[link.earlier] += total
+        paid[link.later] += total
     best, best_score = (-1, 0, False), 0.0
     for event in range(len(spans)):
-        low, high = spans[event, 0], spans[event, 1]
+        span = spans[event]
         if paid[event] == 0:
             continue
-        _believe(grid, windows, spans, dual, event, blur)
+        _believe(grid, windows, span, dual, event, blur)
         early, late, doubt = _NEVER, _NEVER, 0.0
-        for time in range(high, low, -1):
+        for time in range(span.last, span.first, -1):
             late = leaning[time - 1] = _soft_least(late, beliefs[event, time], blur)
-        for time in range(low, high):
+        for time in range(span.first, span.last):
             early = _soft_least(early, beliefs[event, time], blur)
             leaning[time] -= early
             share = blur / (blur + abs(leaning[time]))
             doubt = doubts[time] = doubt + share * share
         score = doubt * paid[event] * merits[event >> 1, 0] * merits[event >> 1, 1]
         if score > best_score:
-            middle = low
+            middle = span.first
             while 2 * doubts[middle] < doubt:
                 middle += 1
             best, best_score = (event, middle, leaning[middle] < 0), score
@@ -423,7 +427,7 @@ def doubtful_mode(
     for activity in range(len(first) - 1):
         cheapest = second = -1
         for mode in range(first[activity], first[activity + 1]):
-            if windows[mode, 0] > windows[mode, 1]:
+            if windows[mode].first > windows[mode].last:
                 continue
             if cheapest < 0 or least[mode] < least[cheapest]:
                 cheapest, second = mode, cheapest

@@ -72,7 +72,7 @@ def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, r
     """Push flow along up to `rounds` longest paths; true once the makespan is met.
 
     In `state`, `corners` is each arc's shortest corner that its `flow` pays for. By event, `times`
-    is the longest path, and `via` its last arc e, or ~e if that is passed backwards.
+    is the longest path, and `via` its last arc, which may be passed backwards.
     """
     corners, flow, times, via = state
     tails, heads, first, durations, _ = hulls
@@ -84,15 +84,15 @@ def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, r
         while changed:  # forwards along any arc, and backwards along those with flow
             changed = False
             for arc in range(len(flow)):
-                time = times[tails[arc]] + durations[corners[arc]]
-                if time > times[heads[arc]]:
-                    times[heads[arc]], via[heads[arc]] = time, arc
+                head, time = heads[arc], times[tails[arc]] + durations[corners[arc]]
+                if time > times[head]:
+                    times[head], via[head] = time, arc
             for arc in range(len(flow) - 1, -1, -1):
                 if flow[arc] > 0:
-                    longer = corners[arc] + (prices[corners[arc]] == flow[arc])
-                    time = times[heads[arc]] - durations[longer]
-                    if time > times[tails[arc]]:
-                        times[tails[arc]], via[tails[arc]] = time, ~arc
+                    tail, corner, paid = tails[arc], corners[arc], flow[arc]
+                    time = times[heads[arc]] - durations[corner + (prices[corner] == paid)]
+                    if time > times[tail]:
+                        times[tail], via[tail] = time, arc
                         changed = True
         if times[sink] <= makespan:
             return True
@@ -100,23 +100,25 @@ def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, r
         room, event = _ENDLESS, sink
         while event:
             arc = via[event]
-            if arc < 0:
-                longer = corners[~arc] + (prices[corners[~arc]] == flow[~arc])
-                room = min(room, flow[~arc] - prices[longer])
-            elif corners[arc] > first[arc]:
-                room = min(room, prices[corners[arc] - 1] - flow[arc])
-            event = heads[~arc] if arc < 0 else tails[arc]
+            corner, paid = corners[arc], flow[arc]
+            if event == tails[arc]:
+                room, event = (
+                    min(room, paid - prices[corner + (prices[corner] == paid)]),
+                    heads[arc],
+                )
+            else:
+                room = min(room, prices[corner - 1] - paid) if corner > first[arc] else room
+                event = tails[arc]
         if room == _ENDLESS:  # nothing on this path can be shorter
             return True
         event = sink
         while event:
             arc = via[event]
-            if arc < 0:
-                flow[~arc] -= room
-                corners[~arc] += flow[~arc] < prices[corners[~arc]]
-            else:
-                flow[arc] += room
-                if corners[arc] > first[arc] and prices[corners[arc] - 1] <= flow[arc]:
-                    corners[arc] -= 1
-            event = heads[~arc] if arc < 0 else tails[arc]
+            corner, is_backwards = corners[arc], event == tails[arc]
+            flow[arc] = paid = flow[arc] + (-room if is_backwards else room)
+            if paid < prices[corner]:
+                corners[arc] = corner + 1
+            elif corner > first[arc] and prices[corner - 1] <= paid:
+                corners[arc] = corner - 1
+            event = heads[arc] if is_backwards else tails[arc]
     return False
