@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +91,38 @@ def test_the_best_plans_agree_with_enumeration(method):
     for point in front.values[::4]:
         cheapest = method(problem, 0, point, Deadline())
         assert problem.evaluate(cheapest[None])[0][0].tolist() == point.tolist()
+
+
+@pytest.mark.parametrize(
+    "seed, size", [(133, 98_765_432.1), (250, 1_234.567), (291, 98_765_432.1), (1, 1), (2, 1e6)]
+)
+def test_the_best_plan_holds_with_prices_of_many_digits(seed, size):
+    """CP-SAT's presolve proves a wrong optimum on the first three."""
+    rng = np.random.default_rng(seed)
+    facilities = [
+        Facility(
+            name,
+            outflow=round(rng.uniform(2, 9) * size, 2),
+            inflow=round(rng.uniform(0, 3) * size, 2),
+            co2=round(rng.uniform(0, 5), 3),
+            rate=float(rng.choice([0, 0.05])),
+            annual_limit=int(rng.integers(1, 5)),
+            least_area=int(rng.integers(0, 2)),
+        )
+        for name in "abc"
+    ]
+    budget, area = round(rng.uniform(12, 40) * size, 2), int(rng.integers(5, 14))
+    problem = Allocation(facilities, years=2, annual_budget=budget, area_limit=area)
+    every_plan = itertools.product(*(range(most + 1) for most in problem.encoding.upper))
+    values, violation = problem.evaluate(np.array(list(every_plan)))
+    values = values[violation == 0]
+    for goal in range(3):
+        caps = values[rng.integers(len(values))] - rng.integers(0, 2)
+        caps[goal] = np.inf
+        within = values[(values <= caps).all(axis=1), goal]
+        genes = proven_allocation(problem, goal, caps, Deadline())
+        found = np.inf if genes is None else problem.values_of(genes)[goal]
+        assert found == within.min(initial=np.inf)
 
 
 def test_a_large_front_is_feasible_near_the_bound_and_not_called_exact():

@@ -1,6 +1,7 @@
 """A portfolio's picks and audits hold over all schedules, or say that they do not."""
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,16 @@ def random_portfolio(seed, all_separable):
     work = sum(p.units * p.price for p in projects)
     budgets = np.maximum(81, (work * rng.uniform(0.35, 0.7, YEARS)).round())
     return Portfolio(projects, years=YEARS, annual_budget=budgets.tolist()), budgets
+
+
+def at_size(seed, size):
+    """`random_portfolio`, with all its money `size` times as much."""
+    problem, budgets = random_portfolio(seed, all_separable=False)
+    projects = [
+        replace(p, price=round(p.price * size, 2), saving=round(p.saving * size, 2))
+        for p in problem.projects
+    ]
+    return Portfolio(projects, years=YEARS, annual_budget=(budgets * size).round(2).tolist())
 
 
 def every_schedule(projects, budgets):
@@ -84,6 +95,14 @@ def test_inseparable_projects_agree_with_the_decoder_and_with_highs(seed):
     if len(theirs):
         ours = repro.pick(repro.solve(problem), time_limit=600).front
         assert ours.exact and covered(theirs, ours.values, False).all()
+
+
+@pytest.mark.parametrize("seed, size", [(111, 12_345.677), (111, 123_456.77), (9, 1_234_567.7)])
+def test_the_front_of_all_schedules_does_not_depend_on_the_currency(seed, size):
+    """CP-SAT's presolve proves a wrong front on the first two."""
+    small, large = (repro.solve(at_size(seed, own).schedules()) for own in (1, size))
+    assert large.exact
+    np.testing.assert_allclose(large.objectives, small.objectives * [1, size], rtol=1e-6)
 
 
 def test_a_pick_finds_the_schedule_that_no_order_gives():

@@ -10,14 +10,21 @@ import numpy as np
 from repro.core import Array, Deadline
 from repro.core.deadline import Unproven, in_background, wait_for
 
+_ALWAYS = {
+    "num_workers": 1,
+    "absolute_gap_limit": 0,
+    "catch_sigint_signal": False,
+    # With money-sized coefficients, the presolve of OR-Tools 9.15 can cut off the optimum.
+    "cp_model_presolve": False,
+}
+
 
 def solve(model: Any, deadline: Deadline, **parameters: Any) -> tuple[Any, Any]:
     """The status, and the solver that holds the best solution. `parameters` are CP-SAT's."""
     from ortools.sat.python import cp_model  # half a second, which most proofs never need
 
     solver = cp_model.CpSolver()
-    fixed = {"num_workers": 1, "absolute_gap_limit": 0, "catch_sigint_signal": False}
-    for name, value in (fixed | parameters).items():
+    for name, value in (_ALWAYS | parameters).items():
         setattr(solver.parameters, name, value)
     status = in_background(solver.solve, model)
     try:

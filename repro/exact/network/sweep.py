@@ -10,10 +10,9 @@ from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.steps import END, Step, clock_bounds, totals
 from repro.models.network import Charges
 
-# On these models, presolve, probing and cuts cost more than they save.
+# On these models, probing and cuts cost more than they save.
 _SETTINGS = {
     "linearization_level": 2,
-    "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "cut_level": 0,
