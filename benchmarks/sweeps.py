@@ -7,9 +7,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import repro
+from benchmarks.programme import Programme
 from repro.core.dominance import nondominated
 from repro.core.jit import Array
-from repro.exact.highs import Programme
 
 
 class _Model:

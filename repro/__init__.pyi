@@ -11,7 +11,7 @@ from .core.problem import Problem as Problem
 from .core.seeds import generator as generator
 from .exact.allocation import relaxed_front as relaxed_front
 from .exact.allocation import solve_linear as solve_linear
-from .exact.portfolio_milp import free_front as free_front
+from .exact.portfolio import free_front as free_front
 from .models import risk_generator as risk_generator
 from .models.allocation import Allocation as Allocation
 from .models.allocation import Facility as Facility

@@ -10,6 +10,7 @@ from types import ModuleType
 MOVED = {
     "repro.cli": [],
     "repro.cli.main": ["repro.tools.cli"],
+    "repro.exact.portfolio_milp": ["repro.exact.portfolio"],
     "repro.report.paper": ["repro.papers.paper", "repro.papers.parameters"],
     "repro.report.results": ["repro.tools.planner.results"],
     "repro.solving": [],

@@ -4,11 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import rows
+from portfolio_milp import milp_front
 
 import repro
-from repro import Portfolio, Project
+from repro import Portfolio, Project, free_front
 from repro.core.dominance import covered
-from repro.exact.portfolio_milp import free_front
 from repro.resources import DATA
 
 SETTINGS = {"years": 5, "annual_budget": 58000, "total_budget": 290000}
@@ -69,7 +69,9 @@ def test_the_published_front_has_66_orders_and_the_ga_picks_table_2():
 
 
 def test_the_front_without_the_decoder():
-    assert rows(free_front(port("literal"), True)) == [(176630, 146367), (176274, 146096.6)]
+    expected = [(176630, 146367), (176274, 146096.6)]
+    assert rows(free_front(port("literal"), True)) == expected
+    assert rows(milp_front(port("literal"), True)) == expected
 
 
 SMALL = [

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import plain_front, rows
+from portfolio_milp import milp_front
 
 import repro
-from repro import Portfolio, Project
+from repro import Portfolio, Project, free_front
 from repro.core.dominance import covered
-from repro.exact.portfolio_milp import free_front
 from repro.tools.planner.results import write_audit
 
 DOMINATED = Path(__file__).parent / "inputs" / "planner" / "portfolio_dominated.csv"
@@ -39,14 +39,15 @@ def random_portfolio(seed, all_separable):
     return Portfolio(projects, years=YEARS, annual_budget=budgets.tolist()), budgets
 
 
-def at_size(seed, size):
+def at_size(seed, size, reading="sound"):
     """`random_portfolio`, with all its money `size` times as much."""
     problem, budgets = random_portfolio(seed, all_separable=False)
     projects = [
         replace(p, price=round(p.price * size, 2), saving=round(p.saving * size, 2))
         for p in problem.projects
     ]
-    return Portfolio(projects, years=YEARS, annual_budget=(budgets * size).round(2).tolist())
+    budgets = (budgets * size).round(2).tolist()
+    return Portfolio(projects, years=YEARS, annual_budget=budgets, reading=reading)
 
 
 def every_schedule(projects, budgets):
@@ -91,7 +92,7 @@ def test_inseparable_projects_agree_with_the_decoder_and_with_highs(seed):
     values, violation = problem.evaluate(orders)
     same, broken = schedules.evaluate(schedules.from_orders(orders))
     assert (same == values).all() and ((broken > 0) == (violation > 0)).all()
-    theirs = problem.to_values(free_front(problem))
+    theirs = problem.to_values(milp_front(problem))
     if len(theirs):
         ours = repro.pick(repro.solve(problem), time_limit=600).front
         assert ours.exact and covered(theirs, ours.values, False).all()
@@ -103,6 +104,26 @@ def test_the_front_of_all_schedules_does_not_depend_on_the_currency(seed, size):
     small, large = (repro.solve(at_size(seed, own).schedules()) for own in (1, size))
     assert large.exact
     np.testing.assert_allclose(large.objectives, small.objectives * [1, size], rtol=1e-6)
+
+
+@pytest.mark.parametrize("reading", ["sound", "repaired", "literal", "literal-notation"])
+@pytest.mark.parametrize("discounted", [False, True])
+def test_the_free_front_equals_that_of_highs_in_any_currency(reading, discounted):
+    """HiGHS gets the small amounts only; with millions it gives wrong points, or never ends."""
+    points = 0
+    for seed in range(10):
+        expected = milp_front(at_size(seed, 1, reading), discounted)
+        points += len(expected)
+        for size in (1, 1_234_567):
+            found = free_front(at_size(seed, size, reading), discounted)
+            np.testing.assert_allclose(found, expected * [1, size], rtol=1e-12)
+    assert points > 10
+
+
+def test_a_discount_of_the_whole_price_is_refused():
+    project = Project("grid", 1, 100, 5, separable=False, saving=50)
+    with pytest.raises(repro.InputError, match="project grid: its saving leaves no price"):
+        free_front(Portfolio([project], years=3, annual_budget=100), discounted_budget=True)
 
 
 def test_a_pick_finds_the_schedule_that_no_order_gives():

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from repro.core import Array, Deadline, Front
+from repro.core import Array, Deadline, Front, InputError, nondominated
 from repro.core.deadline import Unproven
 from repro.exact.cp_sat import best_genes
 from repro.exact.methods import best_plan, exact_front
@@ -61,53 +62,125 @@ def best_schedule(
     return best_genes(model, objectives, objective, caps, work, deadline, to_genes)
 
 
-def _formulate(problem: PortfolioSchedules) -> tuple[Any, list[Any], list[Any]]:
-    """The model, its two values, and the steps of money that each project gets in each year."""
+def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFrame:
+    """The exact front when each project may take any run of years, not only those of an order.
+
+    Parameters
+    ----------
+    problem
+        Under any reading but "published".
+    discounted_budget
+        Charge the yearly budget at a project's final, discounted price, as Eq. (1) of Wang et al.
+        (2018) does. The decoder charges the list price.
+
+    Returns
+    -------
+    DataFrame
+        The `co2` and `cost` of each efficient point.
+
+    Raises
+    ------
+    InputError
+        Under the "published" reading, or if an inseparable project's discount leaves no price.
+    TimeoutError
+        If the numbers have too many digits for a proof.
+    """
+    if problem.reading.drifts:
+        raise InputError("floating-point drift is part of no model; choose another reading")
+    model, objectives, _ = _formulate(PortfolioSchedules(problem), discounted_budget)
+    points, caps = [], np.full(2, np.inf)
+    while (point := best_genes(model, objectives, _CO2, caps, objectives, Deadline())) is not None:
+        points.append(point)
+        caps[_COST] = point[_COST] - 1
+    values = np.array(points, float).reshape(-1, 2)
+    return problem.to_objectives(values[nondominated(values)])
+
+
+class _Works:
+    """One project's variables, each a list by year. `steps` of work make the whole.
+
+    A project that advances by any amount counts its steps in money, so a discount makes them fewer.
+    Any other has fixed steps, and a discount makes each cheaper.
+    """
+
+    def __init__(self, model: Any, problem: PortfolioSchedules, n: int, discounted: bool) -> None:
+        terms, reading = problem.portfolio.terms, problem.portfolio.reading
+        years, budgets = range(problem.portfolio.years), problem.budgets.tolist()
+        step, units = int(problem.step[n]), int(terms.units[n])
+        self._model = model
+        self.steps = int(problem.whole[n]) // step
+        rebate = int(terms.saving[n]) * problem.fineness * discounted  # for each year saved
+        cheaper, self._fewer = (rebate // self.steps, 0) if problem.is_stepwise[n] else (0, rebate)
+        self._most_saved = int(terms.longest[n]) - reading.one_year_lasts
+        if self._fewer * self._most_saved >= self.steps:
+            raise InputError(f"project {problem.portfolio.ids[n]}: its saving leaves no price")
+        most = [self.steps if cheaper else min(self.steps, cash // step) for cash in budgets]
+
+        self.work = [model.new_int_var(0, most[year], "") for year in years]
+        self.done = list(itertools.accumulate(self.work))
+        self.begun, self.over = ([model.new_bool_var("") for _ in years] for _ in range(2))
+        self.years_saved = model.new_int_var(0, self._most_saved, "")
+        spared = self._fewer * self.years_saved
+        working = [self.begun[0], *(self.begun[y] - self.over[y - 1] for y in years[1:])]
+        for year in years:
+            model.add(self.work[year] >= working[year])
+            model.add(self.work[year] <= most[year] * working[year])
+            model.add(self.done[year] >= self.steps * self.over[year] - spared)
+            if year:
+                model.add_implication(self.begun[year - 1], self.begun[year])
+                model.add_implication(self.over[year - 1], self.over[year])
+        model.add(self.done[-1] == self.steps - spared)
+        model.add(self.over[-1] == 1)
+        model.add(self.years_saved == self._most_saved + 1 - sum(working))
+
+        self.paid = [step * w - self._by_years_saved(cheaper, w, self.steps) for w in self.work]
+        self.running = self.done if terms.separable[n] else [units * flag for flag in self.over]
+        if reading.earns_by_unit:
+            self.running = [model.new_int_var(0, units, "") for _ in years]
+            for running, done in zip(self.running, self.done, strict=True):
+                model.add(running * (self.steps // units) <= done)
+
+    def follow_in_step(self, before: "_Works") -> None:
+        """At no year's end is a greater share of it built than of `before`, which is separable."""
+        for done, built in zip(self.done, before.done, strict=True):
+            less = self._by_years_saved(self._fewer, built, before.steps)
+            self._model.add(before.steps * done <= self.steps * built - less)
+
+    def _by_years_saved(self, rate: int, count: Any, most: int) -> Any:
+        """`rate` times the years saved times `count`, a variable from 0 to `most`."""
+        if not rate:
+            return 0
+        product = self._model.new_int_var(0, most * self._most_saved, "")
+        self._model.add_multiplication_equality(product, [count, self.years_saved])
+        return rate * product
+
+
+def _formulate(
+    problem: PortfolioSchedules, discounted: bool = False
+) -> tuple[Any, list[Any], list[Any]]:
+    """The model, its two values, and the steps of work on each project in each year."""
     from ortools.sat.python import cp_model
 
     terms, model = problem.portfolio.terms, cp_model.CpModel()
-    years, steps = range(problem.portfolio.years), (problem.whole // problem.step).tolist()
-    work, done, started, finished, years_saved = [], [], [], [], []
-    for project, total in enumerate(steps):
-        most = np.minimum(total, problem.budgets // problem.step[project]).tolist()
-        amounts = [model.new_int_var(0, most[year], "") for year in years]
-        so_far = list(itertools.accumulate(amounts))
-        begun, over = ([model.new_bool_var("") for _ in years] for _ in range(2))
-        working = [begun[year] - over[year - 1] if year else begun[0] for year in years]
-        for year in years:
-            model.add(amounts[year] >= working[year])
-            model.add(amounts[year] <= most[year] * working[year])
-            model.add(so_far[year] >= total * over[year])
-            if year:
-                model.add_implication(begun[year - 1], begun[year])
-                model.add_implication(over[year - 1], over[year])
-        model.add(so_far[-1] == total)
-        model.add(over[-1] == 1)
-        years_saved.append(model.new_int_var(0, int(terms.longest[project]) - 1, ""))
-        model.add(years_saved[-1] == int(terms.longest[project]) - sum(working))
-        work.append(amounts)
-        done.append(so_far)
-        started.append(begun)
-        finished.append(over)
-
-    for (before, after), year in itertools.product(terms.precedes.tolist(), years):
+    years = range(problem.portfolio.years)
+    projects = [_Works(model, problem, n, discounted) for n in range(len(terms.units))]
+    for before, after in terms.precedes.tolist():
         if terms.separable[before]:
-            model.add(steps[before] * done[after][year] <= steps[after] * done[before][year])
+            projects[after].follow_in_step(projects[before])
         else:
-            model.add_implication(started[after][year], finished[before][year])
+            for begun, over in zip(projects[after].begun, projects[before].over, strict=True):
+                model.add_implication(begun, over)
 
     def weighted(weights: Array, sums: list[Any]) -> Any:
         return cp_model.LinearExpr.weighted_sum(sums, weights.tolist())
 
-    running = [done[p] if terms.separable[p] else finished[p] for p in range(len(steps))]
-    tonnes = np.where(terms.separable, terms.co2, terms.co2 * terms.units)
-    saved = [0, *(weighted(tonnes, [each[year] for each in running]) for year in years[:-1])]
+    saved = [0, *(weighted(terms.co2, [p.running[year] for p in projects]) for year in years[:-1])]
     for year in years:
-        spent = weighted(problem.step, [each[year] for each in work])
-        model.add(spent <= int(problem.budgets[year]))
+        model.add(sum(p.paid[year] for p in projects) <= int(problem.budgets[year]))
         model.add(saved[year] >= int(terms.targets[year]))
     model.add(sum(saved) >= terms.total_target)
+    years_saved = [p.years_saved for p in projects]
     money = int(terms.units @ terms.price) - weighted(terms.saving, years_saved)
     model.add(money <= terms.total_budget)
     cost = int(terms.objective[:, 0].sum()) - weighted(terms.objective[:, 1], years_saved)
-    return model, [-sum(saved), cost], list(itertools.chain(*work))
+    return model, [-sum(saved), cost], [work for p in projects for work in p.work]

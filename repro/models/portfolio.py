@@ -280,7 +280,8 @@ class PortfolioSchedules(Problem):
         self.money_scale = portfolio.money_scale * self.fineness
         self.price, self.budgets = terms.price * self.fineness, terms.budgets * self.fineness
         self.whole = terms.units * self.price
-        self.step = np.where(terms.separable, self.price, 1)
+        self.is_stepwise = terms.separable | bool(portfolio.reading.unit_parts)
+        self.step = np.where(self.is_stepwise, terms.step * self.fineness, 1)
         years = range(1, portfolio.years + 1)
         self.spend_columns = [f"{p} spend year {year}" for p in portfolio.ids for year in years]
         self.encoding = Integer(

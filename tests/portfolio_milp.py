@@ -1,40 +1,16 @@
-"""The front of a portfolio without the decoder: any plan that meets Eqs. (1)-(18)."""
+"""A second method for `free_front`: Eqs. (1)-(18) of Wang et al. (2018) on HiGHS, in real shares."""
 
 import itertools
 
 import numpy as np
-import pandas as pd
 
-from repro.core import InputError, nondominated
-from repro.exact.highs import Programme, Sum
-from repro.models.portfolio import Portfolio
+from benchmarks.programme import Programme
+from repro.core import nondominated
 
 _LEAST_SHARE = 0.001  # of a project that advances by any amount, for a year to count as work
 
 
-def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFrame:
-    """The exact front when each project may take any run of years, not only those of an order.
-
-    Parameters
-    ----------
-    problem
-        Under any reading but "published".
-    discounted_budget
-        Charge the yearly budget at a project's final, discounted price, as Eq. (1) of Wang et al.
-        (2018) does. The decoder charges the list price.
-
-    Returns
-    -------
-    DataFrame
-        The `co2` and `cost` of each efficient point.
-
-    Raises
-    ------
-    InputError
-        Under the "published" reading.
-    """
-    if problem.reading.drifts:
-        raise InputError("floating-point drift is part of no model; choose another reading")
+def milp_front(problem, discounted_budget=False):
     programme, co2, cost = _formulate(problem, discounted_budget)
     points = []
     while (solution := programme.minimise({v: -weight for v, weight in co2.items()})) is not None:
@@ -46,19 +22,19 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
     return problem.to_objectives(values[nondominated(values)])
 
 
-def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, Sum, Sum]:
+def _formulate(problem, discounted_budget):
     terms, reading, years = problem.terms, problem.reading, range(problem.years)
     programme, wholes = Programme(), terms.units * terms.price
-    spend: list[Sum] = [{} for _ in years]
-    saved: list[Sum] = [{} for _ in years]
-    cost: Sum = {}
-    money: Sum = {}
+    spend = [{} for _ in years]
+    saved = [{} for _ in years]
+    cost = {}
+    money = {}
     built, windows = [], []
     for p, whole in enumerate(wholes):
         stepwise = terms.separable[p] or reading.unit_parts
         steps = whole // terms.step[p] if stepwise else round(1 / _LEAST_SHARE)
-        shares: list[Sum] = [{} for _ in years]  # the share built by the end of each year
-        yearly: list[Sum] = [{} for _ in years]
+        shares = [{} for _ in years]  # the share built by the end of each year
+        yearly = [{} for _ in years]
         chosen = {}
         for first, last in itertools.combinations_with_replacement(years, 2):
             years_saved = terms.longest[p] - (last - first + reading.one_year_lasts)
@@ -97,7 +73,7 @@ def _formulate(problem: Portfolio, discounted_budget: bool) -> tuple[Programme, 
         if not terms.separable[before]:
             starts = {window: first for (first, _), window in windows[after].items()}
             programme.require(starts | {w: -last for (_, last), w in windows[before].items()}, 0)
-    co2: Sum = {}
+    co2 = {}
     for year in years:
         programme.require(spend[year], most=terms.budgets[year])
         programme.require(saved[year], least=terms.targets[year])
