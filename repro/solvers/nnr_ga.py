@@ -73,32 +73,27 @@ def assess(
     """
     count, width = values.shape
     order, stretch, moves = np.arange(count), 1 / units, np.empty(count, np.uint32)
-    levels = np.zeros((width, count), np.int32)  # ranks compare faster than values do
     for column in range(width - 1, -1, -1):
         own = values[:, column][order]
         argsort(own, moves)
         order, own = order[moves], own[moves]
-        for place in range(1, count):
-            rises = own[place] > own[place - 1]
-            levels[column, order[place]] = levels[column, order[place - 1]] + rises
         span = own[-1] - own[0]
         stretch[column] = 1 / span if by_range and span > 0 else stretch[column]
     # In this order a plan can only dominate later ones. It counts its later twins too, which is
     # harmless, since a twin's distance is 0.
-    columns, ordered = np.empty((width, count)), np.empty_like(levels)
+    columns = np.empty((width, count))
     for column in range(width):
         for place, row in enumerate(order):
             columns[column, place] = values[row, column]
-            ordered[column, place] = levels[column, row]
     fitness, elite, behind = np.empty(count), violation[order] == 0, np.empty(count, np.bool_)
     for place, row in enumerate(order):
         later = range(np.uint64(place + 1), np.uint64(count))
         for other in later:
             behind[other] = True
         for column in range(1, width):
-            level = ordered[column, place]
+            level = columns[column, place]
             for other in later:
-                behind[other] &= ordered[column, other] >= level
+                behind[other] &= columns[column, other] >= level
         dominated = np.int32(0)
         for other in later:
             dominated = np.int32(dominated + behind[other])

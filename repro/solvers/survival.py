@@ -26,7 +26,7 @@ def survive(
     """
     children = parents.take(_UNRANKED) if children is None else children
     rank = _UNRANKED
-    infeasible = _any(parents.violation, children.violation)
+    infeasible = np.count_nonzero(parents.violation) or np.count_nonzero(children.violation)
     if infeasible or len(parents.genes) + len(children.genes) > _FEW:
         values = np.concatenate((parents.values, children.values))
         rank = rank_of(values, np.concatenate((parents.violation, children.violation)))
@@ -59,12 +59,6 @@ def _rank_few(values: Array, violation: Array) -> Array:
         last += violation[row] != previous
         rank[row], previous = last, violation[row]
     return rank
-
-
-@kernel
-def _any(violation: Array, new_violation: Array) -> bool:
-    """Whether a plan of either is infeasible, in less time than NumPy takes to start."""
-    return bool(np.count_nonzero(violation) + np.count_nonzero(new_violation))
 
 
 @kernel

@@ -58,7 +58,7 @@ class Box:
         return self.lower + draws * (self.upper - self.lower)
 
     def clip(self, positions: Array) -> Array:
-        return np.clip(positions, self.lower, self.upper)
+        return np.minimum(np.maximum(positions, self.lower), self.upper)  # `np.clip` is slower
 
 
 @dataclass(frozen=True, kw_only=True)
