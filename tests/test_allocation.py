@@ -8,7 +8,7 @@ import repro
 from repro import Allocation, Facility
 from repro.core.deadline import Deadline
 from repro.core.seeds import generator
-from repro.exact.allocation import best_allocation, proven_allocation, relaxed_front, solve_linear
+from repro.exact.allocation import proven_allocation, relaxed_front, solve_linear
 
 FACILITIES = [
     Facility("garden", 1816, 2100, 7.5, 0.07, 967),
@@ -75,21 +75,19 @@ def test_the_corners_are_all_there(changes, corners):
         (2, [6e7, 6.6e5, -np.inf], 358_064_229),
     ],
 )
-@pytest.mark.parametrize("method", [best_allocation, proven_allocation])
-def test_integer_optima_equal_the_independent_ones(method, goal, limits, best):
+def test_integer_optima_equal_the_independent_ones(goal, limits, best):
     problem = campus()
-    genes = method(problem, goal, problem.to_values(limits), Deadline())
+    genes = proven_allocation(problem, goal, problem.to_values(limits), Deadline())
     assert objectives(problem, genes)[goal] == pytest.approx(best, abs=0.5)
 
 
-@pytest.mark.parametrize("method", [best_allocation, proven_allocation])
-def test_the_best_plans_agree_with_enumeration(method):
+def test_the_best_plans_agree_with_enumeration():
     facilities = [Facility("a", 7, 3, 2, 0.1, 6, 2), Facility("b", 11, 2, 5, 0.05, 6)]
     problem = Allocation(facilities, years=2, annual_budget=50, area_limit=9, operating_years=6)
     front = repro.solve(problem)
     assert front.exact and relaxed_front(problem).depth(front.values).min() > -1e-9
     for point in front.values[::4]:
-        cheapest = method(problem, 0, point, Deadline())
+        cheapest = proven_allocation(problem, 0, point, Deadline())
         assert problem.evaluate(cheapest[None])[0][0].tolist() == point.tolist()
 
 

@@ -1,3 +1,4 @@
+import gzip
 import importlib
 import json
 import operator
@@ -103,12 +104,11 @@ def test_a_pickle_or_a_damaged_file_is_recomputed(tmp_path):
     assert run() == list(range(2000))
     (path,) = tmp_path.glob("*.run")
     whole = path.read_bytes()
-    with np.load(path, allow_pickle=False) as archive:
-        assert list(json.loads(archive["layout"].tobytes())) == [path.stem]
-    np.savez(tmp_path / "objects.npz", layout=np.array([Marker()]))
-    flipped = whole[:9000] + b"\xff" + whole[9001:]
+    assert list(json.loads(gzip.decompress(whole))) == [path.stem]
+    pointers = json.dumps({path.stem: ["array", "O", ["tuple", 1], "C", "AQAAAAAAAAA="]}).encode()
+    flipped = whole[:900] + bytes([whole[900] ^ 1]) + whole[901:]
     pickled = pickle.dumps(Marker())
-    for data in (pickled, bytes(32) + pickled, (tmp_path / "objects.npz").read_bytes(), flipped):
+    for data in (pickled, gzip.compress(pickled), gzip.compress(pointers), flipped, whole[:-9]):
         path.write_bytes(data)
         assert run() == list(range(2000))
     assert not (tmp_path / "unpickled").exists()

@@ -101,23 +101,7 @@ def proven_allocation(
     return best_genes(model, objectives, objective, caps, areas, deadline)
 
 
-def best_allocation(
-    problem: Allocation, objective: int, caps: Array, deadline: Deadline
-) -> Array | None:
-    """As `best_plan`, on HiGHS: the plan is checked exactly, but that it is best is HiGHS's word."""
-    scales = np.array([goal.scale for goal in problem.objectives])
-    rows, margin = problem.coefficients / scales[:, None], np.zeros(len(caps))
-    for _ in range(8):
-        within = LinearConstraint(rows, ub=(caps + 0.5) / scales - margin)
-        genes = solve_linear(problem, rows[objective], within, deadline=deadline)
-        if genes is None:
-            return None
-        values, violation = problem.evaluate(genes[None])
-        if violation[0] == 0 and (values[0] <= caps).all():
-            return genes
-        # HiGHS passed a cap within its tolerance; step inside it.
-        margin = 4 * margin + np.maximum(0, values[0] - caps) / scales
-    raise TimeoutError
+best_allocation = proven_allocation  # the name that copies of the first campus notebook import
 
 
 @exact_front.register

@@ -203,7 +203,7 @@ def _settle(front: Front, caps: Array, deadline: Deadline) -> tuple[Front, set[Q
         questions = [(n, caps) for n in _free(caps)] + questions
     for number, question in enumerate(questions):
         ask(*question, 1 / (len(questions) - number))
-    return front.with_plans(plans), settled
+    return front.with_plans(plans[len(front) :]), settled
 
 
 def _with_cap(limits: Array, objective: int, caps: Array) -> Array:

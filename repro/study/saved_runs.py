@@ -1,26 +1,26 @@
 """Finished runs on disk, so that an interrupted study need not repeat them.
 
-A result is kept as JSON and plain arrays, so reading one can neither import nor run code.
+A result is kept as JSON, so reading one can neither import nor run code.
 """
 
+import gzip
 import hashlib
 import json
 import os
 import sys
-from collections import defaultdict
-from collections.abc import Mapping
+from base64 import b64decode, b64encode
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from repro.core import Array, Front, InputError
+from repro.core import Front, InputError
 from repro.study.fingerprint import Fingerprints, package_digest
 
 
 class SavedRuns:
-    """An .npz archive for each call, with JSON in `layout`. This is a cache, not a format."""
+    """A file for each call: JSON, in gzip for its checksum. This is a cache, not a format."""
 
     def __init__(self, folder: str | Path) -> None:
         self._folder, self._fingerprint = Path(folder), Fingerprints()
@@ -37,86 +37,107 @@ class SavedRuns:
     def load(self, key: str) -> Any:
         """Raises `KeyError` for a run that is missing or damaged."""
         try:
-            path = self._folder / f"{key}.run"
-            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-                if archive.zip.testzip() is None:
-                    arrays = dict(archive)
-                    layout = json.loads(arrays["layout"].tobytes())[key]
-                    return _read(layout, arrays, self._fingerprint)
+            record = json.loads(gzip.decompress((self._folder / f"{key}.run").read_bytes()))
+            return self._read(record[key])
         except Exception:  # whatever is wrong with the file, the run can be repeated
             raise KeyError(key) from None
-        raise KeyError(key)
 
     def save(self, key: str, result: Any) -> None:
         """Does nothing for a result that is not plain data."""
-        writer = _Writer(self._fingerprint)
         try:
-            layout = json.dumps({key: writer(result)}).encode()
+            record = json.dumps({key: self._written(result)})
         except (_NotPlainError, RecursionError):
             return
-        arrays: dict[str, Any] = {"layout": np.frombuffer(layout, np.uint8), **writer.arrays()}
         partial = self._folder / f"{key}.{os.getpid()}.partial"
-        with partial.open("wb") as file:
-            np.savez(file, **arrays)
+        partial.write_bytes(gzip.compress(record.encode(), compresslevel=1))
         partial.replace(self._folder / f"{key}.run")
+
+    def _written(self, thing: Any) -> Any:
+        """One of JSON's scalars, or a list `[kind, part, ...]`."""
+        if thing is None or type(thing) in (bool, int, float, str):
+            return thing
+        if type(thing) is Front:
+            fields = vars(thing) | {"problem": self._fingerprint(thing.problem)}
+            return ["front", self._written(fields)]
+        return [self._written(part) for part in _parts(thing)]
+
+    def _read(self, written: Any) -> Any:
+        if not isinstance(written, list):
+            return written
+        match [self._read(part) for part in written]:
+            case ["missing"]:
+                return pd.NA
+            case ["list", *items]:
+                return items
+            case ["tuple", *items]:
+                return tuple(items)
+            case ["dict", *items]:
+                return dict(items)
+            case ["named", module, name, *items]:
+                kind = _named_tuple(module, name)
+                if kind is not None and len(items) == len(kind._fields):
+                    return tuple.__new__(kind, items)
+            case ["scalar", array]:
+                return array[()]
+            case ["array", dtype, shape, order, data]:
+                return np.frombuffer(b64decode(data), dtype).reshape(shape, order=order).copy(order)
+            case ["objects", shape, *items]:
+                return np.fromiter(items, object).reshape(shape)
+            case ["front", fields]:
+                front = Front(**fields | {"problem": self._fingerprint.problems[fields["problem"]]})
+                if not len(front) or front.problem.encoding.holds(front.genes).all():
+                    return front  # kernels check no bounds
+            case ["frame", columns, index, names, attrs]:
+                # pandas would take an array of objects for text.
+                cells = [pd.Series(c, dtype=object) if c.dtype == object else c for c in columns]
+                table = pd.DataFrame(dict(enumerate(cells)), pd.RangeIndex(len(index)))
+                table.index, table.columns, table.attrs = index, names, attrs
+                return table
+            case ["series", cells, index, name, attrs]:
+                series = pd.Series(cells, index, cells.dtype, name)
+                series.attrs = attrs
+                return series
+            case ["range", start, stop, step, name]:
+                return pd.RangeIndex(start, stop, step, name=name)
+            case ["levels", levels, codes, names]:
+                return pd.MultiIndex(levels, codes, names=names)
+            case ["index", cells, name]:
+                return pd.Index(cells, cells.dtype, name=name, tupleize_cols=False)
+            case ["categories", codes, categories, ordered]:
+                return pd.Categorical.from_codes(codes, categories, ordered)
+            case ["cells", cells, dtype]:
+                return pd.array(cells, dtype)
+        raise _NotPlainError
 
 
 class _NotPlainError(Exception):
     """The result holds something that would not come back as it is."""
 
 
-class _Writer:
-    """Turns a result into JSON's scalars and lists `[kind, part, ...]`.
-
-    Arrays go end to end, one run of them for each dtype. A front's problem goes by its fingerprint.
-    """
-
-    def __init__(self, fingerprints: Fingerprints) -> None:
-        self._fingerprints = fingerprints
-        self._pieces: dict[str, list[Array]] = defaultdict(list)
-        self._sizes: dict[str, int] = defaultdict(int)
-
-    def arrays(self) -> dict[str, Array]:
-        return {dtype: np.concatenate(pieces) for dtype, pieces in self._pieces.items()}
-
-    def __call__(self, thing: Any) -> Any:
-        kind = type(thing)
-        if thing is None or kind in (bool, int, float, str):
-            return thing
-        if thing is pd.NA:
-            return ["missing"]
-        if kind in (list, tuple):
-            return self._of(kind.__name__, *thing)
-        if kind is dict:
-            return self._of("dict", *thing.items())
-        if isinstance(thing, tuple) and _named_tuple(kind.__module__, kind.__qualname__) is kind:
-            return self._of("named", kind.__module__, kind.__qualname__, *thing)
-        if isinstance(thing, np.generic):
-            return self._of("scalar", np.asarray(thing))
-        if kind is np.ndarray:
-            return self._array(thing)
-        if kind is Front:
-            return self._of("front", vars(thing) | {"problem": self._fingerprints(thing.problem)})
-        return self._of(*_pandas_parts(thing))
-
-    def _of(self, kind: str, *parts: Any) -> list[Any]:
-        return [kind, *map(self, parts)]
-
-    def _array(self, array: Array) -> list[Any]:
-        if array.dtype == object:
-            return self._of("objects", array.shape, *array.flat)
-        if array.dtype.kind not in "biufcmMSU" or not array.dtype.isnative:
-            raise _NotPlainError
-        name = array.dtype.str[1:]
-        order: Any = "F" if np.isfortran(array) else "C"  # sums round by the order in memory
-        self._pieces[name].append(array.ravel(order))
-        self._sizes[name] += array.size
-        end = self._sizes[name]
-        return self._of("array", name, end - array.size, end, array.shape, order)
-
-
-def _pandas_parts(thing: Any) -> tuple[Any, ...]:
+def _parts(thing: Any) -> tuple[Any, ...]:
+    """Its kind, and what `SavedRuns._read` makes it from."""
     kind = type(thing)
+    if thing is pd.NA:
+        return ("missing",)
+    if kind in (list, tuple):
+        return kind.__name__, *thing
+    if kind is dict:
+        return "dict", *thing.items()
+    if isinstance(thing, tuple) and _named_tuple(kind.__module__, kind.__qualname__) is kind:
+        return "named", kind.__module__, kind.__qualname__, *thing
+    if isinstance(thing, np.generic):
+        return "scalar", np.asarray(thing)
+    if kind is np.ndarray and thing.dtype == object:
+        return "objects", thing.shape, *thing.flat
+    if kind is np.ndarray and thing.dtype.kind in "biufcmMSU":
+        order = "F" if np.isfortran(thing) else "C"  # sums round by the order in memory
+        return (
+            "array",
+            thing.dtype.str,
+            thing.shape,
+            order,
+            b64encode(thing.tobytes(order)).decode(),
+        )
     if kind is pd.DataFrame:
         columns = [_cells(column) for _, column in thing.items()]
         return "frame", columns, thing.index, thing.columns, thing.attrs
@@ -137,56 +158,6 @@ def _pandas_parts(thing: Any) -> tuple[Any, ...]:
 
 def _cells(column: pd.Series | pd.Index) -> Any:
     return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
-
-
-def _read(layout: Any, arrays: Mapping[str, Array], fingerprints: Fingerprints) -> Any:
-    """The inverse of `_Writer`."""
-    if not isinstance(layout, list):
-        return layout
-    match [layout[0], *(_read(part, arrays, fingerprints) for part in layout[1:])]:
-        case ["missing"]:
-            return pd.NA
-        case ["list", *items]:
-            return items
-        case ["tuple", *items]:
-            return tuple(items)
-        case ["dict", *items]:
-            return dict(items)
-        case ["named", module, name, *items]:
-            kind = _named_tuple(module, name)
-            if kind is not None and len(items) == len(kind._fields):
-                return tuple.__new__(kind, items)
-        case ["scalar", array]:
-            return array[()]
-        case ["array", name, start, end, shape, order]:
-            return arrays[name][start:end].reshape(shape, order=order).copy(order)
-        case ["objects", shape, *items]:
-            return np.fromiter(items, object).reshape(shape)
-        case ["front", fields]:
-            front = Front(**fields | {"problem": fingerprints.problems[fields["problem"]]})
-            if not len(front) or front.problem.encoding.holds(front.genes).all():
-                return front  # kernels check no bounds
-        case ["frame", columns, index, names, attrs]:
-            # pandas would take an array of objects for text.
-            cells = [pd.Series(c, dtype=object) if c.dtype == object else c for c in columns]
-            table = pd.DataFrame(dict(enumerate(cells)), pd.RangeIndex(len(index)))
-            table.index, table.columns, table.attrs = index, names, attrs
-            return table
-        case ["series", cells, index, name, attrs]:
-            series = pd.Series(cells, index, cells.dtype, name)
-            series.attrs = attrs
-            return series
-        case ["range", start, stop, step, name]:
-            return pd.RangeIndex(start, stop, step, name=name)
-        case ["levels", levels, codes, names]:
-            return pd.MultiIndex(levels, codes, names=names)
-        case ["index", cells, name]:
-            return pd.Index(cells, cells.dtype, name=name, tupleize_cols=False)
-        case ["categories", codes, categories, ordered]:
-            return pd.Categorical.from_codes(codes, categories, ordered)
-        case ["cells", cells, dtype]:
-            return pd.array(cells, dtype)
-    raise _NotPlainError
 
 
 def _named_tuple(module: str, name: str) -> Any:
