@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 import repro
-from repro.papers import markup
-from repro.papers.claims import BASES, VERDICTS, judged, read_claims, read_rows
+from repro.papers.claims import BASES, VERDICTS, judged, markup, read_claims, read_rows
 from repro.papers.exhibits import CONTENTS
 from repro.papers.facts import read_facts
 from repro.papers.parameters import COMMON, code_cells, defaults

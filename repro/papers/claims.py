@@ -1,4 +1,4 @@
-"""A row of `claims.csv`, and the words that it may hold."""
+"""A row of `claims.csv`, the words that it may hold, and how it is shown."""
 
 import csv
 import hashlib
@@ -6,13 +6,23 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from repro.report.templates import template
 
 UPHELD = ("reproduced", "reproduced with correction", "consistent")
 FAILED = "not reproduced"
 VERDICTS = (*UPHELD, "depends on reading", "inconclusive", FAILED, "not checkable", "illustration")
 MAIN_READING = "main_reading.csv"  # each verdict if only the main reading had a vote
 WITHHELD = "no verdict"
+# A pale fill for each verdict on something computed; the word is always there too.
+FILLS = {
+    **dict.fromkeys(UPHELD[:2], "#A8DDC9"),
+    "consistent": "#CDE7F7",
+    "depends on reading": "#FBE3A1",
+    "inconclusive": "#E3D9F0",
+    FAILED: "#F4B793",
+}
 # A note starts with the sentence of its basis.
 BASES = {
     "printed": "Arithmetic on printed numbers.",
@@ -42,6 +52,15 @@ class Claim(NamedTuple):
         """The note without the sentence of its basis."""
         return self.note.removeprefix(BASES.get(self.basis, "")).strip()
 
+    @property
+    def evidence(self) -> str:
+        """The numbers, the test and the note."""
+        is_number = re.fullmatch(r"[\d.e+-]+( relative)?", self.tolerance)
+        test = f"within {self.tolerance}" if is_number else self.tolerance
+        parts = {"Paper": self.published, "Ours": self.ours, "Test": test}
+        sentences = [f"{name}: {text.rstrip('.')}." for name, text in parts.items() if text]
+        return " ".join([*sentences, self.remark]).strip()
+
 
 class Erratum(NamedTuple):
     """A row of `errata.csv`: a slip of the pen."""
@@ -50,6 +69,14 @@ class Erratum(NamedTuple):
     printed: str
     should_be: str
     note: str = ""
+
+
+def fill(verdict: str) -> str:
+    return FILLS.get(verdict, "#E8E8E8")
+
+
+markup: Any = template(Path(__file__).with_name("markup.html")).make_module({"fill": fill})
+"""That file's macros, as functions."""
 
 
 def judged(claims: Iterable[Claim]) -> list[Claim]:

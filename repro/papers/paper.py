@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 
 from repro.core import InputError
 from repro.core.checks import check_count
-from repro.papers import markup, parameters
-from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, tally
+from repro.papers import parameters
+from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, markup, tally
 from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
 from repro.papers.folder import clear_earlier_run, write_list
@@ -224,8 +224,7 @@ class Paper:
             self.say(self._about_this_run())
         if slips := self.ledger.errata:
             _show_html(markup.errata(slips), f"Slips of the pen: {len(slips)}")
-        summary = f"<summary>All {len(claims)} claims: {tally(claims)}</summary>"
-        _show_html(f"<details>{summary}{markup.ledger(claims)}</details>", tally(claims))
+        _show_html(markup.ledger(claims, tally(claims)), tally(claims))
 
     def _untested(self, claims: list[Claim]) -> list[Claim]:
         """A row for each numbered table and figure that has none."""
@@ -374,7 +373,7 @@ def _fill_opening(part: str, content: dict[str, Any]) -> None:
 
 def _show_claim(claim: Claim) -> None:
     if claim.verdict != "illustration":
-        text = f"[{claim.verdict}] {claim.item}: {claim.claim}. {markup.evidence(claim)}"
+        text = f"[{claim.verdict}] {claim.item}: {claim.claim}. {claim.evidence}"
         _show_html(markup.card(claim), text)
 
 

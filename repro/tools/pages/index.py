@@ -10,10 +10,10 @@ from urllib.parse import quote
 import pandas as pd
 
 from repro.core import InputError
-from repro.papers import claims, markup
+from repro.papers import claims
 from repro.papers.facts import Facts, read_facts
 from repro.report.files import staged
-from repro.report.templates import fill_template
+from repro.report.templates import template
 from repro.resources import DATA
 from repro.tools.pages import robustness
 from repro.tools.pages.page import markdown_as_html
@@ -72,8 +72,8 @@ def records(out: Path) -> list[Record]:
 
 
 def write_index(out: Path) -> None:
-    helpers = {"claims": claims, "markup": markup, "markdown": markdown_as_html}
-    template, failed = Path(__file__).with_suffix(".html"), sorted(out.glob("*.failed.ipynb"))
-    page = fill_template(template, papers=records(out), failed=failed, **helpers)
+    helpers = {"claims": claims, "markup": claims.markup, "markdown": markdown_as_html}
+    found = {"papers": records(out), "failed": sorted(out.glob("*.failed.ipynb"))}
+    page = template(Path(__file__).with_suffix(".html")).render(found | helpers)
     with staged(out) as scratch:
         (scratch / "index.html").write_text(page, encoding="utf-8")

@@ -14,9 +14,9 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from repro.papers import claims, markup
+from repro.papers import claims
 from repro.papers.exhibits import CONTENTS, Exhibit
-from repro.report.templates import fill_template
+from repro.report.templates import template
 
 _ABSOLUTE_FOLDER = re.compile(r"""(?<=['"])(/|[A-Z]:\\)[^'"]*[/\\]""")
 
@@ -27,8 +27,7 @@ def write_page(executed: Path, title: str, pictures: Path) -> None:
     cells = nbformat.read(executed, 4).cells
     parts = ["\n".join(_cell(cell, renderer)) for cell in cells]
     after = 1 + next((n for n, cell in enumerate(cells) if ".opening()" in cell.source), 0)
-    page = fill_template(
-        Path(__file__).with_suffix(".html"),
+    page = template(Path(__file__).with_suffix(".html")).render(
         title=title,
         code_style=HtmlFormatter().get_style_defs(".highlight"),
         opening="\n".join(parts[:after]),
@@ -37,7 +36,7 @@ def write_page(executed: Path, title: str, pictures: Path) -> None:
         headings=renderer.headings,
         folder=executed.parent,
         listed=list(_tables_and_figures(executed.parent)),
-        markup=markup,
+        markup=claims.markup,
     )
     executed.with_suffix(".html").write_text(page, encoding="utf-8")
 

@@ -9,9 +9,8 @@ import pandas as pd
 
 from repro.core import InputError
 from repro.papers import parameters
-from repro.papers.claims import FAILED, UPHELD, WITHHELD, Claim
+from repro.papers.claims import FAILED, FILLS, UPHELD, WITHHELD, Claim, fill
 from repro.papers.facts import FILE, Facts
-from repro.papers.markup import FILLS, NO_FILL
 from repro.report.export import write_csv
 from repro.report.files import staged
 
@@ -122,7 +121,7 @@ def _draw(table: pd.DataFrame, title: str, path: Path) -> None:
     grid = {key: verdicts for key, verdicts in grid.items() if set(verdicts) - uncomputed} or grid
     figure = Figure((7.5 + 0.3 * len(names), 2.9 + 0.2 * len(grid)), layout="constrained")
     ax = figure.subplots()
-    fills = [[to_rgb(FILLS.get(verdict, NO_FILL)) for verdict in row] for row in grid.values()]
+    fills = [[to_rgb(fill(verdict)) for verdict in row] for row in grid.values()]
     ax.imshow(fills, aspect="auto", interpolation="nearest")
     for y, row in enumerate(grid.values()):
         for x, verdict in enumerate(row):
@@ -138,7 +137,7 @@ def _draw(table: pd.DataFrame, title: str, path: Path) -> None:
     ax.spines[:].set_visible(False)
     figure.suptitle(plain(f"{title}\n{summary(table)}\n{_ALONE}"), fontsize=10, wrap=True)
     keys = [
-        Patch(color=FILLS.get(verdict, NO_FILL), label=f"{sign}  {verdict}")
+        Patch(color=fill(verdict), label=f"{sign}  {verdict}")
         for verdict, sign in _SIGNS.items()
         if any(verdict in row for row in grid.values())
     ]

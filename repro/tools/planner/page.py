@@ -12,7 +12,7 @@ import pandas as pd
 from repro.core import Front
 from repro.report import plans
 from repro.report.export import as_rows
-from repro.report.templates import fill_template
+from repro.report.templates import template
 from repro.study.picks import Picks
 
 if TYPE_CHECKING:  # an audit needs SciPy, which `repro solve` need not wait for
@@ -49,8 +49,8 @@ def render(picks: Picks, audit: "Audit | None" = None, crashing: pd.DataFrame | 
     payload = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     results = {"picks": picks, "front": picks.front, "audit": audit, "crashing": crashing}
     scripts = {"data": data, "payload": payload, "plotly": get_plotlyjs()}
-    template = Path(__file__).with_suffix(".html")
-    return fill_template(template, status=status(picks.front), **results, **scripts)
+    page = template(Path(__file__).with_suffix(".html"))
+    return page.render(status=status(picks.front), **results, **scripts)
 
 
 def _for_script(table: pd.DataFrame) -> dict[str, Any]:
