@@ -82,7 +82,7 @@ def _update(
                 kept = _thin_fullest_cells(_cells(columns, divisions), crowding, capacity, stream)
             else:
                 kept = _thin_by_roulette(crowding, capacity, by_age, stream)
-        rows, columns = rows[kept], _take_columns(columns, kept)
+        rows, columns = rows[kept], np.ascontiguousarray(columns[:, kept])
 
     kept_genes, kept_violation = np.empty((len(rows), genes.shape[1])), np.empty(len(rows))
     kept_values = np.empty((len(rows), len(objectives)))
@@ -135,17 +135,7 @@ def _merge(members: Plans, newcomers: Plans, objectives: tuple[int, ...]) -> tup
         rows[size] = old + new
         size += 1
     kept = np.flatnonzero(alive[:size])
-    return rows[kept], _take_columns(columns, kept)
-
-
-@kernel
-def _take_columns(columns: Array, kept: Array) -> Array:
-    """`columns[:, kept]`, which numba would do more slowly."""
-    taken = np.empty((len(columns), len(kept)))
-    for column in range(len(columns)):
-        for member in range(len(kept)):
-            taken[column, member] = columns[column, kept[member]]
-    return taken
+    return rows[kept], np.ascontiguousarray(columns[:, kept])
 
 
 @kernel
