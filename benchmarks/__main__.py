@@ -2,7 +2,7 @@ import os
 import sys
 from importlib import import_module
 
-PARTS = ("nsga2", "exact", "dense", "gap", "out_of_reach", "growth", "papers")
+PARTS = ("nsga2", "exact", "dense", "gap", "out_of_reach", "growth", "first", "papers")
 
 if __name__ == "__main__":
     # One thread for us and the peers alike; this must precede NumPy's import.

@@ -8,10 +8,15 @@ from pathlib import Path
 from typing import TypeVar
 
 import repro
+from repro.models import network
 from repro.resources import DATA
 
 Result = TypeVar("Result")
 REPEATS = 5
+HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
+
+# A process's first few evaluations avoid their kernel, which would then load during a timed run.
+network._CALLS_BEFORE_COMPILING = 0
 
 
 def timed(
@@ -48,12 +53,17 @@ def seconds(value: float) -> str:
 
 
 def highway() -> repro.Problem:
-    return repro.read(DATA / "time_cost_carbon" / "highway_29.csv")
+    return repro.read(HIGHWAY)
+
+
+def public_path(name: str) -> Path | None:
+    folder = os.environ.get("REPRO_PUBLIC_FILES")
+    if folder and (path := next(Path(folder).rglob(name), None)):
+        return path.resolve()
+    print(f"Skipping {name}: set REPRO_PUBLIC_FILES to a folder that holds it.")
+    return None
 
 
 def public_file(name: str) -> repro.Problem | None:
-    folder = os.environ.get("REPRO_PUBLIC_FILES")
-    if folder and (path := next(Path(folder).rglob(name), None)):
-        return repro.read(path)
-    print(f"Skipping {name}: set REPRO_PUBLIC_FILES to a folder that holds it.")
-    return None
+    path = public_path(name)
+    return repro.read(path) if path else None
