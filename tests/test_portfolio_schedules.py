@@ -120,10 +120,14 @@ def test_the_free_front_equals_that_of_highs_in_any_currency(reading, discounted
     assert points > 10
 
 
-def test_a_discount_of_the_whole_price_is_refused():
-    project = Project("grid", 1, 100, 5, separable=False, saving=50)
-    with pytest.raises(repro.InputError, match="project grid: its saving leaves no price"):
-        free_front(Portfolio([project], years=3, annual_budget=100), discounted_budget=True)
+@pytest.mark.parametrize("separable", [False, True])
+@pytest.mark.parametrize("saving, co2", [(25, 12), (50, 14), (100, 18)])
+def test_a_discount_may_take_the_whole_price_and_more(separable, saving, co2):
+    """Built in one year, the grid costs 50, nothing or -100. Only at 50 is it best built last."""
+    grid = Project("grid", 1, 100, 1, separable=separable, saving=saving)
+    problem = Portfolio([grid, Project("lamps", 2, 100, 4)], years=3, annual_budget=100)
+    front = free_front(problem, discounted_budget=True)
+    assert rows(front) == rows(milp_front(problem, True)) == [(co2, 300 - 2 * saving)]
 
 
 def test_a_pick_finds_the_schedule_that_no_order_gives():

@@ -81,7 +81,7 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
     Raises
     ------
     InputError
-        Under the "published" reading, or if an inseparable project's discount leaves no price.
+        Under the "published" reading.
     TimeoutError
         If the numbers have too many digits for a proof.
     """
@@ -97,7 +97,7 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
 
 
 class _Works:
-    """One project's variables, each a list by year. `steps` of work make the whole.
+    """One project's variables, each a list by year. Some steps of work make the whole.
 
     A project that advances by any amount counts its steps in money, so a discount makes them fewer.
     Any other has fixed steps, and a discount makes each cheaper.
@@ -106,53 +106,57 @@ class _Works:
     def __init__(self, model: Any, problem: PortfolioSchedules, n: int, discounted: bool) -> None:
         terms, reading = problem.portfolio.terms, problem.portfolio.reading
         years, budgets = range(problem.portfolio.years), problem.budgets.tolist()
-        step, units = int(problem.step[n]), int(terms.units[n])
-        self._model = model
-        self.steps = int(problem.whole[n]) // step
-        rebate = int(terms.saving[n]) * problem.fineness * discounted  # for each year saved
-        cheaper, self._fewer = (rebate // self.steps, 0) if problem.is_stepwise[n] else (0, rebate)
-        self._most_saved = int(terms.longest[n]) - reading.one_year_lasts
-        if self._fewer * self._most_saved >= self.steps:
-            raise InputError(f"project {problem.portfolio.ids[n]}: its saving leaves no price")
-        most = [self.steps if cheaper else min(self.steps, cash // step) for cash in budgets]
+        whole, step, units = int(problem.whole[n]), int(problem.step[n]), int(terms.units[n])
+        most_saved = int(terms.longest[n]) - reading.one_year_lasts
+        rebate = int(terms.saving[n]) * problem.fineness * discounted
+        # By years saved. A large discount leaves a price of 0, or pays money back.
+        prices = whole - rebate * np.arange(most_saved + 1)
+        fixed_steps = problem.is_stepwise[n] | (prices == 0)
+        self._steps = np.where(fixed_steps, whole // step, abs(prices))
+        self._model, self._most = model, int(self._steps.max())
+        most = [self._most if discounted else min(self._most, cash // step) for cash in budgets]
 
         self.work = [model.new_int_var(0, most[year], "") for year in years]
         self.done = list(itertools.accumulate(self.work))
         self.begun, self.over = ([model.new_bool_var("") for _ in years] for _ in range(2))
-        self.years_saved = model.new_int_var(0, self._most_saved, "")
-        spared = self._fewer * self.years_saved
+        self.years_saved = model.new_int_var(0, most_saved, "")
+        self._saves = [model.new_bool_var("") for _ in prices] if rebate else []
+        model.add_map_domain(self.years_saved, self._saves)
         working = [self.begun[0], *(self.begun[y] - self.over[y - 1] for y in years[1:])]
+        steps = self._times(self._steps, 1, 1)
         for year in years:
             model.add(self.work[year] >= working[year])
             model.add(self.work[year] <= most[year] * working[year])
-            model.add(self.done[year] >= self.steps * self.over[year] - spared)
+            model.add(self.done[year] >= steps - self._most * (1 - self.over[year]))
             if year:
                 model.add_implication(self.begun[year - 1], self.begun[year])
                 model.add_implication(self.over[year - 1], self.over[year])
-        model.add(self.done[-1] == self.steps - spared)
+        model.add(self.done[-1] == steps)
         model.add(self.over[-1] == 1)
-        model.add(self.years_saved == self._most_saved + 1 - sum(working))
+        model.add(self.years_saved == most_saved + 1 - sum(working))
 
-        self.paid = [step * w - self._by_years_saved(cheaper, w, self.steps) for w in self.work]
+        self.paid = [self._times(prices // self._steps, work, self._most) for work in self.work]
         self.running = self.done if terms.separable[n] else [units * flag for flag in self.over]
         if reading.earns_by_unit:
             self.running = [model.new_int_var(0, units, "") for _ in years]
             for running, done in zip(self.running, self.done, strict=True):
-                model.add(running * (self.steps // units) <= done)
+                model.add(running * (self._most // units) <= done)
 
     def follow_in_step(self, before: "_Works") -> None:
         """At no year's end is a greater share of it built than of `before`, which is separable."""
         for done, built in zip(self.done, before.done, strict=True):
-            less = self._by_years_saved(self._fewer, built, before.steps)
-            self._model.add(before.steps * done <= self.steps * built - less)
+            self._model.add(before._most * done <= self._times(self._steps, built, before._most))
 
-    def _by_years_saved(self, rate: int, count: Any, most: int) -> Any:
-        """`rate` times the years saved times `count`, a variable from 0 to `most`."""
-        if not rate:
-            return 0
-        product = self._model.new_int_var(0, most * self._most_saved, "")
-        self._model.add_multiplication_equality(product, [count, self.years_saved])
-        return rate * product
+    def _times(self, factors: Array, count: Any, most: int) -> Any:
+        """`factors[years_saved]` times `count`, which is from 0 to `most`."""
+        if (factors == factors[0]).all():
+            return int(factors[0]) * count
+        model = self._model
+        parts = [model.new_int_var(0, most, "") for _ in factors]  # all but one are 0
+        for part, chosen in zip(parts, self._saves, strict=True):
+            model.add(part <= most * chosen)
+        model.add(sum(parts) == count)
+        return sum(factor * part for factor, part in zip(factors.tolist(), parts, strict=True))
 
 
 def _formulate(
