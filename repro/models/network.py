@@ -91,8 +91,8 @@ def _add_up(network: tuple[Array, ...], choices: Array, spare: Array, totals: Ar
     Plans go innermost, a block at a time, so that the loops vectorise. `spare` has a column for
     each, and rows for the activities' starts, their durations, the totals, and one option.
     """
-    order, first_option, durations, amounts = network[:4]
-    first_link, predecessor, to_finish, first_offset, offsets = network[4:]
+    order, first_option, durations, amounts, first_link, _, _, first_offset, offsets = network
+    _, _, _, _, _, predecessor, to_finish, _, _ = network
     size = len(order)
     start, days, sums, picks = spare[:size], spare[size:], spare[2 * size : -1], spare[-1]
     for first in range(0, len(choices), _BLOCK):
