@@ -12,7 +12,7 @@ from benchmarks.timing import HIGHWAY, REPEATS, print_table, public_path
 
 ROOT = Path(__file__).parents[1]
 EARLIER = "153188f"
-PUBLIC = ("J5046_1_2obj.csv", "81__2000_activity.txt")
+PUBLIC = ("inputs/dense/J5046_1_2obj.csv", "81__2000_activity.txt")
 
 
 def cpu_seconds(clone: Path, files: list[Path], scratch: str) -> float:
