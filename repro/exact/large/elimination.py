@@ -146,10 +146,8 @@ class Elimination:
         return (np.add.reduceat(durations <= gaps.repeat(np.diff(first)), first[:-1]) - 1).tolist()
 
     def _windows(self, makespan: int, margin: int) -> tuple[Array, Array, Array]:
-        limits, windows = (
-            np.empty(len(self._arcs.tails), _LIMIT),
-            np.empty(len(self._order), _WINDOW),
-        )
+        limits = np.empty(len(self._arcs.tails), _LIMIT)
+        windows = np.empty(len(self._order), _WINDOW)
         low, high = windows["low"], windows["high"]
         low[:], high[:] = -_FAR, _FAR
         low[0], high[0], low[-1], high[-1] = 0, 0, makespan, makespan

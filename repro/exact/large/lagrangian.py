@@ -258,6 +258,8 @@ def prune(grid: Plain, windows: Array, dual: Plain, slack: int, amounts: Array) 
     """
     first, modes, _, _ = grid
     costs, _, _, prices, least, _, _ = dual
+    for column in range(len(amounts)):
+        amounts[column] = 0
     for activity in range(len(first) - 1):
         start, finish, cheapest = 2 * activity, 2 * activity + 1, _NEVER
         own = range(first[activity], first[activity + 1])
@@ -277,7 +279,7 @@ def prune(grid: Plain, windows: Array, dual: Plain, slack: int, amounts: Array) 
                 window = windows[mode]
                 if window.first <= window.last:
                     lowest = min(lowest, modes[mode, 1 + column])
-            amounts[column] = lowest + amounts[column] * (activity > 0)
+            amounts[column] += lowest
 
 
 @inner_kernel

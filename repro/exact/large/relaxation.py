@@ -102,10 +102,9 @@ def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, r
             arc = via[event]
             corner, paid = corners[arc], flow[arc]
             if event == tails[arc]:
-                room, event = (
-                    min(room, paid - prices[corner + (prices[corner] == paid)]),
-                    heads[arc],
-                )
+                longer = corner + (prices[corner] == paid)
+                room = min(room, paid - prices[longer])
+                event = heads[arc]
             else:
                 room = min(room, prices[corner - 1] - paid) if corner > first[arc] else room
                 event = tails[arc]
