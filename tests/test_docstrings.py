@@ -1,4 +1,4 @@
-"""In Jupyter, `repro.solve?` is the manual: it names every parameter, and its examples run."""
+"""In Jupyter, `repro.solve?` is the manual: it is in NumPy's style, and its examples run."""
 
 import doctest
 import importlib
@@ -19,7 +19,7 @@ WITH_EXAMPLES = [
 MAIN = ["read", "solve", "compare", "score", "audit", "pick", "explore", "NSGA2", "Schedule"]
 
 
-def public_callables():
+def public_names():
     for name in repro.__all__:
         value = getattr(repro, name)
         if inspect.ismodule(value):
@@ -27,17 +27,42 @@ def public_callables():
                 is_its_own = getattr(member, "__module__", "") == value.__name__
                 if callable(member) and is_its_own and not inner.startswith("_"):
                     yield f"{name}.{inner}", member
-        elif callable(value) and not (inspect.isclass(value) and issubclass(value, Exception)):
+        elif callable(value):
             yield name, value
+    yield "Section", type(repro.Ledger().exact)
 
 
-@pytest.mark.parametrize("name, value", [pytest.param(*p, id=p[0]) for p in public_callables()])
-def test_a_public_name_documents_its_parameters(name, value):
-    text = inspect.getdoc(value) or ""
-    parameters = [p for p in inspect.signature(value).parameters if not p.startswith("_")]
-    assert text and [p for p in parameters if not re.search(rf"\b{p}\b", text)] == []
-    if parameters and "." not in name:
-        assert re.search(r"^(Parameters|Attributes)\n---", text, flags=re.M)
+def public_callables():
+    """With the classes' methods, but without `Section` itself, which only a ledger makes."""
+    found = {}
+    for name, value in public_names():
+        if name != "Section":
+            found[name] = value
+        for inner, method in inspect.getmembers(value, inspect.isroutine):
+            is_ours = (getattr(method, "__module__", None) or "").startswith("repro.")
+            if inspect.isclass(value) and is_ours and not inner.startswith("_"):
+                found[method.__qualname__] = method
+    return [pytest.param(value, id=name) for name, value in found.items()]
+
+
+def section(text, *titles):
+    """The text under any of these headings, in NumPy's style."""
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", text, flags=re.M)
+    return "".join(
+        body for title, body in zip(parts[::2], parts[1::2], strict=True) if title in titles
+    )
+
+
+@pytest.mark.parametrize("value", public_callables())
+def test_a_public_name_documents_its_parameters_result_and_errors(value):
+    text, signature = inspect.getdoc(value), inspect.signature(value)
+    listed = re.findall(r"^\S[^:\n]*", section(text, "Parameters", "Attributes"), flags=re.M)
+    parameters = {name for name in signature.parameters if not name.startswith("_")} - {"self"}
+    assert text and parameters <= set(re.findall(r"\w+", " ".join(listed)))
+    if inspect.isroutine(value):
+        assert signature.return_annotation is None or section(text, "Returns", "Yields")
+        raised = re.findall(r"raise (InputError|InfeasibleError)", inspect.getsource(value))
+        assert all(error in section(text, "Raises") for error in raised)
 
 
 @pytest.mark.parametrize("name", MAIN)

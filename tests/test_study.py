@@ -191,3 +191,10 @@ def test_a_reference_array_is_in_the_users_signs_and_is_checked():
     for bad in ([[1, 2, 3]], [[1, np.nan]], np.empty((0, 2)), "best", pd.DataFrame({"a": [1]})):
         with pytest.raises(repro.InputError, match="reference: give a row for each point"):
             repro.compare(problem, ["nsga2"], reference=bad)
+
+
+def test_coverage_refuses_sets_with_different_objectives():
+    wider = np.column_stack([B, B[:, 0]])
+    for sets in ((A, wider), (wider, A)):
+        with pytest.raises(repro.InputError, match="objectives"):
+            indicators.coverage(*sets)

@@ -37,7 +37,10 @@ def _pareto_ranks(values: Array) -> Array:
 
 @kernel
 def beats(values: Array, violation: Array, rival_values: Array, rival_violation: Array) -> Array:
-    """Row by row, whether a plan dominates its rival, by constrained domination."""
+    """Row by row, whether a plan dominates its rival, by constrained domination.
+
+    Both sides have a row of `values`, and a `violation`, for each plan.
+    """
     result = np.empty(len(values), np.bool_)
     for row in range(len(values)):
         better = worse = False

@@ -48,7 +48,7 @@ def normal(stream: Array) -> float:
 
 @kernel
 def roulette(stream: Array, cumulative: Array) -> int:
-    """An index drawn in proportion to its weight, given running totals; uniform if all are 0."""
+    """An index drawn by weight, given the weights' `cumulative` sums; uniform if all are 0."""
     if cumulative[-1] <= 0:
         return below(stream, len(cumulative))
     mark = uniform(stream) * cumulative[-1]

@@ -35,6 +35,7 @@ class Encoding:
 
     @property
     def size(self) -> int:
+        """The number of genes."""
         return len(self.lower)
 
     @property
@@ -43,18 +44,58 @@ class Encoding:
         return (self,)
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
-        """`count` rows, uniformly at random."""
+        """Plans drawn uniformly at random.
+
+        Parameters
+        ----------
+        rng
+            As from `generator`.
+        count
+            How many.
+
+        Returns
+        -------
+        ndarray
+            A row of genes for each.
+        """
         return rng.integers(self.lower, self.upper, (count, self.size), endpoint=True)
 
     def holds(self, genes: Array) -> Array:
-        """For each row, whether it is a plan of this encoding."""
+        """Which rows are plans of this encoding.
+
+        Parameters
+        ----------
+        genes
+            Rows of `size` numbers.
+
+        Returns
+        -------
+        ndarray of bool
+        """
         inside = (self.lower <= genes) & (genes <= self.upper)
         if self.dtype is np.int64:
             inside &= genes == np.floor(genes)
         return np.asarray(inside.all(axis=1))
 
     def checked(self, given: ArrayLike, source: str) -> Array:
-        """Someone's rows as genes that are safe for kernels, which check no bounds."""
+        """Someone's rows as genes that are safe for kernels, which check no bounds.
+
+        Parameters
+        ----------
+        given
+            One row, or several.
+        source
+            Where they came from, for the message.
+
+        Returns
+        -------
+        ndarray
+
+        Raises
+        ------
+        InputError
+            If a row is no plan of this encoding.
+        """
         try:
             genes = np.atleast_2d(np.asarray(given, dtype=float))
         except (TypeError, ValueError):
@@ -76,6 +117,11 @@ class Real(Encoding):
     ----------
     lower, upper
         A bound for each gene, or one for all.
+
+    Raises
+    ------
+    InputError
+        If a bound is not finite, or a lower one is above its upper one.
     """
 
     dtype = np.float64
@@ -91,6 +137,11 @@ class Integer(Encoding):
     ----------
     lower, upper
         A bound for each gene, or one for all. Both are allowed values.
+
+    Raises
+    ------
+    InputError
+        If a bound is not finite or not whole, or a lower one is above its upper one.
     """
 
 
@@ -101,6 +152,11 @@ class Choice(Encoding):
     ----------
     counts
         How many options each gene has. They are numbered from 0.
+
+    Raises
+    ------
+    InputError
+        If a count is below 1, or not whole.
     """
 
     def __init__(self, counts: ArrayLike) -> None:
@@ -116,6 +172,11 @@ class Permutation(Encoding):
     ----------
     size
         How many there are. They are numbered from 0.
+
+    Raises
+    ------
+    InputError
+        If the size is below 1, or not whole.
     """
 
     def __init__(self, size: int) -> None:

@@ -2,7 +2,14 @@
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` is one line that names the place and the cause."""
+    """Bad input.
+
+    Parameters
+    ----------
+    *problems
+        For each fault, one line that names the place and the cause. They are kept as
+        `problems`.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -13,4 +20,10 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """No plan meets the constraints; the message names the one that cannot be met."""
+    """No plan meets the constraints.
+
+    Parameters
+    ----------
+    *problems
+        A line for each constraint that cannot be met.
+    """

@@ -69,7 +69,21 @@ class Front:
 
     @classmethod
     def of(cls, problem: Problem, genes: Array, method: str, **details: Any) -> "Front":
-        """Evaluate rows of genes, and keep the feasible, non-dominated ones."""
+        """Evaluate plans, and keep the feasible, non-dominated ones.
+
+        Parameters
+        ----------
+        problem, method
+            What they are plans of, and how they were found.
+        genes
+            A row for each plan. They are not checked.
+        **details
+            Further attributes, such as `note`.
+
+        Returns
+        -------
+        Front
+        """
         genes = np.ascontiguousarray(genes, problem.encoding.dtype)
         values, violation = problem.evaluate(genes)
         feasible = np.flatnonzero(violation == 0)
@@ -77,7 +91,17 @@ class Front:
         return cls(problem, genes[kept], values[kept], method, **details)
 
     def with_plans(self, genes: Iterable[Array]) -> "Front":
-        """With further rows of genes. Of equal points, the one that was here stays."""
+        """This front with further plans. Of equal points, the one that was here stays.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan. They are not checked.
+
+        Returns
+        -------
+        Front
+        """
         found = self.of(self.problem, np.vstack([self.genes, *genes]), self.method)
         return replace(self, genes=found.genes, values=found.values)
 
@@ -88,10 +112,12 @@ class Front:
 
     @property
     def objectives(self) -> pd.DataFrame:
+        """A row for each plan, and a column for each objective."""
         return self.problem.to_objectives(self.values)
 
     @property
     def plans(self) -> pd.DataFrame:
+        """A row for each plan, as `Problem.plans` writes it."""
         return self.problem.plans(self.genes)
 
     @property
@@ -103,6 +129,11 @@ class Front:
         """The row with the least sum of objectives, each scaled to its range on this front.
 
         With two objectives, that is the point farthest from the line through the two ends.
+
+        Returns
+        -------
+        int
+            The row, from 0.
         """
         span = np.ptp(self.values, axis=0)
         scaled = (self.values - self.values.min(axis=0)) / np.where(span > 0, span, 1)

@@ -45,6 +45,7 @@ class Objective:
 
     @property
     def label(self) -> str:
+        """Its name and unit, for an axis."""
         name = "CO2" if self.name == "co2" else self.name
         return f"{name} ({self.unit})" if self.unit else name
 
@@ -117,7 +118,17 @@ class Problem(ABC):
         return self.to_objectives(values)
 
     def values_of(self, genes: Array) -> Array:
-        """The scaled and minimised values of one row of genes, which is not checked."""
+        """One plan's scaled and minimised values.
+
+        Parameters
+        ----------
+        genes
+            One row of genes, which is not checked.
+
+        Returns
+        -------
+        ndarray
+        """
         return self.evaluate(genes[None])[0][0]
 
     @property
@@ -126,7 +137,18 @@ class Problem(ABC):
         return self._apart_from_objectives([f"x{n + 1}" for n in range(self.encoding.size)])
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        """Rows of genes as a person reads them."""
+        """Plans as a person reads them: options by name, states from 1, projects by ID.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan, as in `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each plan, under `plan_columns`.
+        """
         table = pd.DataFrame(genes, columns=self.plan_columns)
         if len(self.encoding.parts) == 1:
             return table
@@ -134,7 +156,22 @@ class Problem(ABC):
         return table.astype(dict(zip(table, kinds, strict=True)))
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
-        """The genes of one row of `plans`; an `InputError` says why it is no plan."""
+        """The inverse of `plans`, for one plan.
+
+        Parameters
+        ----------
+        plan
+            A cell for each of `plan_columns`.
+
+        Returns
+        -------
+        ndarray
+
+        Raises
+        ------
+        InputError
+            If it is no plan of this problem; the message says why.
+        """
         numbers = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
         genes = numbers.to_numpy(float)
         for index in np.flatnonzero(~np.isfinite(genes)):
@@ -146,24 +183,63 @@ class Problem(ABC):
         return genes.astype(self.encoding.dtype)
 
     def broken_constraints(self, genes: Array) -> list[str]:
-        """In words, each constraint that one row of genes breaks."""
+        """Why a plan is infeasible.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+
+        Returns
+        -------
+        list of str
+            A sentence for each constraint that it breaks; none if it is feasible.
+        """
         violation = self.evaluate(genes[None])[1][0]
         return [f"the constraints are exceeded by {violation:g}"] if violation > 0 else []
 
     def reference_front(self) -> Array | None:
-        """Values that a benchmark problem is by convention scored against."""
+        """The points that a benchmark problem is by convention scored against.
+
+        Returns
+        -------
+        ndarray or None
+            Minimised values, a row for each point; None if there is no such convention.
+        """
         return None
 
     @property
     def objective_names(self) -> list[str]:
+        """In the order of the columns of values."""
         return [objective.name for objective in self.objectives]
 
     def to_objectives(self, values: Array) -> pd.DataFrame:
-        """Internal values in the user's units and signs."""
+        """Scaled and minimised values in the user's units and signs.
+
+        Parameters
+        ----------
+        values
+            A row for each plan, as from `evaluate`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each objective.
+        """
         return pd.DataFrame(values / self._factors() + 0.0, columns=self.objective_names)
 
     def to_values(self, objectives: pd.DataFrame | ArrayLike) -> Array:
-        """The inverse of `to_objectives`."""
+        """The inverse of `to_objectives`.
+
+        Parameters
+        ----------
+        objectives
+            A table with a column for each objective, or numbers in the objectives' order.
+
+        Returns
+        -------
+        ndarray
+        """
         if isinstance(objectives, pd.DataFrame):
             objectives = objectives[self.objective_names]
         factors = self._factors()

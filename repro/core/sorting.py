@@ -7,8 +7,11 @@ from repro.core.jit import Array, kernel
 
 @kernel
 def argsort(keys: Array, order: Array) -> None:
-    """A stable sort. Most of a generation would go on mispredicted comparisons, so keys are first
-    dealt into evenly spaced buckets, which leaves little for an insertion sort to do."""
+    """Fill in `order` with the places of the `keys`, least first; equal ones keep their order.
+
+    Most of a generation would go on mispredicted comparisons, so keys are first dealt into evenly
+    spaced buckets, which leaves little for an insertion sort to do.
+    """
     count, low, high = len(keys), 1e300, -1e300
     for key in keys:
         if abs(key) < 1e300:

@@ -47,6 +47,13 @@ class Facility:
     energy: float = checks.number_field(1)
 
     def faults(self) -> Iterator[str]:
+        """What is wrong with it.
+
+        Yields
+        ------
+        str
+            A sentence for each fault.
+        """
         return checks.field_faults(self, f"facility {self.name}")
 
 
@@ -151,7 +158,18 @@ class Allocation(Problem):
         return [f"{f.name} year {year + 1}" for f in self.facilities for year in range(self.years)]
 
     def areas(self, genes: Array) -> pd.DataFrame:
-        """One plan, with a row for each facility and a column for each year."""
+        """What one plan builds.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each facility, and a column for each year.
+        """
         return yearly_table(genes, "facility", [facility.name for facility in self.facilities])
 
     def broken_constraints(self, genes: Array) -> list[str]:
@@ -249,6 +267,11 @@ def _scale(goal: str, per_area: Array, upper: Array) -> int:
 def _evaluate(
     genes: Array, coefficients: Array, usage: Array, limits: Array
 ) -> tuple[Array, Array]:
+    """Each plan's values and violation.
+
+    `genes` has a row for each plan, `coefficients` one for each objective, and `usage` and `limits`
+    one for each constraint.
+    """
     areas = genes.T.copy()  # with plans innermost, the sums vectorise
     values, violation = np.empty((len(genes), len(coefficients))), np.zeros(len(genes))
     total = np.empty(len(genes), np.int64)

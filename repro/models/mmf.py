@@ -71,7 +71,13 @@ class MMF(Problem):
         return _evaluate(genes, self._code), np.zeros(len(genes))
 
     def reference_front(self) -> Array:
-        """The suite's reference points, repeats included, since they weigh in IGD."""
+        """The suite's reference points, repeats included, since they weigh in IGD.
+
+        Returns
+        -------
+        ndarray
+            A row of f1 and f2 for each point.
+        """
         if self._base in _SETS:
             fronts = zip(self._sampled_x1(), _SETS[self._base], strict=False)
             genes = [[x1, *rest] for samples, rest in fronts for x1 in samples]

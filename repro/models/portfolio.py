@@ -54,6 +54,13 @@ class Project:
     predecessors: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
+        """What is wrong with it.
+
+        Yields
+        ------
+        str
+            A sentence for each fault.
+        """
         return checks.field_faults(self, f"project {self.id}")
 
 
@@ -149,7 +156,13 @@ class Portfolio(Problem):
             raise InfeasibleError(*impossible)
 
     def schedules(self) -> "PortfolioSchedules | None":
-        """The same problem over all schedules. The paper's readings know only orders."""
+        """The same problem over all schedules.
+
+        Returns
+        -------
+        Problem or None
+            None under the paper's readings, which know only orders.
+        """
         return PortfolioSchedules(self) if self.reading == READINGS["sound"] else None
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
@@ -181,7 +194,18 @@ class Portfolio(Problem):
         return np.array([self.ids.index(name) for name in names])
 
     def shares(self, genes: Array) -> pd.DataFrame:
-        """The share of each project that one plan builds in each year."""
+        """The share of each project that one plan builds in each year.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each project, and a column for each year.
+        """
         if schedules := self._schedules_for(genes):
             return schedules.shares(genes)
         spend = decoder.decode(np.array([genes]), self.terms, self.reading)[2]
@@ -189,7 +213,17 @@ class Portfolio(Problem):
         return self.by_project_and_year(shares)
 
     def by_project_and_year(self, grid: Array) -> pd.DataFrame:
-        """The numbers of `grid`, with a row for each project and a column for each year."""
+        """Numbers as a labelled table.
+
+        Parameters
+        ----------
+        grid
+            A row for each project, and a column for each year.
+
+        Returns
+        -------
+        DataFrame
+        """
         return yearly_table(grid, "project", self.ids)
 
     def broken_constraints(self, genes: Array) -> list[str]:

@@ -78,6 +78,13 @@ class RiskActivity:
     predecessors: tuple[str, ...] = ()
 
     def faults(self) -> Iterator[str]:
+        """What is wrong with it.
+
+        Yields
+        ------
+        str
+            A sentence for each fault.
+        """
         yield from field_faults(self, f"activity {self.id}")
         if len({risk.name for risk in self.risks}) < len(self.risks):
             yield f"activity {self.id} has two risks of the same name"
@@ -89,7 +96,14 @@ class RiskActivity:
                 yield from field_faults(state, f"{place}, state {n}")
 
     def modes(self) -> pd.DataFrame:
-        """Every combination of states (from 1), with its expected duration and direct cost."""
+        """Every combination of the risks' states.
+
+        Returns
+        -------
+        DataFrame
+            Each risk's state, from 1; the expected `duration` and direct `cost`; and whether
+            that mode is `efficient`.
+        """
         rows = []
         for picked in itertools.product(*(enumerate(r.states, start=1) for r in self.risks)):
             days = self.duration * (1 + sum(s.probability * s.impact for _, s in picked))  # (4.5)
@@ -185,7 +199,18 @@ class RiskSchedule(Problem):
         return _evaluate(genes, self.terms[:], links, self.charges), np.zeros(len(genes))
 
     def time_cost(self, makespan: Array) -> Array:
-        """Overhead and penalty, in internal units."""
+        """Overhead and penalty.
+
+        Parameters
+        ----------
+        makespan
+            Scaled, as in `Front.values`.
+
+        Returns
+        -------
+        ndarray
+            Scaled too.
+        """
         overhead, penalty, due_date = self.charges
         return overhead * makespan + penalty * np.maximum(0, makespan - due_date)
 
@@ -194,7 +219,18 @@ class RiskSchedule(Problem):
         return [f"{activity.id}: {risk.name}" for activity, risk in self._risks]
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        """A column for each risk, holding its state, from 1."""
+        """Plans by their risks' states, from 1.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan, as in `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each risk.
+        """
         return pd.DataFrame(genes + 1, columns=self.plan_columns)
 
     def genes(self, plan: Mapping[str, Any]) -> Array:
@@ -209,13 +245,37 @@ class RiskSchedule(Problem):
         return states.to_numpy(np.int64) - 1
 
     def expected(self, genes: Array) -> Array:
-        """Each activity's expected duration and direct cost, in internal units, for a plan or rows."""
+        """Each activity's expected duration and direct cost.
+
+        Parameters
+        ----------
+        genes
+            One plan, or a row for each.
+
+        Returns
+        -------
+        ndarray
+            By plan if there are several, then by activity: the two numbers, scaled as in
+            `Front.values`.
+        """
         added = self.terms.added[self.terms.first_state[:-1] + genes]
         totals = np.insert(np.cumsum(added, axis=-2), 0, 0, axis=-2)
         return self.terms.base + np.diff(totals[..., self.terms.first_risk, :], axis=-2)
 
     def timetable(self, genes: Array) -> pd.DataFrame:
-        """One plan's earliest expected times; `option` lists the activity's states."""
+        """One plan's earliest expected times; `option` lists the activity's states.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `activity`: its `name`, `option`, `start`, `finish` and `slack`, and
+            whether it is `critical`.
+        """
         states = np.split(np.asarray(genes) + 1, self.terms.first_risk[1:-1])
         labels = [
             (a.id, "", " ".join(map(str, s))) for a, s in zip(self.activities, states, strict=True)
@@ -223,7 +283,18 @@ class RiskSchedule(Problem):
         return timetable(labels, self.times(self.expected(genes)[:, 0]), self.objectives[0].scale)
 
     def times(self, durations: Array) -> tuple[Array, Array, Array]:
-        """Each activity's start, duration and slack, given the durations in internal units."""
+        """The earliest schedule for some durations.
+
+        Parameters
+        ----------
+        durations
+            One for each activity, scaled as in `Front.values`.
+
+        Returns
+        -------
+        start, duration, slack : ndarray
+            By activity, and scaled too.
+        """
         links = self.links
         network = links._replace(durations=durations.copy(), offsets=durations[links.predecessor])
         return network.times(np.zeros(links.size, np.int64))
@@ -245,7 +316,13 @@ class RiskSchedule(Problem):
         return Modes(self, self._network(points), states)
 
     def worst(self) -> Array:
-        """The largest duration and the largest cost of any plan, in internal units."""
+        """The largest duration and the largest cost of any plan.
+
+        Returns
+        -------
+        ndarray
+            Scaled, as in `Front.values`.
+        """
         terms, (overhead, penalty, due_date) = self.terms, self.charges
 
         def most(days: int, money: int) -> Array:
@@ -263,7 +340,20 @@ class RiskSchedule(Problem):
         return np.array([longest_path(most(1, 0)), dearest.sum() + max(early, late)], float)
 
     def simulate(self, genes: Array, samples: int, rng: np.random.Generator) -> Array:
-        """Makespans in days, when each risk strikes or not, independently."""
+        """Let each risk strike or not, independently.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+        samples, rng
+            How many times, and with which random numbers.
+
+        Returns
+        -------
+        ndarray
+            Each sample's makespan, in days.
+        """
         days = np.array([[activity.duration] * samples for activity in self.activities], float)
         owners = np.repeat(range(len(days)), np.diff(self.terms.first_risk))
         for owner, (activity, risk), gene in zip(owners, self._risks, genes, strict=True):

@@ -158,7 +158,18 @@ class Schedule(Problem):
         return self._apart_from_objectives([activity.id for activity in self.activities])
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        """A column per activity, holding the name of its option."""
+        """Plans by the names of their options.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan, as in `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each activity.
+        """
         names = np.array([o.name for a in self.activities for o in a.options], dtype=object)
         chosen = names[self.network.first_option[:-1] + genes]
         return pd.DataFrame(chosen, columns=self.plan_columns, dtype=object)
@@ -183,7 +194,19 @@ class Schedule(Problem):
         return np.array(genes)
 
     def timetable(self, genes: Array) -> pd.DataFrame:
-        """One plan's earliest times, in days. Activities without slack are critical."""
+        """One plan's earliest times, in days. Activities without slack are critical.
+
+        Parameters
+        ----------
+        genes
+            One plan, as a row of `Front.genes`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `activity`: its `name`, `option`, `start`, `finish` and `slack`, and
+            whether it is `critical`.
+        """
         labels = [
             (a.id, a.name, a.options[k].name) for a, k in zip(self.activities, genes, strict=True)
         ]

@@ -72,26 +72,67 @@ class Ledger:
             shell.events.register("pre_run_cell", lambda _: self._in_this_cell.clear())
 
     def not_checkable(self, item: str, claim: str, missing: str, *, headline: bool = False) -> None:
-        """Record a claim that needs something, named in `missing`, which was never published."""
+        """Record a claim that needs something which was never published.
+
+        Parameters
+        ----------
+        item, claim
+            Where the paper says it, and what.
+        missing
+            What it needs.
+        headline
+            The paper's abstract or conclusions rest on it.
+        """
         self.record(Claim(item, claim, verdict="not checkable", note=missing, headline=headline))
 
     def illustration(self, item: str, claim: str, note: str = "") -> None:
-        """Record a table or figure with nothing to compute."""
+        """Record a table or figure with nothing to compute.
+
+        Parameters
+        ----------
+        item, claim
+            Its number in the paper, and what it shows.
+        note
+            Shown beside it.
+        """
         self.record(Claim(item, claim, verdict="illustration", note=note))
 
     def erratum(self, item: str, printed: Any, should_be: Any, note: str = "") -> None:
-        """Record a slip of the pen in `item`. It gets no verdict, and is listed apart."""
+        """Record a slip of the pen. It gets no verdict, and is listed apart.
+
+        Parameters
+        ----------
+        item
+            Where it stands.
+        printed, should_be
+            Text or numbers.
+        note
+            How we know.
+        """
         slip = Erratum(item, _show(printed), _show(should_be), note)
         self._errata[slip.item, f"{slip.printed}\0{slip.note}"] = slip
 
     def add(self, item: str, claim: str, *rest: Any) -> None:
-        """Record a row as it stands, in the order of the columns."""
+        """Record a row as it stands, without judging it.
+
+        Parameters
+        ----------
+        item, claim
+            Where the paper says it, and what.
+        *rest
+            The further columns of `table`, in their order.
+        """
         self.record(Claim(item, claim, *rest))
 
     def record(self, claim: Claim, alone: str = "") -> None:
-        """Record a claim; `alone` is its verdict under the main reading alone, if that differs.
+        """Record a row. Running a cell again replaces its rows; within one, the graver verdict stays.
 
-        Running a cell again replaces its rows. Within one cell, the graver verdict stays.
+        Parameters
+        ----------
+        claim
+            The row, like those of `claims`.
+        alone
+            Its verdict under the main reading alone, if that differs.
         """
         key = claim.item, claim.claim
         self._show(claim)
@@ -108,25 +149,58 @@ class Ledger:
         self._alone[key] = alone or claim.verdict
 
     def verdict(self, item: str, claim: str) -> str:
-        """The verdict recorded for this item and claim; an `InputError` if there is none."""
+        """Look up a verdict.
+
+        Parameters
+        ----------
+        item, claim
+            As they were recorded.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If there is no such row.
+        """
         if (item, claim) not in self._claims:
             raise InputError(f"the ledger has no row {item}: {claim!r}")
         return self._claims[item, claim].verdict
 
     def verdict_alone(self, claim: Claim) -> str:
-        """A claim's verdict if only its main reading had a vote."""
+        """A claim's verdict if only its main reading had a vote.
+
+        Parameters
+        ----------
+        claim
+            One of `claims`.
+
+        Returns
+        -------
+        str
+        """
         return self._alone.get((claim.item, claim.claim), claim.verdict)
 
     @property
     def claims(self) -> list[Claim]:
+        """The rows, in the order in which they were first recorded."""
         return list(self._claims.values())
 
     @property
     def errata(self) -> list[Erratum]:
+        """The slips of the pen."""
         return list(self._errata.values())
 
     def table(self) -> pd.DataFrame:
-        """The claims, a row each."""
+        """The claims as one table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each, with the columns of `claims.csv`.
+        """
         return pd.DataFrame(self.claims, columns=Claim._fields)
 
 
@@ -269,7 +343,18 @@ class Section:
         headline: bool = False,
         what_if: Mapping[str, Any] | None = None,
     ) -> None:
-        """As `check`, for printed numbers that cannot be matched: consistent if the claim holds."""
+        """Record a claim whose printed numbers cannot be matched, as consistent if it holds.
+
+        Parameters
+        ----------
+        item, claim, published, ours, holds, test, note, headline, what_if
+            As for `check`.
+
+        Raises
+        ------
+        InputError
+            If `holds` is no outcome.
+        """
         row = Claim(item, claim, _show(published), _show(ours), test, headline=headline)
         self._judge(row, holds, "consistent", note, what_if)
 

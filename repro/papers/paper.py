@@ -96,7 +96,22 @@ class Paper:
             display({"text/plain": texts.get(part, "")}, raw=True, display_id=f"repro-{part}")
 
     def data(self, file: str | Path) -> Path:
-        """A file of this paper's data, or any file by its absolute path; its hash is recorded."""
+        """Find an input, and record its hash.
+
+        Parameters
+        ----------
+        file
+            One of this paper's data, or any file by its absolute path.
+
+        Returns
+        -------
+        Path
+
+        Raises
+        ------
+        InputError
+            If there is no such file.
+        """
         path = self._data / file
         if not path.is_file():
             raise InputError(f"{path}: there is no such file")
@@ -104,10 +119,25 @@ class Paper:
         return path
 
     def published(self, table: str, **options: Any) -> pd.DataFrame:
-        """`published/<table>.csv`: a table as printed, typos and all.
+        """A table as printed, typos and all.
 
-        `options` go to `pandas.read_csv`. Each cell's digits are remembered, for `show_printed`
-        and for `tolerance="printed"`.
+        Each cell's digits are remembered, for `show_printed` and for `tolerance="printed"`.
+
+        Parameters
+        ----------
+        table
+            The name of a file in `published/`, without `.csv`.
+        **options
+            For `pandas.read_csv`.
+
+        Returns
+        -------
+        DataFrame
+
+        Raises
+        ------
+        InputError
+            If there is no such file.
         """
         path = self.data(f"published/{table}.csv")
         printed = pd.read_csv(path, **options)
@@ -120,18 +150,60 @@ class Paper:
         return printed
 
     def run_all(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
-        """`function(*call)` for each call, on the workers; saved runs are used again."""
+        """Run a function many times, on the workers. Saved runs are used again.
+
+        Parameters
+        ----------
+        function
+            It must derive its random numbers from its arguments.
+        calls
+            A tuple of arguments for each run.
+
+        Returns
+        -------
+        list
+            The results, in the order of the calls.
+
+        Raises
+        ------
+        InputError
+            If the work cannot be sent to the workers, or the scheduler does not answer.
+        """
         return run_all(function, calls, **self.parallel)
 
     def table(self, name: str, table: pd.DataFrame, decimals: int = 4) -> pd.DataFrame:
-        """Save a table in full, and return it rounded, to be shown. P-values keep two digits."""
+        """Save a table in full, as CSV.
+
+        Parameters
+        ----------
+        name
+            The file's, without its ending.
+        table
+            Its index is saved too, if it holds labels.
+        decimals
+            How many are shown. P-values keep two significant digits.
+
+        Returns
+        -------
+        DataFrame
+            The table, rounded to be shown.
+        """
         self._export(table, f"{name}.csv")
         return table.apply(rounded, args=(decimals,))
 
     def show_table(self, name: str, caption: str, table: pd.DataFrame, decimals: int = 4) -> None:
-        """Save a table of our own as `name.csv` and `name.tex`, and show it whole, rounded.
+        """Save a table of our own as CSV and LaTeX, and show it whole.
 
-        A caption that starts as "Table 3. " gives it the paper's number.
+        Parameters
+        ----------
+        name
+            The file's, without its ending.
+        caption
+            If it starts as "Table 3. ", the table gets that number of the paper's.
+        table
+            Its index is saved too, if it holds labels.
+        decimals
+            How many are shown. P-values keep two significant digits.
         """
         shown = self.table(name, table, decimals)
         self._export(shown, f"{name}.tex")
@@ -175,7 +247,17 @@ class Paper:
         _show_html(both.html(exhibit, mark), f"{exhibit.title}\n{table.to_csv()}")
 
     def figure(self, name: str, drawn: Figure | Axes, caption: str = "") -> None:
-        """Save a figure as `name.png`, and show it. Start its caption as "Figure 3. "."""
+        """Save a figure as PNG, and show it.
+
+        Parameters
+        ----------
+        name
+            The file's, without its ending.
+        drawn
+            The figure, or any of its axes. It is closed.
+        caption
+            If it starts as "Figure 3. ", the figure gets that number of the paper's.
+        """
         image = figures.show(drawn, name)
         with self._writing(f"{name}.png") as path:
             path.write_bytes(image)
@@ -186,16 +268,39 @@ class Paper:
             _show_html(exhibit.html(), exhibit.title)
 
     def say(self, text: str) -> None:
-        """Show Markdown, so that a sentence can hold this run's numbers."""
+        """Show a sentence, which may hold this run's numbers.
+
+        Parameters
+        ----------
+        text
+            In Markdown.
+        """
         display(_markdown(text), raw=True)
 
     def finding(self, title: str, text: str) -> None:
-        """As `say`, for something that we found; the opening repeats it."""
+        """Show something that we found. The opening repeats it.
+
+        Parameters
+        ----------
+        title, text
+            In Markdown. A later finding of the same title takes its place.
+        """
         self._findings[title] = f"**{title}.** {text}"
         self.say(self._findings[title])
 
     def conclusion(self, text: str) -> None:
-        """Say what to believe, in Markdown. It leads the opening, and the index."""
+        """Say what to believe. It leads the opening, and the index.
+
+        Parameters
+        ----------
+        text
+            In Markdown.
+
+        Raises
+        ------
+        InputError
+            If it is empty, or no text.
+        """
         if not isinstance(text, str) or not text.strip():
             raise InputError(f"a conclusion must be some text, not {text!r}")
         self._conclusion = text.strip()

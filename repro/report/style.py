@@ -33,13 +33,40 @@ _LOOKS = {
 
 
 def look(method: str) -> dict[str, str]:
-    """The `color` and `marker` of a `method` of ours, by the first word of its name."""
+    """How one of our methods is drawn.
+
+    Parameters
+    ----------
+    method
+        Its name, of which the first word decides.
+
+    Returns
+    -------
+    dict
+        Its `color` and `marker`.
+
+    Raises
+    ------
+    KeyError
+        For a method that is not ours; `looks` takes any.
+    """
     colour, marker = _LOOKS[method.split()[0].rstrip(",")]
     return {"color": colour, "marker": marker}
 
 
 def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
-    """As `look`, by name, for any `methods`; strangers and repeats take the colours that are left."""
+    """How several methods are drawn. Strangers and repeats take the colours that are left.
+
+    Parameters
+    ----------
+    methods
+        Their names.
+
+    Returns
+    -------
+    dict
+        By name, a `color` and a `marker`.
+    """
     names = list(methods)
     found = {name: look(name) for name in names if name in _LOOKS}
     spare = [c for c in PALETTE if c not in {own["color"] for own in found.values()}] or PALETTE
@@ -49,7 +76,17 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
 
 
 def plain(text: str) -> str:
-    """`text`, such that Matplotlib will not take it for mathematics."""
+    """Keep Matplotlib from taking a label for mathematics.
+
+    Parameters
+    ----------
+    text
+        The label.
+
+    Returns
+    -------
+    str
+    """
     return text.replace("$", r"\$")
 
 

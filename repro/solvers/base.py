@@ -72,7 +72,23 @@ class Search:
         self.evaluations, self.budget, self.record = 0, budget, record
 
     def evaluate(self, genes: Array) -> Population:
-        """Rows of genes with their values (minimised and scaled) and violations, counted."""
+        """Evaluate plans, and count them.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan. They are not checked.
+
+        Returns
+        -------
+        Population
+            The `genes`, with their `values` (minimised and scaled) and their `violation`.
+
+        Raises
+        ------
+        BudgetSpent
+            Past the budget. Let it pass: it ends the run.
+        """
         if self.budget is not None and len(genes) > (left := self.budget - self.evaluations):
             if left:
                 self.evaluate(genes[:left])
@@ -84,7 +100,17 @@ class Search:
         return Population(genes, values, violation)
 
     def outcome(self, genes: Array) -> tuple[Array, Array]:
-        """Values and violations, neither counted nor recorded."""
+        """As `evaluate`, but neither counted nor recorded.
+
+        Parameters
+        ----------
+        genes
+            A row for each plan.
+
+        Returns
+        -------
+        values, violation : ndarray
+        """
         values, violation = self.problem.evaluate(genes)
         if self.problem.constrained and not (finite := np.isfinite(values)).all():
             # A plan that is ruled out may have no value, but solvers compute with every plan's.
@@ -93,7 +119,17 @@ class Search:
         return values, violation
 
     def sample(self, count: int) -> Population:
-        """`count` random plans, evaluated."""
+        """Random plans, evaluated.
+
+        Parameters
+        ----------
+        count
+            How many.
+
+        Returns
+        -------
+        Population
+        """
         return self.evaluate(self.encoding.sample(self.rng, count))
 
 
@@ -146,24 +182,78 @@ class Solver(ABC):
 
     @property
     def name(self) -> str:
+        """What tables call it."""
         return self.label or self.method or type(self).__name__
 
     @abstractmethod
     def steps(self, search: Search) -> Iterator[Population]:
-        """After each generation, yield the plans whose front would be the result if it stopped."""
+        """The method itself, which a subclass writes.
+
+        Parameters
+        ----------
+        search
+            The run's problem and random numbers. Every plan is to be evaluated through it.
+
+        Yields
+        ------
+        Population
+            After each generation, the plans whose front would be the result if it stopped.
+
+        Raises
+        ------
+        InputError
+            If its settings do not fit the problem.
+        """
 
     def to_genes(self, search: Search, held: Array) -> Array:
-        """Genes from the rows that `steps` yields, for a solver that works in another space."""
+        """For a solver that works in another space than the genes'.
+
+        Parameters
+        ----------
+        search
+            As for `steps`.
+        held
+            The rows that `steps` yielded.
+
+        Returns
+        -------
+        ndarray
+            Their genes.
+        """
         return held
 
     def check_fits(self, problem: Problem) -> None:
+        """Refuse a problem that it cannot search.
+
+        Parameters
+        ----------
+        problem
+            What is to be searched.
+
+        Raises
+        ------
+        InputError
+            If that has mixed encodings, and the solver takes none.
+        """
         if len(problem.encoding.parts) > 1 and not self.takes_mixed:
             raise InputError(
                 f"{self.name} cannot search the mixed encodings of {problem.name}; try NSGA-II"
             )
 
     def for_budget(self, problem: Problem, evaluations: int) -> "Solver":
-        """With the `generations` that spend the budget, so that a schedule ends when it does."""
+        """This solver with the `generations` that spend a budget, so that a schedule ends with it.
+
+        Parameters
+        ----------
+        problem
+            What is to be searched. It is not evaluated.
+        evaluations
+            The budget.
+
+        Returns
+        -------
+        Solver
+        """
         search, counts = _DryRun(problem, generator(0), evaluations), []
         try:
             for _ in replace(self, generations=_PROBED_GENERATIONS).steps(search):

@@ -93,14 +93,14 @@ class EMOGOA(MOGOA):
     def _copy_chances(self, rank: Array, generation: int) -> Array:
         if self.copy_rule == "rank":
             return rank / max(1, rank.max())
-        progress = self.iteration(generation) / self.generations
+        progress = self._iteration(generation) / self.generations
         by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
         return np.full(len(rank), float(by_rule[self.copy_rule]))
 
 
 @kernel
 def _tournament(rank: Array, size: int, stream: Array) -> int:
-    """The best-ranked of `size` distinct rows; they come in random order, so ties fall at random."""
+    """Of `size` distinct plans, that of least `rank`. They come in random order, which breaks ties."""
     rows, winner = np.arange(len(rank)), -1
     for drawn in range(min(size, len(rank))):
         place = drawn + below(stream, len(rank) - drawn)
@@ -112,7 +112,7 @@ def _tournament(rank: Array, size: int, stream: Array) -> int:
 
 @kernel
 def _copy(positions: Array, winner: Array, chances: Array, stream: Array) -> None:
-    """Eq. (16), in place. `chances` has an entry for each row of `positions`."""
+    """Eq. (16): each row of `positions` takes coordinates of `winner`, with its one of `chances`."""
     for i in range(len(positions)):
         for v in range(len(winner)):
             positions[i, v] = winner[v] if uniform(stream) < chances[i] else positions[i, v]

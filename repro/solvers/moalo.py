@@ -55,7 +55,7 @@ class MOALO(Published, ArchiveSwarm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.imply("trap", paper="paper", code="signed")
+        self._imply("trap", paper="paper", code="signed")
         for share in np.atleast_1d(self.thresholds).tolist():
             check_number(f"{self.name}: each of thresholds", share)
 
@@ -67,7 +67,7 @@ class MOALO(Published, ArchiveSwarm):
         signed = self.trap == "signed"
         yield archive.members
         for generation in range(2, self.generations + 1):
-            progress = self.iteration(generation) / self.generations
+            progress = self._iteration(generation) / self.generations
             passed = sum(progress > share for share in self.thresholds)
             shrink = 1 + 10 ** (passed + 1) * progress if passed else 1.0
             if as_code:

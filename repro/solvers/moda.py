@@ -60,7 +60,7 @@ class MODA(Published, ArchiveSwarm):
         yield archive.members
         for generation in range(2, self.generations + 1):
             guides = archive.leaders(1)[0], archive.most_crowded(1)[0]
-            progress = self.iteration(generation) / self.generations
+            progress = self._iteration(generation) / self.generations
             moved = _fly(swarm.genes, steps, guides, rules, progress, search.stream)
             swarm = box.evaluate(moved)
             archive.offer(swarm)

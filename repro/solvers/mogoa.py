@@ -71,8 +71,8 @@ class MOGOA(Published, ArchiveSwarm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.imply("c_min", paper=0.00001, code=0.00004)
-        self.imply("distance", paper="range", code="pairwise")
+        self._imply("c_min", paper=0.00001, code=0.00004)
+        self._imply("distance", paper="range", code="pairwise")
         check_number(f"{self.name}: c_max", self.c_max, self.c_min)
 
     def steps(self, search: Search) -> Iterator[Population]:
@@ -86,10 +86,37 @@ class MOGOA(Published, ArchiveSwarm):
             yield archive.members
 
     def box(self, search: Search) -> Box:
+        """The space in which the grasshoppers move.
+
+        Parameters
+        ----------
+        search
+            As for `steps`.
+
+        Returns
+        -------
+        Box
+        """
         return Box(search, self.decoding, even=self.distance == "pairwise")
 
     def hop(self, positions: Array, target: Array, box: Box, generation: int) -> Array:
-        fall = self.iteration(generation) * (self.c_max - self.c_min) / self.generations
+        """One move of the whole swarm, by Eq. (13).
+
+        Parameters
+        ----------
+        positions, target
+            A row for each grasshopper, and the place near which they land.
+        box
+            Their bounds.
+        generation
+            The one being made, which sets c.
+
+        Returns
+        -------
+        ndarray
+            The new positions.
+        """
+        fall = self._iteration(generation) * (self.c_max - self.c_min) / self.generations
         c = self.c_max - fall  # Eq. (14)
         social = float(self.attraction), float(self.length_scale), self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
@@ -101,7 +128,8 @@ class MOGOA(Published, ArchiveSwarm):
 # The swarm stands in a ring, which is stored as a row for each coordinate, twice round. For each
 # `shift`, everyone meets the one so many places on. So each pair meets once, in loops that vectorise.
 # `forces` has the ring's shape; a grasshopper feels the sum of its two entries. `distance`,
-# `nearness` and `strength` have an entry for each pair of one shift.
+# `nearness` and `strength` have an entry for each pair of one shift; `target`, and the box's `lower`
+# and `span`, one for each coordinate.
 
 
 @kernel

@@ -111,7 +111,10 @@ class MOSMA(Published, Swarm):
 def _grow(
     positions: Array, rank: Array, bounds: Bounds, left: float, z: float, stream: Array
 ) -> Array:
-    """Offspring of positions that are in order, best first; `left` is the share of the run to go."""
+    """An offspring for each row of `positions`, which are in order of their `rank`.
+
+    `left` is the share of the run to go.
+    """
     count, size = positions.shape
     lower, upper = bounds
     leaders, reach = np.sum(rank == 0), log((1 + left) / (1 - left)) / 2  # artanh
@@ -151,7 +154,7 @@ def _weights(offspring: Array, draws: Array) -> Array:
 
 @kernel
 def _sprout(parents: Array, latest: Array, fixed: Iteration, start: int, end: int) -> Array:
-    """The program's offspring start .. end - 1, clipped; `latest` gets them unclipped."""
+    """The program's offspring of `parents[start:end]`, clipped; `latest` gets them unclipped."""
     earlier, first_scores, weights, draws, (lower, upper), left, z = fixed
     count, size = parents.shape
     wide = log((1 + left) / (1 - left)) / 2  # artanh
@@ -177,7 +180,10 @@ def _sprout(parents: Array, latest: Array, fixed: Iteration, start: int, end: in
 
 @kernel
 def _first_no_worse(values: Array, violation: Array, rivals: Array, rival_violation: Array) -> int:
-    """The first row that is nowhere worse than the first rival, or else the number of rows."""
+    """The first plan that is nowhere worse than the first of the `rivals`; past the last, if none.
+
+    Both sides have a row of `values`, and a `violation`, for each plan.
+    """
     for row in range(len(values)):
         no_worse = violation[row] == rival_violation[0]
         for column in range(values.shape[1]):

@@ -81,7 +81,7 @@ class NSGA2(Solver):
 
 @kernel
 def _tournaments(rank: Array, crowding: Array, stream: Array) -> Array:
-    """A winner for each place. Everyone enters two tournaments, by two shuffles."""
+    """A winner for each place, by each plan's `rank` and `crowding`. All enter two, by two shuffles."""
     count = len(rank)
     entrants = np.empty(2 * count, np.int64)
     for first in (0, count):

@@ -46,7 +46,7 @@ def _admit(values: Array, violation: Array, best: Array, count: int) -> tuple[Ar
 
     The points stay in lexicographic order. Only those before a newcomer's place can cover it, and
     most often the nearest do; it can dominate only those after. `best` is updated, and its new count
-    is returned too.
+    is returned too. The newcomers have a row of `values`, and a `violation`, each.
     """
     rows, joined, width = np.empty(len(values), np.int64), 0, len(best)
     apart, spare = np.empty(best.shape[1], np.bool_), np.empty(best.shape[1])
@@ -87,7 +87,7 @@ def _admit(values: Array, violation: Array, best: Array, count: int) -> tuple[Ar
 
 @kernel
 def _mark(best: Array, first: int, last: int, point: Array, sign: float, apart: Array) -> int:
-    """Mark and count the members that are somewhere worse than the point (sign 1), or better (-1)."""
+    """Count, and flag in `apart`, the members somewhere worse than `point` (sign 1), or better (-1)."""
     apart[: last - first] = False
     for column in range(1, len(best)):
         members, value = best[column, first:last], sign * point[column]

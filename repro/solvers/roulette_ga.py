@@ -44,7 +44,26 @@ class RouletteGA(Solver):
             raise InputError(f"{self.name}: crossover and mutation must not sum to more than 1")
 
     def breed(self, search: Search, parents: Population, fitness: Array, count: int) -> Population:
-        """`count` evaluated children. An infeasible plan breeds only if none is feasible."""
+        """Make children, and evaluate them. An infeasible plan breeds only if none is feasible.
+
+        Parameters
+        ----------
+        search
+            As for `steps`.
+        parents, fitness
+            The plans, and each one's weight on the wheel.
+        count
+            How many children.
+
+        Returns
+        -------
+        Population
+
+        Raises
+        ------
+        InputError
+            If the genes are a permutation.
+        """
         encoding = search.encoding
         if isinstance(encoding, Permutation):
             raise InputError(f"{self.name} cannot search permutations; try NSGA-II or weight sets")
@@ -89,7 +108,7 @@ def _breed(parents: Array, fitness: Array, count: int, rules: Rules, stream: Arr
 
 @kernel
 def _wheel(fitness: Array) -> tuple[Array, Array]:
-    """The running totals of the weights, and for each equal slot of the wheel how many end before it.
+    """The running totals of `fitness`, and for each equal slot of the wheel how many end before it.
 
     That guide (Chen and Asau 1974) spares a binary search, which took half of the breeding.
     """
@@ -102,7 +121,7 @@ def _wheel(fitness: Array) -> tuple[Array, Array]:
 
 @kernel
 def _spin(wheel: Array, guide: Array, turn: float) -> int:
-    """The plan at which the wheel stops, after a `turn` from 0 to 1."""
+    """The plan at which a `wheel` with its `guide` stops, after a `turn` from 0 to 1."""
     mark = turn * wheel[-1]
     plan = guide[int(mark / wheel[-1] * _SLOTS * len(wheel))]
     while (plan < len(wheel) - 1) & (wheel[plan] <= mark):

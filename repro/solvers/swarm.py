@@ -82,6 +82,21 @@ class ArchiveSwarm(Swarm):
     pruning: str = choice_field("niche", "crowding")
 
     def new_archive(self, first: Population, search: Search, divisions: int = 0) -> Archive:
+        """An archive with this solver's size and pruning.
+
+        Parameters
+        ----------
+        first
+            The plans that it starts with.
+        search
+            As for `steps`.
+        divisions
+            Of a grid, along each objective; with 0, crowding goes by niches.
+
+        Returns
+        -------
+        Archive
+        """
         return Archive(first, self.archive, search.stream, divisions, self.pruning)
 
 
@@ -99,12 +114,12 @@ class Published(Solver):
 
     rules: str = choice_field("paper", "code")
 
-    def imply(self, setting: str, **by_rules: str | float) -> None:
+    def _imply(self, setting: str, **by_rules: str | float) -> None:
         """Give a setting the value that the rules call for, unless the user gave it one."""
         given = getattr(self, setting)
         if isinstance(given, ImpliedWord | ImpliedNumber):
             object.__setattr__(self, setting, type(given)(by_rules[self.rules]))
 
-    def iteration(self, generation: int) -> int:
+    def _iteration(self, generation: int) -> int:
         """The l of the move that makes a generation. The programs evaluate first, and then move."""
         return generation - 1 if self.rules == "code" else generation

@@ -84,7 +84,7 @@ class WeightSets(Solver):
         return list(self.steps(Search(problem, generator(seed))))[-1]
 
     def steps(self, search: Search) -> Iterator[Population]:
-        """All the searches advance together, each in its own block of rows."""
+        # All the searches advance together, each in its own block of rows.
         weights, size = self._weights(len(search.problem.objectives)), self.population
         plans = search.sample(len(weights) * size)
         weights = weights / divisors(search.problem, plans, self.normalisation)

@@ -69,6 +69,7 @@ class Audit:
 
     @property
     def summary(self) -> list[str]:
+        """The counts, the hypervolume and the reference, in sentences."""
         among = scope(self.front.problem, proven=True)
         counts = ", ".join(
             f"{n} {status}{among if status in ('efficient', 'unbeaten', 'impossible') else ''}"

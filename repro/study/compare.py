@@ -61,7 +61,23 @@ class Study:
         return pd.DataFrame({name: self._column(name) for name in names})
 
     def by_run(self, indicator: str = "hv_share") -> pd.DataFrame:
-        """One indicator, with a row for each run and a column for each solver."""
+        """One indicator of every run.
+
+        Parameters
+        ----------
+        indicator
+            A column of `indicators`; docs/indicators.md defines them.
+
+        Returns
+        -------
+        DataFrame
+            A row for each run, and a column for each solver.
+
+        Raises
+        ------
+        InputError
+            If the indicator is unknown.
+        """
         check_choice("indicator", indicator, ("evaluations", *indicators.ALL_NAMES))
         return self._column(indicator).unstack("solver")[list(self.fronts)]
 
@@ -90,10 +106,25 @@ class Study:
     def convergence(
         self, indicator: str = "hv_share", at: Sequence[int] | None = None
     ) -> pd.DataFrame:
-        """An indicator, or an objective's best value, of all that each run had evaluated so far.
+        """How good all that each run had evaluated was, as the run went on.
 
-        A row for each number of evaluations `at` (by default up to 40, evenly spaced), and a column
-        for each solver and run. A run that has ended keeps its last value.
+        Parameters
+        ----------
+        indicator
+            Its name, or an objective's, for that one's best value.
+        at
+            The numbers of evaluations at which to look; by default up to 40, evenly spaced.
+
+        Returns
+        -------
+        DataFrame
+            A row for each of those, and a column for each solver and run. A run that has ended
+            keeps its last value.
+
+        Raises
+        ------
+        InputError
+            If the indicator is unknown, or the runs left no trace (see `keep` of `compare`).
         """
         if at is None:
             most = self._of_each_run(lambda front: front.evaluations).max()
@@ -102,9 +133,22 @@ class Study:
         return pd.DataFrame(curves.tolist(), curves.index, pd.Index(at, name="evaluations")).T
 
     def evaluations_to_reach(self, target: Mapping[str, float]) -> pd.DataFrame:
-        """For each run and solver, the evaluation that first met the target; NaN if none did.
+        """The evaluation at which each run first met a target.
 
-        The target is `{"hv_share": 0.9}`, or values of objectives that one plan must all reach.
+        Parameters
+        ----------
+        target
+            Such as `{"hv_share": 0.9}`, or values of objectives that one plan must all reach.
+
+        Returns
+        -------
+        DataFrame
+            A row for each run, and a column for each solver; NaN where it was never met.
+
+        Raises
+        ------
+        InputError
+            For any other target, or if the runs left no trace (see `keep` of `compare`).
         """
         counts = self._of_each_run(convergence.first_reached, self.reference, target)
         return counts.unstack("solver")[list(self.fronts)]
@@ -147,7 +191,24 @@ class Study:
         return f"{means.max():,.0f} for {means.idxmax()}, {means.min():,.0f} for {means.idxmin()}"
 
     def summary(self, names: Sequence[str] = _USUAL) -> pd.DataFrame:
-        """Means, each with half its 95% confidence interval; and the runs that failed, if any did."""
+        """The solvers side by side.
+
+        Parameters
+        ----------
+        names
+            The indicators to show.
+
+        Returns
+        -------
+        DataFrame
+            For each solver, the means, each with half its 95% confidence interval; and the runs
+            that found no feasible plan, if there are any.
+
+        Raises
+        ------
+        InputError
+            If an indicator is unknown.
+        """
         columns = {}
         for name in [names] if isinstance(names, str) else names:
             if name == "evaluations" and self._made_elsewhere:
@@ -163,7 +224,27 @@ class Study:
     def tests(
         self, indicator: str = "hv_share", control: str | None = None, level: float = 0.05
     ) -> pd.DataFrame:
-        """Holm-corrected Wilcoxon rank-sum tests; `better` names the winner where there is one."""
+        """Wilcoxon's rank-sum tests between the solvers, with Holm's correction.
+
+        Parameters
+        ----------
+        indicator
+            What is compared.
+        control
+            A solver to hold against each of the others; by default, every pair is tested.
+        level
+            The corrected p-value under which a difference counts.
+
+        Returns
+        -------
+        DataFrame
+            A row for each pair. `better` names the winner, where there is one.
+
+        Raises
+        ------
+        InputError
+            If the indicator or the control is unknown.
+        """
         if control is not None:
             check_choice("control", control, list(self.fronts))
         runs, lower = self.by_run(indicator), indicator in indicators.LOWER_IS_BETTER
@@ -177,7 +258,25 @@ class Study:
         return table.assign(better=better.where(table["p_holm"] < level, ""))
 
     def coverage(self, first: str, second: str, strictly: bool = False) -> pd.Series:
-        """The C-metric, run by run: the share of the second's points that the first's cover."""
+        """The C-metric, run by run.
+
+        Parameters
+        ----------
+        first, second
+            Two solvers' names.
+        strictly
+            Whether a point must be dominated to count as covered, and not only equalled.
+
+        Returns
+        -------
+        Series
+            The share of the second's points that the first's cover.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the two differ in their number of runs.
+        """
         for name in (first, second):
             check_choice("a solver", name, list(self.fronts))
         if len(self.fronts[first]) != len(self.fronts[second]):

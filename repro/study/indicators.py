@@ -26,14 +26,33 @@ LOWER_IS_BETTER = frozenset(ALL_NAMES) - {"points", "hv_share", "hv", "onvgr", "
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """The one scale of a comparison: its reference front's ideal is 0, and its nadir 1."""
+    """The one scale of a comparison. Called with values, it maps `ideal` to 0 and `nadir` to 1.
+
+    Parameters
+    ----------
+    ideal, nadir
+        The best and the worst value of each objective.
+    """
 
     ideal: Array
     nadir: Array
 
     @classmethod
     def of(cls, reference: Array, found: Array | None = None) -> "Scale":
-        """Where the reference has no range, 1 is as far off as any point `found` lies."""
+        """The scale of a front.
+
+        Parameters
+        ----------
+        reference
+            Its minimised values.
+        found
+            The points to be scored. Where the front has no range, 1 is as far off as any of
+            them lies.
+
+        Returns
+        -------
+        Scale
+        """
         ideal, nadir = reference.min(axis=0), reference.max(axis=0)
         flat = np.isclose(ideal, nadir, rtol=1e-13, atol=0)
         reach = np.abs((reference if found is None else found) - ideal).max(axis=0, initial=0)
@@ -47,9 +66,20 @@ class Scale:
 
 
 def hypervolume(values: Array, reference_point: Array | float, approximate: bool = False) -> float:
-    """The volume that the rows of `values` dominate, up to `reference_point`.
+    """The volume that some points dominate.
 
-    If `approximate`, it is an estimate along fixed directions, so a better set never scores less.
+    Parameters
+    ----------
+    values
+        Minimised, with a row for each point.
+    reference_point
+        Where the volume ends: a number for each objective, or one for all.
+    approximate
+        Estimate it along fixed directions, so that a better set still never scores less.
+
+    Returns
+    -------
+    float
     """
     values = np.asarray(values, float)
     corner = np.broadcast_to(reference_point, values.shape[1]).astype(float)
@@ -64,25 +94,80 @@ def hypervolume(values: Array, reference_point: Array | float, approximate: bool
 
 
 def extreme_hyperarea_ratio(values: Array, worst: Array) -> float:
-    """EHR (Kılıç 2003): the area dominated up to the worst values, over the box from the origin."""
+    """EHR (Kılıç 2003): the area dominated up to the worst values, over the box from the origin.
+
+    Parameters
+    ----------
+    values
+        Minimised, with a row for each point.
+    worst
+        The largest value of each objective.
+
+    Returns
+    -------
+    float
+    """
     return hypervolume(values / worst, 1.0)
 
 
 def coverage(a: Array, b: Array, strictly: bool = False) -> float:
-    """The C-metric: the share of `b` that some point of `a` dominates, or, unless strictly, equals."""
+    """The C-metric: the share of one set's points that another's cover.
+
+    Parameters
+    ----------
+    a, b
+        The covering and the covered set: minimised values, with a row for each point.
+    strictly
+        Whether a point must be dominated to count as covered, and not only equalled.
+
+    Returns
+    -------
+    float
+        NaN if `b` is empty.
+
+    Raises
+    ------
+    InputError
+        If the two differ in their number of objectives.
+    """
+    if len(a) and len(b) and a.shape[1] != b.shape[1]:  # the kernel would read past a row's end
+        raise InputError(f"coverage: one set has {a.shape[1]} objectives, the other {b.shape[1]}")
     return float(covered(b, a, strictly).mean()) if len(b) else np.nan
 
 
 def distances(values: Array, to: Array) -> Array:
-    """From each row of `values` to the nearest row of `to`."""
+    """How far each point is from the nearest of some others.
+
+    Parameters
+    ----------
+    values, to
+        The points and the others, a row each.
+
+    Returns
+    -------
+    ndarray
+    """
     return KDTree(to).query(values)[0]
 
 
 def igd(values: Array, reference: Array, form: str = "mean") -> float:
     """Inverted generational distance: from each point of `reference` to the nearest of `values`.
 
-    `form` is the "mean" of those distances, or "rss", the root of their summed squares over their
-    number. Any other word is an `InputError`; IGD+ is `igd_plus`.
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+    form : {"mean", "rss"}
+        The mean of those distances, or the root of their summed squares over their number.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        For any other form; IGD+ is `igd_plus`.
     """
     check_choice("form", form, ("mean", "rss"))
     gaps = distances(reference, values)
@@ -90,24 +175,66 @@ def igd(values: Array, reference: Array, form: str = "mean") -> float:
 
 
 def igd_plus(values: Array, reference: Array) -> float:
-    """IGD+: as `igd`, but counting only the objectives in which `values` lie behind `reference`."""
+    """IGD+: as `igd`, but counting only the objectives in which `values` lie behind `reference`.
+
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+
+    Returns
+    -------
+    float
+    """
     return float(moocore.igd_plus(values, ref=reference))
 
 
 def epsilon(values: Array, reference: Array) -> float:
-    """The additive epsilon: how far `values` must shift in all objectives to cover `reference`."""
+    """The additive epsilon: how far `values` must shift in all objectives to cover `reference`.
+
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+
+    Returns
+    -------
+    float
+    """
     return float(moocore.epsilon_additive(values, ref=reference))
 
 
 def gd_mean(values: Array, reference: Array) -> float:
-    """Generational distance: the mean from each row of `values` to the nearest of `reference`."""
+    """Generational distance: the mean from each row of `values` to the nearest of `reference`.
+
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+
+    Returns
+    -------
+    float
+    """
     return float(distances(values, reference).mean())
 
 
 def delta(values: Array, reference: Array) -> float:
     """Δ of Deb et al. (2002): how unevenly `values` lie between the two ends of `reference`.
 
-    It is for two objectives; any other number is an `InputError`.
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        Unless there are two objectives.
     """
     if np.shape(values)[1] != 2:
         raise InputError("delta is for two objectives; `spread` takes any number")
@@ -122,12 +249,32 @@ def delta(values: Array, reference: Array) -> float:
 
 
 def diversification(values: Array) -> float:
-    """DM: the diagonal of the box around the rows of `values`."""
+    """DM: the diagonal of the box around the rows of `values`.
+
+    Parameters
+    ----------
+    values
+        Minimised, with a row for each point.
+
+    Returns
+    -------
+    float
+    """
     return float(np.sqrt((np.ptp(values, axis=0) ** 2).sum()))
 
 
 def mean_ideal_distance(scaled: Array) -> float:
-    """MID: the mean length of the rows of `scaled`, in which the ideal point is the origin."""
+    """MID: the mean distance from the ideal point.
+
+    Parameters
+    ----------
+    scaled
+        A row for each point, on a scale whose origin is the ideal point.
+
+    Returns
+    -------
+    float
+    """
     return float(np.sqrt((scaled**2).sum(axis=1)).mean())
 
 
@@ -135,6 +282,16 @@ def spread(values: Array, reference: Array) -> float:
     """SP: how uneven the nearest-neighbour gaps of `values` are, with the ends of `reference` missed.
 
     It takes any number of objectives, but cannot see a hole between two clumps, as `delta` does.
+
+    Parameters
+    ----------
+    values, reference
+        Minimised, with a row for each point, and on one scale.
+
+    Returns
+    -------
+    float
+        NaN unless there are more points than objectives.
     """
     if len(values) <= values.shape[1]:
         return np.nan
@@ -145,14 +302,40 @@ def spread(values: Array, reference: Array) -> float:
 
 
 def spacing(values: Array) -> float:
-    """Schott's: the standard deviation of the city-block gaps between nearest rows of `values`."""
+    """Schott's: the standard deviation of the city-block gaps between nearest rows of `values`.
+
+    Parameters
+    ----------
+    values
+        Minimised, with a row for each point.
+
+    Returns
+    -------
+    float
+        NaN for fewer than two points.
+    """
     if len(values) < 2:
         return np.nan
     return float(KDTree(values).query(values, k=2, p=1)[0][:, 1].std(ddof=1))
 
 
 def of_nothing(name: str) -> float:
-    """The worst value of the indicator `name`, for a run that found no feasible plan."""
+    """An indicator's worst value, for a run that found no feasible plan.
+
+    Parameters
+    ----------
+    name
+        The indicator's.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        If it is unknown.
+    """
     check_choice("indicator", name, ALL_NAMES)
     if name == "error_ratio":
         return 1.0

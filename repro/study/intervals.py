@@ -43,15 +43,53 @@ class Interval:
     high: float
 
     def above(self, value: float) -> Outcome:
-        """True if all of it lies above `value`, False if none of it does, and otherwise None."""
+        """Whether it lies above a value.
+
+        Parameters
+        ----------
+        value
+            In the estimate's units.
+
+        Returns
+        -------
+        bool or None
+            True if all of it does, False if none of it does, and otherwise None.
+        """
         return _outcome(self.low > value, self.high <= value)
 
     def below(self, value: float) -> Outcome:
-        """True if all of it lies below `value`, False if none of it does, and otherwise None."""
+        """Whether it lies below a value.
+
+        Parameters
+        ----------
+        value
+            In the estimate's units.
+
+        Returns
+        -------
+        bool or None
+            True if all of it does, False if none of it does, and otherwise None.
+        """
         return _outcome(self.high < value, self.low >= value)
 
     def within(self, least: float, most: float) -> Outcome:
-        """True if all of it lies from `least` to `most`, False if none of it does, otherwise None."""
+        """Whether it lies within a margin.
+
+        Parameters
+        ----------
+        least, most
+            The margin's ends, which belong to it.
+
+        Returns
+        -------
+        bool or None
+            True if all of it does, False if none of it does, and otherwise None.
+
+        Raises
+        ------
+        InputError
+            If `least` is above `most`.
+        """
         if least > most:
             raise InputError(f"within({least:g}, {most:g}): give the lower limit first")
         inside = least <= self.low and self.high <= most

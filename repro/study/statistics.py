@@ -12,7 +12,25 @@ from repro.core.checks import check_choice, check_number
 
 
 def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
-    """Half the width of Student's interval for the mean of `sample`, at that `confidence`."""
+    """Half the width of Student's interval for a mean.
+
+    Parameters
+    ----------
+    sample
+        Numbers; missing ones are left out.
+    confidence
+        The level, between 0 and 1.
+
+    Returns
+    -------
+    float
+        NaN for fewer than two numbers, or an infinite one.
+
+    Raises
+    ------
+    InputError
+        If the level is out of range.
+    """
     check_number("confidence", confidence, 0, 1)
     values = pd.Series(np.asarray(sample, float)).dropna()
     if len(values) < 2 or np.isinf(values).any():
@@ -21,7 +39,18 @@ def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
 
 
 def holm(p_values: ArrayLike) -> Array:
-    """Holm's step-down correction of `p_values`, for testing several hypotheses."""
+    """Holm's step-down correction, for testing several hypotheses.
+
+    Parameters
+    ----------
+    p_values
+        One for each.
+
+    Returns
+    -------
+    ndarray
+        The corrected ones, in the same order.
+    """
     given = np.asarray(p_values, float)
     order = np.argsort(given, kind="stable")
     corrected = np.empty(len(given))
@@ -30,10 +59,28 @@ def holm(p_values: ArrayLike) -> Array:
 
 
 def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -> pd.DataFrame:
-    """Two-sided Wilcoxon tests of each pair of columns of `table`, or of `control` against the rest.
+    """Two-sided Wilcoxon tests between methods.
 
-    Signed-rank if the rows are `paired`, as problems are; rank-sum for independent runs. "first higher"
-    is the share of comparisons in which the first column is the higher, with ties as halves.
+    Parameters
+    ----------
+    table
+        A column for each method.
+    paired
+        True if the rows are pairs, as problems are, for the signed-rank test. False for
+        independent runs, and the rank-sum test.
+    control
+        A column to hold against each of the others; by default, every pair is tested.
+
+    Returns
+    -------
+    DataFrame
+        For each pair: the medians, `p` and `p_holm`. "first higher" is the share of
+        comparisons in which the first is the higher, with ties as halves.
+
+    Raises
+    ------
+    InputError
+        If `control` is no column.
     """
     pairs = list(itertools.combinations(table.columns, 2))
     if control is not None:
@@ -57,5 +104,17 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
 
 
 def friedman(table: pd.DataFrame) -> tuple[pd.Series, float]:
-    """Each column's mean rank within the rows of `table`, 1 for the least, and the test's p-value."""
+    """Friedman's test of whether some methods differ.
+
+    Parameters
+    ----------
+    table
+        A row for each problem, and a column for each of three or more methods.
+
+    Returns
+    -------
+    ranks : Series
+        Each column's mean rank within the rows, with 1 for the least.
+    p : float
+    """
     return table.rank(axis=1).mean(), float(stats.friedmanchisquare(*table.to_numpy().T).pvalue)

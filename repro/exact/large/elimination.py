@@ -283,7 +283,7 @@ def _confine(arcs: Arcs, flow: Array, margin: int, limits: Array, windows: Array
 def _tabulate(
     arcs: Arcs, flow: Array, limits: Array, origin: Array, margin: int, reduced: Array
 ) -> None:
-    """Fill in `Tables.reduced`, given `_confine`'s limits and the start of each event's window."""
+    """Fill in `Tables.reduced`, given `_confine`'s limits and the `origin` of each event's window."""
     tails, heads, first, durations, costs = arcs
     endless = 2 * margin + 1  # anything past the margin is as good as endless
     for arc in range(len(flow)):
@@ -366,7 +366,7 @@ def _visit(
 
 @inner_kernel
 def _take_least(belief: Array, event: int, first: int, last: int) -> int:
-    """Shift the beliefs in one event's window to a least value of 0, and return the shift."""
+    """Shift one event's row of `Tables.belief` to a least value of 0, and return the shift."""
     least = 2**62
     for time in range(first, last + 1):
         least = min(least, belief[event, _at(time)])
@@ -443,8 +443,8 @@ def _improve_order(
     """Replace `best`, the last deadline's order, by a greedy one that keeps fewer states.
 
     The first try only measures that order; every other one of the rest keeps a part of it.
-    `weights` has a row of how many times each event is likely to keep, and a spare one; `trial` has
-    three spare rows.
+    `active` is that of `Tables`. `weights` has a row of how many times each event is likely to
+    keep, and a spare one; `trial` has three spare rows.
     """
     events, least_work = len(best), np.inf
     weight, noise = weights[0], weights[1]
@@ -588,7 +588,7 @@ def _extend(
 def _add_arcs(
     ends: Ends, tables: Tables, events: Array, number: int, total: int, totals: Array
 ) -> None:
-    """For each of one event's times: `total`, its belief, and its arcs to the fixed `events`."""
+    """`totals` gets, by one event's time: `total`, its belief, and its arcs to the fixed `events`."""
     _, _, reduced, message, belief, active = tables
     event = events[number]
     width, start, length = belief.shape[1], event.low, event.high - event.low + 1
@@ -598,10 +598,11 @@ def _add_arcs(
         end = ends.ends[index]
         other = events[ends.events[end ^ 1]]
         if other.place < event.place and active[end >> 1]:
-            taken, way = message[end ^ 1, other.time], 1 if end & 1 else -1
-            gap = width + way * (start - other.time)
+            taken = message[end ^ 1, other.time]
+            sign = 1 if end & 1 else -1
+            gap = width + sign * (start - other.time)
             for time in range(length):
-                cost = reduced[end >> 1, _at(gap + way * time)]
+                cost = reduced[end >> 1, _at(gap + sign * time)]
                 totals[time] += cost - message[end, _at(start + time)] - taken
 
 
@@ -642,7 +643,7 @@ def _rehash(slots: Array, states: Array, first: int, last: int, room: int) -> in
 
 @inner_kernel
 def _slot(slots: Array, mask: int, states: Array, key: int) -> int:
-    """The slot that holds the state with this key, or else the free one in which it belongs."""
+    """Which of `Memory.slots` holds the state with this key, or else is free for it."""
     slot = np.int64(np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(36)) & mask
     while slots[slot] >= 0 and states[slots[slot]].key != key:
         slot = (slot + 1) & mask

@@ -151,7 +151,10 @@ def _fit(arcs: Arcs, times: Array, makespan: int) -> tuple[Array, int]:
 
 @bare_kernel
 def _fit_modes(arcs: Arcs, times: Array, earliest: Array, latest: Array, modes: Array) -> None:
-    """A pass backwards and one forwards. `modes` is by arc, and the others are by event."""
+    """Fill in each event's `latest` time, backwards; then its `earliest`, and each arc's mode.
+
+    `times` are the relaxation's, by event. `modes` count from 0 within each arc.
+    """
     tails, heads, first, durations, _ = arcs
     for arc in range(len(tails) - 1, -1, -1):
         mode = _cheapest(arcs, arc, times[heads[arc]] - times[tails[arc]])

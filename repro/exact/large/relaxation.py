@@ -71,8 +71,9 @@ def _hulls(arcs: Arcs) -> tuple[Arcs, Array]:
 def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, rounds: int) -> bool:
     """Push flow along up to `rounds` longest paths; true once the makespan is met.
 
-    In `state`, `corners` is each arc's shortest corner that its `flow` pays for. By event, `times`
-    is the longest path, and `via` its last arc, which may be passed backwards.
+    `hulls` and `prices` are those of `_hulls`. In `state`, `corners` is each arc's shortest corner
+    that its `flow` pays for. By event, `times` is the longest path, and `via` its last arc, which
+    may be passed backwards.
     """
     corners, flow, times, via = state
     tails, heads, first, durations, _ = hulls
