@@ -88,7 +88,8 @@ def free_front(problem: Portfolio, discounted_budget: bool = False) -> pd.DataFr
     if problem.reading.drifts:
         raise InputError("floating-point drift is part of no model; choose another reading")
     model, objectives, _ = _formulate(PortfolioSchedules(problem), discounted_budget)
-    points, caps = [], np.full(2, np.inf)
+    points = []
+    caps = np.full(2, np.inf)
     while (point := best_genes(model, objectives, _CO2, caps, objectives, Deadline())) is not None:
         points.append(point)
         caps[_COST] = point[_COST] - 1
@@ -105,7 +106,8 @@ class _Works:
 
     def __init__(self, model: Any, problem: PortfolioSchedules, n: int, discounted: bool) -> None:
         terms, reading = problem.portfolio.terms, problem.portfolio.reading
-        years, budgets = range(problem.portfolio.years), problem.budgets.tolist()
+        years = range(problem.portfolio.years)
+        budgets = problem.budgets.tolist()
         whole, step, units = int(problem.whole[n]), int(problem.step[n]), int(terms.units[n])
         most_saved = int(terms.longest[n]) - reading.one_year_lasts
         rebate = int(terms.saving[n]) * problem.fineness * discounted
@@ -113,7 +115,8 @@ class _Works:
         prices = whole - rebate * np.arange(most_saved + 1)
         fixed_steps = problem.is_stepwise[n] | (prices == 0)
         self._steps = np.where(fixed_steps, whole // step, abs(prices))
-        self._model, self._most = model, int(self._steps.max())
+        self._model = model
+        self._most = int(self._steps.max())
         most = [self._most if discounted else min(self._most, cash // step) for cash in budgets]
 
         self.work = [model.new_int_var(0, most[year], "") for year in years]

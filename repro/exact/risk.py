@@ -20,6 +20,6 @@ def modes_front(problem: Modes, deadline: Deadline) -> Front:
 
 @milp_front.register
 def risk_sweep(problem: RiskSchedule, deadline: Deadline) -> Front:
-    """The thesis's TPFA, in steps of one tick and at gap 0, which makes it exact."""
+    """The thesis's TPFA, in steps of one time unit and at gap 0, which makes it exact."""
     modes = problem.modes
     return network_sweep(problem, modes.network, deadline, modes.states, problem.charges)

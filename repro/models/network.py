@@ -11,6 +11,8 @@ Links = tuple[Array, Array, Array]
 """A network's `order`, `first_link` and `predecessor`."""
 Charges = tuple[int, int, int]
 """On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
+Fields = tuple[Array, ...]
+"""Some of a `Network`'s arrays, in their order."""
 _BLOCK = 128  # plans
 # An exact solve evaluates only a few times, which NumPy does sooner than a kernel even loads.
 _CALLS_BEFORE_COMPILING = 8
@@ -59,7 +61,7 @@ class Network(NamedTuple):
             return np.column_stack([(start + durations).max(axis=1), amounts]).astype(float)
         totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
         spare = np.empty((2 * self.size + totals.shape[1] + 1, min(len(choices), _BLOCK)), np.int64)
-        _add_up(self[:], choices, spare, totals)  # a plain tuple is quicker to pass
+        _add_up(self[:4], self[4:], choices, spare, totals)  # plain tuples are quicker to pass
         return totals
 
     def times(self, choices: Array) -> tuple[Array, Array, Array]:
@@ -85,14 +87,14 @@ class Network(NamedTuple):
 
 
 @bare_kernel
-def _add_up(network: tuple[Array, ...], choices: Array, spare: Array, totals: Array) -> None:
+def _add_up(modes: Fields, links: Fields, choices: Array, spare: Array, totals: Array) -> None:
     """Fill in a row of `totals` for each row of `choices`.
 
     Plans go innermost, a block at a time, so that the loops vectorise. `spare` has a column for
     each, and rows for the activities' starts, their durations, the totals, and one option.
     """
-    order, first_option, durations, amounts, first_link, _, _, first_offset, offsets = network
-    _, _, _, _, _, predecessor, to_finish, _, _ = network
+    order, first_option, durations, amounts = modes
+    first_link, predecessor, to_finish, first_offset, offsets = links
     size = len(order)
     start, days, sums, picks = spare[:size], spare[size:], spare[2 * size : -1], spare[-1]
     for first in range(0, len(choices), _BLOCK):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core import Array, kernel
+from repro.core import Array, inner_kernel, kernel
 from repro.models.portfolio_readings import Reading
 
 UNFINISHED, TOO_LONG, PAUSED, OVER_BUDGET, YEARLY_TARGET, TOTAL_TARGET = range(6)
@@ -36,35 +36,20 @@ class Terms(NamedTuple):
 
 @kernel
 def decode(orders: Array, terms: Terms, reading: Reading) -> tuple[Array, Array, Array]:
-    """For each order: (-CO2, cost), by how much it breaks each kind of constraint, and, for the
-    last order, the money that each project gets in each year at list price."""
+    """For each row of `orders`: (-CO2, cost), and by how much it breaks each kind of constraint.
+
+    Also, for the last row, the money that each project gets in each year at list price.
+    """
     values, faults = np.zeros((len(orders), 2)), np.zeros((len(orders), 6))
-    units, price, step, co2, separable, longest, saving, objective, precedes, budgets = terms[:10]
-    projects, years, whole = len(units), len(budgets), units * price
+    units, price, step, co2, separable, longest, saving, objective = terms[:8]
+    projects = len(units)
+    years = len(terms.budgets)
+    whole = units * price
     spend, done = np.empty((projects, years), np.int64), np.empty(projects, np.int64)
     saved = np.empty(years + 1, np.int64)
     for row in range(len(orders)):
         spend[:], done[:], saved[:] = 0, 0, 0
-        for year in range(years):
-            cash = budgets[year]
-            for place in range(projects):
-                project = orders[row, place]
-                room = whole[project] - done[project]
-                for pair in range(len(precedes)):
-                    before = precedes[pair, 0]
-                    if precedes[pair, 1] == project and done[before] < whole[before]:
-                        # Eq. (5): no further along than it; Eq. (6): not at all if inseparable.
-                        share = done[before] / whole[before] if separable[before] else 0.0
-                        room = min(room, int(share * whole[project] + 1e-6) - done[project])
-                if room < step[project]:
-                    continue
-                if cash < (price[project] if reading.needs_whole_unit else step[project]):
-                    break
-                paid = min(room, cash) // step[project] * step[project]
-                spend[project, year] = paid
-                done[project] += paid
-                cash -= paid
-
+        _spend_budgets(orders[row], terms, reading, spend, done)
         money = 0
         for project in range(projects):
             first, last, working, paid, drifted = years, -1, 0, 0, 0.0
@@ -98,3 +83,31 @@ def decode(orders: Array, terms: Terms, reading: Reading) -> tuple[Array, Array,
         if -values[row, 0] < terms.total_target:
             faults[row, TOTAL_TARGET] = 1 + values[row, 0] / terms.total_target
     return values, faults, spend
+
+
+@inner_kernel
+def _spend_budgets(order: Array, terms: Terms, reading: Reading, spend: Array, done: Array) -> None:
+    """Give each year's budget to the projects in `order`.
+
+    `spend` gets the money by project and year, and `done` by project. Both start at 0.
+    """
+    units, price, step, separable = terms.units, terms.price, terms.step, terms.separable
+    for year, cash in enumerate(terms.budgets):
+        for project in order:
+            whole = units[project] * price[project]
+            room = whole - done[project]
+            for pair in range(len(terms.precedes)):
+                before = terms.precedes[pair, 0]
+                needed = units[before] * price[before]
+                if terms.precedes[pair, 1] == project and done[before] < needed:
+                    # Eq. (5): no further along than it; Eq. (6): not at all if inseparable.
+                    share = done[before] / needed if separable[before] else 0.0
+                    room = min(room, int(share * whole + 1e-6) - done[project])
+            if room < step[project]:
+                continue
+            if cash < (price[project] if reading.needs_whole_unit else step[project]):
+                break
+            paid = min(room, cash) // step[project] * step[project]
+            spend[project, year] = paid
+            done[project] += paid
+            cash -= paid

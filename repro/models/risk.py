@@ -175,11 +175,11 @@ class RiskSchedule(Problem):
         )
         labour = np.array([a.labour for a in activities] + [a.labour for a, _ in states])
         prices = np.array([0] * len(activities) + [state.price for _, state in states])
-        ticks = decimal_scale([*days, due_date])
+        time = decimal_scale([*days, due_date])
         money = decimal_scale([*labour, *prices, overhead, penalty])
-        check_exact("cost", (labour + overhead + penalty) @ days + prices.sum(), ticks * money)
-        cost = scaled(labour, money) * scaled(days, ticks) + scaled(prices, money) * ticks
-        rows = np.column_stack([scaled(days, ticks), cost])
+        check_exact("cost", (labour + overhead + penalty) @ days + prices.sum(), time * money)
+        cost = scaled(labour, money) * scaled(days, time) + scaled(prices, money) * time
+        rows = np.column_stack([scaled(days, time), cost])
         self.encoding = Choice([len(risk.states) for _, risk in self._risks])
         self.terms = Terms(
             base=rows[: len(activities)],
@@ -187,11 +187,11 @@ class RiskSchedule(Problem):
             first_state=np.cumsum([0, *self.encoding.upper + 1]),
             added=rows[len(activities) :],
         )
-        self.charges = round(overhead * money), round(penalty * money), round(due_date * ticks)
+        self.charges = round(overhead * money), round(penalty * money), round(due_date * time)
         units = {"duration": "days", **(units or {})}
         self.objectives = (
-            Objective("duration", units["duration"], scale=ticks),
-            Objective("cost", units.get("cost", ""), scale=ticks * money),
+            Objective("duration", units["duration"], scale=time),
+            Objective("cost", units.get("cost", ""), scale=time * money),
         )
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:

@@ -149,8 +149,8 @@ class Schedule(Problem):
         values = self.network.totals(genes)
         if self.indirect_cost:
             column = 1 + self.amounts.index("cost")
-            per_tick = self.indirect_cost * self.objectives[column].scale / self.objectives[0].scale
-            values[:, column] += round(per_tick) * values[:, 0]
+            rate = self.indirect_cost * self.objectives[column].scale / self.objectives[0].scale
+            values[:, column] += round(rate) * values[:, 0]
         return values, np.zeros(len(genes))
 
     @property
@@ -278,22 +278,13 @@ def _network(
     ]
     table = np.array([option.amounts for option in options], float)
     table *= [-1 if goal in maximise else 1 for goal in amounts]
-    times = np.concatenate([durations, offsets])
     first_option = _starts([len(activity.options) for activity in activities])
-    # No path is longer than all activities and links in a row, each at its longest.
     first_offset = _starts([len(among) for among in choices])
-    firsts = [*first_option[:-1], *(first_offset[:-1] + len(options))]
-    longest = np.maximum.reduceat(np.abs(times), firsts)
-    largest = [longest.sum(), *np.maximum.reduceat(np.abs(table), first_option[:-1]).sum(0)]
-    scales = [fraction_scale(times, largest[0])]
-    for n, goal in enumerate(amounts, 1):
-        least = 1
-        if goal == "cost" and indirect_cost:
-            least = decimal_scale(indirect_cost) * scales[0]
-            largest[n] += indirect_cost * largest[0]
-        scales.append(fraction_scale(table[:, n - 1], largest[n], least))
-    for goal, total, scale in zip(("duration", *amounts), largest, scales, strict=True):
-        check_exact(goal, total, scale)
+    times = np.concatenate([durations, offsets])
+    first_time = np.append(first_option[:-1], first_offset[:-1] + len(options))
+    columns = {"duration": (times, first_time)}
+    columns |= {goal: (table[:, n], first_option[:-1]) for n, goal in enumerate(amounts)}
+    scales = _scales(columns, indirect_cost)
 
     network = Network(
         order=np.array(order, np.int64),
@@ -307,6 +298,21 @@ def _network(
         offsets=scaled(offsets, scales[0]),
     )
     return network, scales
+
+
+def _scales(columns: Mapping[str, tuple[Array, Array]], indirect_cost: float) -> list[int]:
+    """Given each objective's numbers, and where each activity's or link's own start among them."""
+    # No path is longer than all activities and links in a row, each at its longest.
+    largest = {goal: np.maximum.reduceat(abs(own), at).sum() for goal, (own, at) in columns.items()}
+    scales: list[int] = []
+    for goal, (numbers, _) in columns.items():
+        least = 1
+        if goal == "cost" and indirect_cost:
+            least = decimal_scale(indirect_cost) * scales[0]
+            largest[goal] += indirect_cost * largest["duration"]
+        scales.append(fraction_scale(numbers, largest[goal], least))
+        check_exact(goal, largest[goal], scales[-1])
+    return scales
 
 
 def _starts(lengths: Sequence[int]) -> Array:

@@ -57,8 +57,10 @@ def explore(front: Front) -> Controls:
             return "No plan of this front meets all these limits. Loosen one of them."
         within = replace(front, genes=front.genes[rows], values=front.values[rows])
         row = within.knee() if choose == _KNEE else int(within.values[:, choose].argmin())
-        plan, plot = within.genes[row], _plot(front, within, row)
-        words, choices = _in_words(front, within, row), front.problem.plans(plan[None])
+        plan = within.genes[row]
+        plot = _plot(front, within, row)
+        words = _in_words(front, within, row)
+        choices = front.problem.plans(plan[None])
         return words, plot, _picture(front, plan), choices
 
     return interact(answer, **limits, choose=choose)

@@ -82,7 +82,8 @@ def _update(
                 kept = _thin_fullest_cells(_cells(columns, divisions), crowding, capacity, stream)
             else:
                 kept = _thin_by_roulette(crowding, capacity, by_age, stream)
-        rows, columns = rows[kept], np.ascontiguousarray(columns[:, kept])
+        rows = rows[kept]
+        columns = np.ascontiguousarray(columns[:, kept])
 
     kept_genes, kept_violation = np.empty((len(rows), genes.shape[1])), np.empty(len(rows))
     kept_values = np.empty((len(rows), len(objectives)))

@@ -63,7 +63,8 @@ class MOALO(Published, ArchiveSwarm):
         box = Box(search, self.decoding)
         first, as_code = box.evaluate(box.scatter(self.population)), self.rules == "code"
         archive = Archive(first, self.archive, search.stream, 0, self.pruning, by_age=as_code)
-        both, table = np.tile([0, 1], self.population), stride_table()
+        both = np.tile([0, 1], self.population)
+        table = stride_table()
         signed = self.trap == "signed"
         yield archive.members
         for generation in range(2, self.generations + 1):

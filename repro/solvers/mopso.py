@@ -57,7 +57,9 @@ class MOPSO(ArchiveSwarm):
         box = Box(search, self.decoding)
         swarm = box.evaluate(box.scatter(self.population))
         archive = self.new_archive(swarm, search, self.divisions)
-        best, velocity, own = swarm, np.zeros_like(swarm.genes), np.arange(self.population)
+        best = swarm
+        velocity = np.zeros_like(swarm.genes)
+        own = np.arange(self.population)
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations

@@ -156,11 +156,11 @@ def _relaxed_durations(
     terms = np.array(rows)
     used = np.column_stack([free, free[:, owners]])
     needed = (used @ (terms.T != 0)).ravel()
-    floors = least[:, activities] - (finishes * ~free) @ terms[:, : network.size].T
+    lower = least[:, activities] - (finishes * ~free) @ terms[:, : network.size].T
     most = np.column_stack([finishes.max(axis=1)[:, None] * free, lengths * free[:, owners]])
     costs = np.broadcast_to(np.r_[np.zeros(network.size), slopes], used.shape)
     matrix = sparse.kron(sparse.eye_array(len(free)), terms, "csr")[needed][:, used.ravel()]
-    links = LinearConstraint(matrix, floors.ravel()[needed])
+    links = LinearConstraint(matrix, lower.ravel()[needed])
     solution = minimise(costs[used], [links], Bounds(0, most[used]), integrality=0)
     assert solution is not None  # the plans themselves are feasible
     taken = np.zeros(used.shape)

@@ -78,7 +78,8 @@ class Audit:
         claims = self.table["claim"]
         lines = [f"Of {len(self.table)} audited: {counts}."]
         if claims.ne("").any():
-            right, wrong = claims.eq("right").sum(), claims.eq("wrong").sum()
+            right = claims.eq("right").sum()
+            wrong = claims.eq("wrong").sum()
             lines.append(f"Claimed objectives: {right} right, {wrong} wrong.")
         share = self.scores["hv_share"]
         lines.append(f"Together they reach {share:.1%} of the reference's hypervolume.")

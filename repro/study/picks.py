@@ -1,6 +1,6 @@
 """The plans that a person asks for: the best in each objective, the knee, the best within limits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -149,22 +149,9 @@ def pick(
     def is_proven(objective: int, limits: Array) -> bool:
         return front.exact or (objective, tuple(limits)) in settled
 
-    limits, unmet = np.full(len(caps), np.inf), []
-    met: list[str] = []
-    questions = {_title(front.problem, goal): (n, limits) for n, goal in enumerate(goals)}
-    for n in np.flatnonzero(np.isfinite(caps)).tolist():
-        bound = "least" if goals[n].maximise else "most"
-        wish = f"{goals[n].name} at {bound} {_value(front, n, caps[n])}"
-        nearest = _best(front, n, limits)
-        if front.values[nearest, n] > caps[n]:
-            none = "No plan" if is_proven(n, limits) else "No plan found"
-            among = scope(front.problem, is_proven(n, limits))
-            context = f" with {' and '.join(met)}" if met else ""
-            reached = f"{_value(front, n, front.values[nearest, n])} (plan {nearest + 1})"
-            unmet.append(f"{none}{among}{context} has {wish}; the nearest is {reached}.")
-        else:
-            limits = _with_cap(limits, n, caps)
-            met.append(wish)
+    no_limits = np.full(len(caps), np.inf)
+    questions = {_title(front.problem, goal): (n, no_limits) for n, goal in enumerate(goals)}
+    met, unmet = _try_limits(front, caps, is_proven)
     within = {}
     for n in _free(caps) if met and not unmet else ():
         within[f"{_title(front.problem, goals[n])} with {' and '.join(met)}"] = n, caps
@@ -176,6 +163,29 @@ def pick(
     main = next(name for name in [*within, "least total cost", "knee", *rows] if name in rows)
     proven = [name for name, question in (questions | within).items() if is_proven(*question)]
     return Picks(front, rows, unmet, main, tuple(proven))
+
+
+def _try_limits(
+    front: Front, caps: Array, is_proven: Callable[[int, Array], bool]
+) -> tuple[list[str], list[str]]:
+    """The limits that some plan meets along with those before them, and a sentence for the others."""
+    limits = np.full(len(caps), np.inf)
+    met: list[str] = []
+    unmet = []
+    for n in np.flatnonzero(np.isfinite(caps)).tolist():
+        goal = front.problem.objectives[n]
+        wish = f"{goal.name} at {'least' if goal.maximise else 'most'} {_value(front, n, caps[n])}"
+        nearest = _best(front, n, limits)
+        if front.values[nearest, n] <= caps[n]:
+            limits = _with_cap(limits, n, caps)
+            met.append(wish)
+            continue
+        none = "No plan" if is_proven(n, limits) else "No plan found"
+        among = scope(front.problem, is_proven(n, limits))
+        context = f" with {' and '.join(met)}" if met else ""
+        reached = f"{_value(front, n, front.values[nearest, n])} (plan {nearest + 1})"
+        unmet.append(f"{none}{among}{context} has {wish}; the nearest is {reached}.")
+    return met, unmet
 
 
 def _settle(front: Front, caps: Array, deadline: Deadline) -> tuple[Front, set[Question]]:

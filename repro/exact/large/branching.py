@@ -110,8 +110,11 @@ class Branching:
         Returns the bound, the last softness (0 if the node is closed), and whether the node holds a
         plan under the cutoff.
         """
-        grid, windows, least = self.grid[:], node.windows, [0] * len(self.ranges)
-        spans, dual = self._spans, self._dual[:]
+        grid = self.grid[:]
+        windows = node.windows
+        least = [0] * len(self.ranges)
+        spans = self._spans
+        dual = self._dual[:]
         cutoff, best, cheapest = goal.cutoff(least), node.bound, MOST_COST + 1
         softness = _OF_RANGE * MOST_COST / len(self._gains)
         if node.split:

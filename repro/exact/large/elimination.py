@@ -149,8 +149,12 @@ class Elimination:
         limits = np.empty(len(self._arcs.tails), _LIMIT)
         windows = np.empty(len(self._order), _WINDOW)
         low, high = windows["low"], windows["high"]
-        low[:], high[:] = -_FAR, _FAR
-        low[0], high[0], low[-1], high[-1] = 0, 0, makespan, makespan
+        low[:] = -_FAR
+        high[:] = _FAR
+        low[0] = 0
+        high[0] = 0
+        low[-1] = makespan
+        high[-1] = makespan
         _confine(self._arcs, self._relaxation.flow, margin, limits, windows)
         return limits, low.copy(), high.copy()
 
@@ -251,14 +255,16 @@ def _confine(arcs: Arcs, flow: Array, margin: int, limits: Array, windows: Array
     tails, heads, first, durations, costs = arcs
     for arc in range(len(flow)):
         least = shortest = longest = gap = _FAR
-        modes, price = range(first[arc], first[arc + 1]), flow[arc]
+        modes = range(first[arc], first[arc + 1])
+        price = flow[arc]
         for mode in modes:
             least = min(least, costs[mode] + price * durations[mode])
         for mode in modes:
             days = durations[mode]
             spare = margin - (costs[mode] + price * days - least)
             if spare >= 0:
-                shortest, longest = min(shortest, days), days
+                shortest = min(shortest, days)
+                longest = days
                 gap = days + spare // price if price else _FAR
         limit = limits[arc]
         limit.shortest, limit.longest, limit.gap, limit.least = shortest, longest, gap, least
@@ -288,12 +294,16 @@ def _tabulate(
     endless = 2 * margin + 1  # anything past the margin is as good as endless
     for arc in range(len(flow)):
         least_gap = origin[heads[arc]] - origin[tails[arc]] - (reduced.shape[1] >> 1)
-        mode, end, cost = first[arc], first[arc + 1], _FAR
-        price, least = flow[arc], limits[arc].least
+        mode = first[arc]
+        end = first[arc + 1]
+        cost = _FAR
+        price = flow[arc]
+        least = limits[arc].least
         for place in range(reduced.shape[1]):
             gap = least_gap + place
             while mode < end and durations[mode] <= gap:
-                cost, mode = costs[mode], mode + 1
+                cost = costs[mode]
+                mode = mode + 1
             reduced[arc, place] = (
                 endless if cost == _FAR else min(endless, cost + price * gap - least)
             )
@@ -380,7 +390,8 @@ def _collect(tables: Tables, end: int, event: int, start: int, stop: int, other:
     """For the event's times from `start` up to `stop`, move the least that the arc adds to its belief."""
     low, high, reduced, message, belief, _ = tables
     their_start, their_end = low[other], high[other] + 1
-    arc, width = end >> 1, belief.shape[1]
+    arc = end >> 1
+    width = belief.shape[1]
     for time in range(start, stop):
         belief[event, _at(time)] -= message[end, _at(time)]
         message[end, _at(time)] = 2**62
@@ -416,7 +427,8 @@ def _retire_arcs(ends: Ends, tables: Tables) -> int:
         tail_span, head_span = high[tail] - low[tail], high[head] - low[head]
         corner = belief.shape[1] + low[head] - low[tail]  # the gap between their first times
         if tail_span and head_span:
-            gap, cost = corner - tail_span, reduced[arc, corner + head_span]
+            gap = corner - tail_span
+            cost = reduced[arc, corner + head_span]
             while gap < corner + head_span and reduced[arc, gap] == cost:
                 gap += 1
             if gap < corner + head_span:
@@ -506,7 +518,8 @@ def _eliminate(ends: Ends, tables: Tables, order: Array, memory: Memory, slack: 
         for index in range(candidates):
             other = events[opened[index]]
             if other.last_use > place:
-                opened[open_count], other.shift = opened[index], shift
+                opened[open_count] = opened[index]
+                other.shift = shift
                 open_count += 1
                 shift += other.bits
         first, last = last, count
@@ -546,7 +559,8 @@ def _extend(
     states, slots, events, opened, totals, owed, stopped, flow = memory
     first, last = layer
     event = events[number]
-    length, stays_open = event.high - event.low + 1, event.last_use > event.place
+    length = event.high - event.low + 1
+    stays_open = event.last_use > event.place
     better = _outlook(ends, tables, flow, events, number, owed)
     count, mask = last, -1
     for parent in range(first, last):
@@ -580,7 +594,8 @@ def _extend(
                 kept = states[slots[slot]]
                 if is_new or total < kept.total:
                     kept.key, kept.total = new_key, total
-                    kept.parent, kept.time = parent, event.low + time
+                    kept.parent = parent
+                    kept.time = event.low + time
     return count
 
 
@@ -591,7 +606,9 @@ def _add_arcs(
     """`totals` gets, by one event's time: `total`, its belief, and its arcs to the fixed `events`."""
     _, _, reduced, message, belief, active = tables
     event = events[number]
-    width, start, length = belief.shape[1], event.low, event.high - event.low + 1
+    width = belief.shape[1]
+    start = event.low
+    length = event.high - event.low + 1
     for time in range(length):
         totals[time] = total + belief[number, _at(start + time)]
     for index in range(ends.first[number], ends.first[number + 1]):

@@ -46,7 +46,8 @@ def relax_and_round(network: Network, deadline: Deadline) -> tuple[Array, LowerB
     if weights.size and not deadline.expired() and grid_width(network) <= COARSE:
         plans, whole_weights, tighter = _by_multipliers(network, deadline, makespans, weights)
         choices = np.concatenate([choices, plans])
-        weights, least = np.vstack([weights, whole_weights]), np.hstack([least, tighter])
+        weights = np.vstack([weights, whole_weights])
+        least = np.hstack([least, tighter])
     _, steps, bases = small_points(network)
     starts = np.append(makespans[0], makespans[:-1] + 1) * steps[0]
     least = np.maximum.accumulate(least[::-1])[::-1] * (1 - _ROUNDING)
@@ -135,7 +136,8 @@ def _mixes(count: int) -> Array:
 
 def _least_amounts(network: Network) -> Array:
     """For each amount, the options that are least in it; ties go by the others, then by time."""
-    first, keys = network.first_option[:-1], (network.durations, *network.amounts.T)
+    first = network.first_option[:-1]
+    keys = (network.durations, *network.amounts.T)
     rows = [np.lexsort((*keys, own, network.owners))[first] - first for own in network.amounts.T]
     return np.array(rows, np.int64).reshape(-1, network.size)
 

@@ -165,7 +165,9 @@ def round_to_plans(grid: Plain, windows: Array, dual: Plain, makespan: int, outp
     costs, _, _, prices, _, _, _ = dual
     count = len(first) - 1
     for activity in range(count):
-        start, finish, least = spare[2 * activity], spare[2 * activity + 1], _NEVER
+        start = spare[2 * activity]
+        finish = spare[2 * activity + 1]
+        least = _NEVER
         start.first = finish.first = 0
         for row in range(first_link[0, 2 * activity], first_link[0, 2 * activity + 2]):
             link = links[row]
@@ -195,7 +197,8 @@ def round_to_plans(grid: Plain, windows: Array, dual: Plain, makespan: int, outp
             fits = max(start.first, finish.first - days) <= min(start.last, finish.last - days)
             if fits & (costs[mode] < costs[best]):
                 best = mode
-        plans[1, activity], days = best, modes[best, 0]
+        plans[1, activity] = best
+        days = modes[best, 0]
         start.last = min(start.last, finish.last - days)
         finish.last = start.last + days
 
@@ -219,8 +222,11 @@ def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
             prices[_at(event), _at(time)] = 0
     room = _MOST_MULTIPLIERS
     for row in range(len(multipliers)):
-        link, before = links[row], room
-        earlier, later, lag = _at(link.earlier), _at(link.later), link.lag
+        link = links[row]
+        before = room
+        earlier = _at(link.earlier)
+        later = _at(link.later)
+        lag = link.lag
         # At other times the windows already keep the rule.
         for time in range(spans[later].first - lag, spans[earlier].last):
             multiplier = multipliers[_at(row), _at(time)]
@@ -232,7 +238,8 @@ def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
                 prices[later, _at(time + lag)] += multiplier
         charged[row] = room < before
     for event in range(len(spans)):
-        span, total = spans[event], 0
+        span = spans[event]
+        total = 0
         for time in range(span.last, span.first - 1, -1):
             total += prices[_at(event), _at(time)]
             prices[_at(event), _at(time)] = total
@@ -241,7 +248,9 @@ def lower_bound(grid: Plain, windows: Array, spans: Array, dual: Plain) -> int:
     for activity in range(len(first) - 1):
         start, finish, cheapest = _at(2 * activity), _at(2 * activity + 1), _NEVER
         for mode in range(first[activity], first[activity + 1]):
-            days, window, paid = modes[mode, 0], windows[mode], _NEVER
+            days = modes[mode, 0]
+            window = windows[mode]
+            paid = _NEVER
             for time in range(window.first, window.last + 1):
                 paid = min(paid, prices[start, _at(time)] + prices[finish, _at(time + days)])
             least[mode] = cost = costs[mode] + paid
@@ -266,7 +275,9 @@ def prune(grid: Plain, windows: Array, dual: Plain, slack: int, amounts: Array) 
         for mode in own:
             cheapest = min(cheapest, least[mode])
         for mode in own:
-            days, window, most = modes[mode, 0], windows[mode], cheapest + slack - costs[mode]
+            days = modes[mode, 0]
+            window = windows[mode]
+            most = cheapest + slack - costs[mode]
             low, high = window.first, window.last
             while low <= high and prices[start, low] + prices[finish, low + days] > most:
                 low += 1
@@ -316,7 +327,8 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
     """
     _, _, links, first_link = grid
     _, multipliers, charged, prices, _, beliefs, by_time = dual
-    count, work = len(spans), 0
+    count = len(spans)
+    work = 0
     for sweep in range(6):
         backwards = sweep & 1
         blur, sixteenths = (softness, 12) if sweep < 4 else (0, 8)
@@ -328,7 +340,9 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
                 number, earlier, later = _at(link.number), _at(link.earlier), _at(link.later)
                 if sweep and not charged[number]:
                     continue
-                before, after, lag = spans[earlier], spans[later], link.lag
+                before = spans[earlier]
+                after = spans[later]
+                lag = link.lag
                 low, high = after.first - lag, before.last
                 if low >= high:
                     continue
@@ -352,7 +366,9 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
                     multiplier = multipliers[number, at]
                     step = max(-multiplier, (one - other + by_time[at]) * sixteenths >> 4)
                     multipliers[number, at] = multiplier + step
-                    one, other, by_time[at] = one - step, other + step, step
+                    one = one - step
+                    other = other + step
+                    by_time[at] = step
                     held |= multiplier + step
                     moved |= step
                 charged[number] = held != 0
@@ -387,7 +403,8 @@ def doubtful_time(
     _, multipliers, _, _, _, beliefs, leaning = dual
     paid, doubts = spare[0], spare[1]
     for row in range(len(multipliers)):
-        link, total = links[row], 0
+        link = links[row]
+        total = 0
         for time in range(spans[link.later].first - link.lag, spans[link.earlier].last):
             total += multipliers[_at(row), _at(time)]
         paid[link.earlier] += total

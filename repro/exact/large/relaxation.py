@@ -114,7 +114,8 @@ def _push(hulls: Arcs, prices: Array, state: tuple[Array, ...], makespan: int, r
         event = sink
         while event:
             arc = via[event]
-            corner, is_backwards = corners[arc], event == tails[arc]
+            corner = corners[arc]
+            is_backwards = event == tails[arc]
             flow[arc] = paid = flow[arc] + (-room if is_backwards else room)
             if paid < prices[corner]:
                 corners[arc] = corner + 1

@@ -57,9 +57,11 @@ def combine(one: Arc, other: Arc, in_series: bool, budget: Budget) -> Arc:
     pairs, span = len(a) * len(b), a.item(-1, 0) - a.item(0) + b.item(-1, 0) - b.item(0)
     if a.shape[1] == 2 and span < 20 * pairs + 1000 and pairs < _MOST_PAIRS:
         budget.check(cells=3 * span)
-        cheapest, found = np.full(span + 1, 2**62), np.empty((2, span + 1, 2), np.int64)
+        cheapest = np.full(span + 1, 2**62)
+        found = np.empty((2, span + 1, 2), np.int64)
         count = budget.watched(pairs // 100, _efficient_pairs, a, b, in_series, cheapest, found)
-        points, picks = found[0, :count].copy(), found[1, :count]
+        points = found[0, :count].copy()
+        picks = found[1, :count]
     else:
         budget.check(cells=pairs * a.shape[1] * 2)
         points = (a[:, None] + b).reshape(pairs, -1)

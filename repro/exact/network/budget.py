@@ -15,7 +15,7 @@ MOST_CELLS = 20_000_000
 MOST_POINTERS = 60_000_000
 """Back pointers kept to recover the plans."""
 _SECONDS_BETWEEN_MESSAGES = 5
-_PATIENCE = 3.0  # seconds before a sweep's pace is trusted
+_SECONDS_TO_JUDGE_PACE = 3.0
 _LONG_CALL = 1_500_000  # numbers
 
 
@@ -42,7 +42,7 @@ class Budget:
         if cells > MOST_CELLS or self._pointers > MOST_POINTERS:
             raise OutOfReach("a proof would need more than the memory budget of 2 GB")
         now = working_time()
-        if self._done and (spent := now - self._sweep_began) > _PATIENCE:
+        if self._done and (spent := now - self._sweep_began) > _SECONDS_TO_JUDGE_PACE:
             whole = spent * self._durations / self._done
             if whole > 3 * (spent + self.deadline.remaining()):
                 raise OutOfReach(f"a proof would take about {math.ceil(whole / 60)} min")

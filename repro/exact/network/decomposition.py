@@ -39,14 +39,15 @@ def by_decomposition(
     network: Network, budget: Budget, allowance: Allowance, charges: Charges | None
 ) -> Array:
     """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
-    small, (tick, *unit), _ = small_points(network)
+    small, units, _ = small_points(network)
     # With amounts of both signs, the small totals can pass the true ones.
     largest = np.maximum.reduceat(small, network.first_option[:-1]).sum(axis=0).max()
     if not (is_monotone(network) and largest < LARGEST_EXACT):
         return by_activity(network, budget, partial(_solve, allowance=allowance, charges=charges))
     if charges:  # in small numbers; rounding them to a gentler rise can only keep more points
-        overhead, penalty = (rate * int(tick) // int(unit[0]) for rate in charges[:2])
-        charges = overhead, penalty, -(-charges[2] // int(tick))
+        time_unit, cost_unit = units.tolist()
+        overhead, penalty = (rate * time_unit // cost_unit for rate in charges[:2])
+        charges = overhead, penalty, -(-charges[2] // time_unit)
     graph = Graph(event_piece(network), budget)
     budget.used("reduction")
     graph.reduce()

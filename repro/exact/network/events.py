@@ -104,7 +104,8 @@ def event_piece(network: Network) -> Piece:
     lengths: list[dict[int, int]] = [{} for _ in range(sink + 1)]  # by tail, then head
     work: dict[int, Arc] = {}
     for activity, efficient in enumerate(efficient_options(network, points)):
-        event, options = int(start[activity]), points[first[activity] : first[activity + 1]]
+        event = int(start[activity])
+        options = points[first[activity] : first[activity + 1]]
         work[event] = Arc(options[efficient], activity, picks=efficient)
         lengths[event][event + 1] = work[event].shortest
         lengths[0][event] = lengths[event + 1][sink] = 0

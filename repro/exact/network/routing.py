@@ -40,7 +40,10 @@ def efficient_choices(network: Network, budget: Budget, charges: Charges | None 
 
     Points that the `charges` make inefficient may be left out.
     """
-    shape, staircase, reason, found = shape_of(network), None, "", []
+    shape = shape_of(network)
+    staircase = None
+    reason = ""
+    found = []
     for work in [work for shapes, work in ROUTE if shape in shapes]:
         try:
             budget.start_over()

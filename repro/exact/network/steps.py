@@ -26,7 +26,8 @@ class Step(NamedTuple):
 
 
 def piece_steps(piece: Piece) -> list[Step]:
-    steps, last = [], piece.heads.max()
+    steps = []
+    last = piece.heads.max()
     for tail, head, arc in piece.listed():
         reads = {tail: np.zeros(len(arc.points), np.int64)}
         writes = {END if head == last else head: arc.points[:, 0]}

@@ -38,7 +38,8 @@ def status(front: Front) -> str:
 def render(picks: Picks, audit: "Audit | None" = None, crashing: pd.DataFrame | None = None) -> str:
     from plotly.offline import get_plotlyjs
 
-    data, tables = _data(picks), {}
+    data = _data(picks)
+    tables = {}
     if audit:
         data["audited"], shown = _audited(audit)
         tables = dict(zip(("algorithms", "coverage"), audit.comparison.values(), strict=False))
@@ -63,9 +64,11 @@ def _for_script(table: pd.DataFrame) -> dict[str, Any]:
 
 def _audited(audit: "Audit") -> tuple[dict[str, Any], pd.DataFrame]:
     """The points to draw, by status, and the table to show."""
-    names, statuses = audit.front.problem.objective_names, audit.table["status"].to_numpy()
+    names = audit.front.problem.objective_names
+    statuses = audit.table["status"].to_numpy()
     claimed = [f"claimed {name}" for name in names]
-    points, shown = audit.table[names].to_numpy(float), audit.filled
+    points = audit.table[names].to_numpy(float)
+    shown = audit.filled
     if not np.isnan(points).any():  # a wrong claim is in the detail
         shown = shown.drop(columns=claimed, errors="ignore")
     elif set(claimed) <= set(audit.table):

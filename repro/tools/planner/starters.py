@@ -16,7 +16,8 @@ from repro.tools.readers.settings import settings_of
 
 def write_example(model: str, out: Path) -> None:
     check_choice("model", model, READERS)
-    rows, settings = _rows(f"{model}.csv"), settings_of(model)
+    rows = _rows(f"{model}.csv")
+    settings = settings_of(model)
     header, *body = [row for row in rows if row[0] not in settings]
     # Predecessors stay text, or a spreadsheet would take a list such as 1,2 for a number.
     table = [

@@ -113,7 +113,8 @@ class Crashing(Options):
         return options
 
     def blank_amounts(self, row: Row) -> list[Column]:
-        cost, duration = self.columns.get("normal_cost"), self.columns["normal_duration"]
+        cost = self.columns.get("normal_cost")
+        duration = self.columns["normal_duration"]
         is_single = self._is_void(row, self._limit) and self._days(row, duration)
         return [cost] if cost and is_single and numbers.is_blank(row[cost]) else []
 
@@ -133,14 +134,9 @@ class Crashing(Options):
         saved = days - shortest
         if len(table.faults) > before or (not saved and self._is_void(row, self.price)):
             return ends
-        if "crash_duration" in columns and days and not shortest:
-            title = self._limit.title
-            doubt = f"row {row.number}: the 0 in {title!r} was taken as"
-            hint = f'If the column is the time saved, give --column "reduction={title}".'
-            if self._money(row, self.price, 0) in (0, cost):
-                table.warn(f"{doubt} 'cannot be crashed'. {hint}")
-                return ends
-            table.warn(f"{doubt} no time at all. {hint}")
+        is_zero = "crash_duration" in columns and days and not shortest
+        if is_zero and self._zero_means_fixed(row, cost):
+            return ends
         if shortest < 0 or (saved < 0 and self.is_daily):
             cause = f"{row.text(self._limit)} is more than the normal duration"
             table.fault(cause, row, self._limit)
@@ -155,6 +151,16 @@ class Crashing(Options):
         elif not saved and (not crash_cost or (self.price and self._priced_as != "crash_cost")):
             return ends
         return ends | {"crash": (shortest, crash_cost)}
+
+    def _zero_means_fixed(self, row: Row, cost: float) -> bool:
+        """A crash duration of 0 that costs nothing more says that there is none. Either way, warn."""
+        is_fixed = self._money(row, self.price, 0) in (0, cost)
+        meaning = "'cannot be crashed'" if is_fixed else "no time at all"
+        self._table.warn(
+            f"row {row.number}: the 0 in {self._limit.title!r} was taken as {meaning}. If the "
+            f'column is the time saved, give --column "reduction={self._limit.title}".'
+        )
+        return is_fixed
 
     def _extra(self, row: Row, price: Column | None, cost: float, saved: float) -> float:
         """What crashing in full adds, by one of the columns that may say so."""
@@ -186,7 +192,8 @@ class Crashing(Options):
 
     def finish(self) -> None:
         """Crashing that saves money is a sign of a column that means something else."""
-        price, advice = self.price, self._other_prices()
+        price = self.price
+        advice = self._other_prices()
         if price and len(self._cheaper) > 1 and all(self._cheaper):
             self._table.fault(f"it is below the normal cost; {advice}", None, price)
         elif price and any(self._cheaper):

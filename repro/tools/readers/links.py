@@ -62,7 +62,8 @@ class Citations:
     def __init__(
         self, table: Table, key: Column, name: Column | None = None, calendar: Calendar = _USUAL
     ) -> None:
-        self.key, self.groups = key, group_rows(table, key)
+        self.key = key
+        self.groups = group_rows(table, key)
         self._parser = LinkParser(self.groups, calendar, _ids_by_name(self.groups, name))
 
     def of(self, column: Column, whole: bool = False) -> Cited:

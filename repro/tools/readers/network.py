@@ -47,7 +47,8 @@ def assign_network(
             roles.refuse(f"{headed[0].label} cites numbers that no column holds; add a column ID")
     if fit and fit.key is not key:
         roles.give(fit.key, table.vocabulary.roles[0], by_content=True)
-        key, ids = fit.key, Citations(table, fit.key, name, calendar)
+        key = fit.key
+        ids = Citations(table, fit.key, name, calendar)
     if fit and not headed:
         roles.give(fit.links, fit.role, by_content=True)
     if ids and headed:

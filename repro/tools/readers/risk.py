@@ -77,7 +77,8 @@ def _risks(
         for role in ("probability", "impact", "price"):
             _check(table, row, column[role], f"activity {name}, risk {risk}", getattr(state, role))
         states[risk].append(state)
-        number, count = row.text(column["state"]), len(states[risk])
+        number = row.text(column["state"])
+        count = len(states[risk])
         if number.isdigit() and int(number) != count:
             table.fault(f"expected state {count} of risk {risk} here", row, column["state"])
         table.check_size(count, limits.MOST_OPTIONS, f"states for risk {risk}")

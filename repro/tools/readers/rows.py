@@ -122,45 +122,46 @@ def best_row(sheet: Sheet, scores: list[int]) -> int:
 
 def read_titles(sheet: Sheet, best: int, vocabulary: Vocabulary) -> tuple[list[str], int, int]:
     """Each column's title, from one row or two; and the first and last of those rows."""
+    above, own, below = (_titles(sheet, best + step, vocabulary) for step in (-1, 0, 1))
+    if below != own and _is_heading_row(below, vocabulary):
+        return list(_merged(own, below, vocabulary)), best, best + 1
+    has_key = any(vocabulary.read(title).role == vocabulary.required[0] for title in own)
+    says_crash = "crash" in map(normalise, own + above)
+    if _is_heading_row(above, vocabulary) and (says_crash or not has_key):
+        return list(_merged(above, own, vocabulary)), best - 1, best
+    return own, best, best
 
-    def titles(index: int) -> list[str]:
-        cells = sheet.rows[index][1]
-        cells = vocabulary.split_run_ons(cells) if sheet.separator == "\t" else cells
-        return [" ".join(cell_text(cell).split()) for cell in cells]
 
-    def is_heading_row(index: int) -> bool:
-        """It holds only headings, or only option labels; data never does."""
-        filled = [title for title in titles(index) if title] if 0 <= index < len(sheet.rows) else []
-        known = [vocabulary.read(title) for title in filled]
-        recognised = sum(bool(h.role or h.term or (h.option and not h.stem)) for h in known)
-        is_below_span = bool(filled) and not titles(index)[0] and _has_estimates(filled)
-        is_known = is_below_span or recognised >= max(2, len(filled) * 0.5)
-        return is_known and not any(map(numbers.looks_like_number, filled))
+def _titles(sheet: Sheet, index: int, vocabulary: Vocabulary) -> list[str]:
+    """Empty past either end of the sheet."""
+    cells = sheet.rows[index][1] if 0 <= index < len(sheet.rows) else []
+    cells = vocabulary.split_run_ons(cells) if sheet.separator == "\t" else cells
+    return [" ".join(cell_text(cell).split()) for cell in cells]
 
-    def is_key(title: str) -> bool:
-        return vocabulary.read(title).role == vocabulary.required[0]
 
-    if titles(min(best + 1, len(sheet.rows) - 1)) != titles(best) and is_heading_row(best + 1):
-        first, last = best, best + 1
-    elif is_heading_row(best - 1) and (
-        not any(map(is_key, titles(best)))
-        or any(normalise(title) == "crash" for title in titles(best) + titles(best - 1))
-    ):
-        first, last = best - 1, best
-    else:
-        return titles(best), best, best
-    upper, lower = titles(first), titles(last)
+def _is_heading_row(titles: list[str], vocabulary: Vocabulary) -> bool:
+    """It holds only headings, or only option labels; data never does."""
+    filled = [title for title in titles if title]
+    known = [vocabulary.read(title) for title in filled]
+    recognised = sum(bool(h.role or h.term or (h.option and not h.stem)) for h in known)
+    is_below_span = bool(filled) and not titles[0] and _has_estimates(filled)
+    is_known = is_below_span or recognised >= max(2, len(filled) * 0.5)
+    return is_known and not any(map(numbers.looks_like_number, filled))
+
+
+def _aligned(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> list[str]:
+    """The lower titles, moved right if the cells that span both rows were left out of them."""
     groups = [n for n, title in enumerate(upper) if vocabulary.read(title).option]
-    starts_early = groups and lower[0] and not is_key(lower[0]) and not ARROWS.read(lower[0]).role
-    if starts_early and vocabulary.read(lower[0]).role != vocabulary.read(upper[0]).role:
-        lower = [""] * groups[0] + lower  # cells that span both rows were left out of the second
-    return list(_merged(upper, lower, vocabulary)), first, last
+    first_roles = vocabulary.required[0], vocabulary.read(upper[0]).role
+    is_in_place = vocabulary.read(lower[0]).role in first_roles or ARROWS.read(lower[0]).role
+    return [""] * groups[0] + lower if groups and lower[0] and not is_in_place else lower
 
 
 def _merged(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> Iterator[str]:
     """An upper title spans the blank cells to its right."""
-    spanning, has_estimates = "", _has_estimates(lower)
-    for above, below in zip_longest(upper, lower, fillvalue=""):
+    spanning = ""
+    has_estimates = _has_estimates(lower)
+    for above, below in zip_longest(upper, _aligned(upper, lower, vocabulary), fillvalue=""):
         spanning = above or spanning
         joined = f"{spanning} {below}"
         top, bottom, both = map(vocabulary.read, (spanning, below, joined))

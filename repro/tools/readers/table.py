@@ -37,12 +37,7 @@ def open_table(
 
     notes: list[str] = []
     sheets = load(source, layout, score, notes)
-    choices = [s for s in sheets if s.rows and (layout.sheet or s.title).lower() == s.title.lower()]
-    if not choices:
-        titles = ", ".join(repr(sheet.title) for sheet in sheets if sheet.title)
-        absent = f"no filled sheet is called {layout.sheet!r} ({titles})"
-        cause = absent if layout.sheet else "it is empty"
-        raise InputError(f"{sheets[0].place if len(sheets) == 1 else source}: {cause}")
+    choices = _choices(sheets, layout.sheet, source)
     scores = {id(s): [score(cells) for _, cells in s.rows[:HEADER_SEARCH]] for s in choices}
     sheet = max(choices, key=lambda s: max(scores[id(s)]))
     if len([s for s in sheets if s.rows]) > 1:
@@ -59,6 +54,15 @@ def open_table(
     for other in table.other_sheets:
         other.rows += other.unread
     return table
+
+
+def _choices(sheets: list[Sheet], title: str | None, source: Source) -> list[Sheet]:
+    """The filled sheets, or the one with this title."""
+    if found := [s for s in sheets if s.rows and (title or s.title).lower() == s.title.lower()]:
+        return found
+    titles = ", ".join(repr(sheet.title) for sheet in sheets if sheet.title)
+    cause = f"no filled sheet is called {title!r} ({titles})" if title else "it is empty"
+    raise InputError(f"{sheets[0].place if len(sheets) == 1 else source}: {cause}")
 
 
 class Table:
