@@ -35,8 +35,7 @@ class Deadline:
 
     def remaining(self) -> float:
         """Seconds left; infinite without a limit."""
-        own = max(0.0, self._end - working_time())
-        return own if self._within is None else min(own, self._within.remaining())
+        return max(0.0, self._ends_at() - working_time())
 
     def expired(self) -> bool:
         return self.remaining() == 0
@@ -53,6 +52,9 @@ class Deadline:
 
     def stop(self) -> None:
         self._end = -math.inf
+
+    def _ends_at(self) -> float:
+        return self._end if self._within is None else min(self._end, self._within._ends_at())
 
 
 def in_background(

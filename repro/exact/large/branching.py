@@ -144,8 +144,9 @@ class Branching:
             slack = cutoff - best
             settled = rounds >= (_ROUNDS if node.split else _ROOT_ROUNDS) and softness <= slack
             hope = min(cheapest - best, gain if settled else math.inf)
-            if hope < _LEAST_GAIN * slack or rounds == _MOST_ROUNDS:
-                return best, 1 + softness + 2 * _COOLEST * slack, cheapest <= cutoff
+            holds_plan = cheapest <= cutoff
+            if holds_plan or hope <= _LEAST_GAIN * slack or rounds == _MOST_ROUNDS:
+                return best, 1 + softness + 2 * _COOLEST * slack, holds_plan
             self._spend(lagrangian.ascend(grid, windows, spans, dual, int(softness)))
             softness = max(softness * _COOLING, min(softness, _COOLEST * slack))
         return cutoff + 1, 0, False

@@ -334,7 +334,10 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
         blur, sixteenths = (softness, 12) if sweep < 4 else (0, 8)
         for place in range(count):
             event = count - 1 - place if backwards else place
-            work += _believe(grid, windows, spans[event], dual, event, blur)
+            span = spans[event]
+            if span.first == span.last:  # the windows already keep all its links
+                continue
+            work += _believe(grid, windows, span, dual, event, blur)
             for row in range(first_link[backwards, event], first_link[backwards, event + 1]):
                 link = links[_at(row)]
                 number, earlier, later = _at(link.number), _at(link.earlier), _at(link.later)

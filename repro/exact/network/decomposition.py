@@ -112,6 +112,6 @@ def _solve(
 
 
 def _choices(arc: Arc, network: Network) -> Array:
-    choices = np.zeros((len(arc.points), network.size), np.int64)
+    choices = np.zeros((len(arc.points), network.size), np.int64, order="F")  # filled by column
     arc.write_choices(np.arange(len(choices)), choices)
     return choices
