@@ -37,8 +37,8 @@ class Arc:
         while pending:
             arc, rows = pending.pop()
             if arc.activity is not None:
-                choices[:, arc.activity] = arc.picks[rows]
-            pending += [(part, arc.picks[rows, n]) for n, part in enumerate(arc.parts)]
+                choices[:, arc.activity] = arc.picks.take(rows)
+            pending += [(part, arc.picks[:, n].take(rows)) for n, part in enumerate(arc.parts)]
 
 
 def joined(parts: tuple[Arc, ...], points: Array, picks: Array, budget: Budget) -> Arc:
