@@ -3,6 +3,8 @@
 import ast
 import doctest
 import re
+import subprocess
+import sys
 import tomllib
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -138,3 +140,15 @@ def test_the_manuals_links_lead_somewhere():
     for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_large_engines_load_only_for_a_network_that_needs_them():
+    script = """
+import sys, repro
+from benchmarks.networks import tangled
+highway = repro.read(repro.DATA / "time_cost_carbon" / "highway_29.csv")
+for problem in (highway, repro.risk_generator.generate(35, seed=1), tangled(30, seed=2)):
+    print(repro.solve(problem).exact, "repro.exact.large" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert printed.splitlines() == ["True False", "True False", "True True"]
