@@ -8,9 +8,8 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
-from repro.core import Array, InputError
+from repro.core import Array, InputError, dominance
 from repro.core.checks import check_choice
-from repro.core.dominance import covered
 
 REFERENCE_POINT = 1.1
 NAMES = (
@@ -110,6 +109,30 @@ def extreme_hyperarea_ratio(values: Array, worst: Array) -> float:
     return hypervolume(values / worst, 1.0)
 
 
+def covered(values: Array, by: Array, strictly: bool) -> Array:
+    """Which points some point of another set is nowhere worse than.
+
+    Parameters
+    ----------
+    values, by
+        The points and the other set: minimised values, with a row for each point.
+    strictly
+        Whether it must be somewhere better too.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Raises
+    ------
+    InputError
+        If the two differ in their number of objectives.
+    """
+    if len(values) and len(by) and values.shape[1] != by.shape[1]:  # kernels check no bounds
+        raise InputError(f"one set has {values.shape[1]} objectives, and the other {by.shape[1]}")
+    return dominance.covered(values, by, strictly)
+
+
 def coverage(a: Array, b: Array, strictly: bool = False) -> float:
     """The C-metric: the share of one set's points that another's cover.
 
@@ -130,8 +153,6 @@ def coverage(a: Array, b: Array, strictly: bool = False) -> float:
     InputError
         If the two differ in their number of objectives.
     """
-    if len(a) and len(b) and a.shape[1] != b.shape[1]:  # the kernel would read past a row's end
-        raise InputError(f"coverage: one set has {a.shape[1]} objectives, the other {b.shape[1]}")
     return float(covered(b, a, strictly).mean()) if len(b) else np.nan
 
 
