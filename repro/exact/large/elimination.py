@@ -151,10 +151,8 @@ class Elimination:
         low, high = windows["low"], windows["high"]
         low[:] = -_FAR
         high[:] = _FAR
-        low[0] = 0
-        high[0] = 0
-        low[-1] = makespan
-        high[-1] = makespan
+        low[0] = high[0] = 0
+        low[-1] = high[-1] = makespan
         _confine(self._arcs, self._relaxation.flow, margin, limits, windows)
         return limits, low.copy(), high.copy()
 
@@ -303,7 +301,7 @@ def _tabulate(
             gap = least_gap + place
             while mode < end and durations[mode] <= gap:
                 cost = costs[mode]
-                mode = mode + 1
+                mode += 1
             reduced[arc, place] = (
                 endless if cost == _FAR else min(endless, cost + price * gap - least)
             )

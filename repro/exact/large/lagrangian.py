@@ -369,8 +369,8 @@ def ascend(grid: Plain, windows: Array, spans: Array, dual: Plain, softness: int
                     multiplier = multipliers[number, at]
                     step = max(-multiplier, (one - other + by_time[at]) * sixteenths >> 4)
                     multipliers[number, at] = multiplier + step
-                    one = one - step
-                    other = other + step
+                    one -= step
+                    other += step
                     by_time[at] = step
                     held |= multiplier + step
                     moved |= step
