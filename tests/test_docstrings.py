@@ -38,7 +38,7 @@ def public_callables():
     for name, value in public_names():
         if name != "Section":
             found[name] = value
-        for inner, method in inspect.getmembers(value, inspect.isroutine):
+        for inner, method in inspect.getmembers(value, callable):
             is_ours = (getattr(method, "__module__", None) or "").startswith("repro.")
             if inspect.isclass(value) and is_ours and not inner.startswith("_"):
                 found[method.__qualname__] = method
