@@ -11,8 +11,8 @@ Links = tuple[Array, Array, Array]
 """A network's `order`, `first_link` and `predecessor`."""
 Charges = tuple[int, int, int]
 """On the makespan: an overhead for each time unit, a penalty for each one late, and the due date."""
-Fields = tuple[Array, ...]
-"""Some of a `Network`'s arrays, in their order."""
+Plain = tuple[Array, ...]
+"""A named tuple's arrays in a plain one, which a kernel takes in half the time."""
 _BLOCK = 128  # plans
 # An exact solve evaluates only a few times, which NumPy does sooner than a kernel even loads.
 _CALLS_BEFORE_COMPILING = 8
@@ -61,7 +61,7 @@ class Network(NamedTuple):
             return np.column_stack([(start + durations).max(axis=1), amounts]).astype(float)
         totals = np.empty((len(choices), 1 + self.amounts.shape[1]))
         spare = np.empty((2 * self.size + totals.shape[1] + 1, min(len(choices), _BLOCK)), np.int64)
-        _add_up(self[:4], self[4:], choices, spare, totals)  # plain tuples are quicker to pass
+        _add_up(self[:4], self[4:], choices, spare, totals)
         return totals
 
     def times(self, choices: Array) -> tuple[Array, Array, Array]:
@@ -87,7 +87,7 @@ class Network(NamedTuple):
 
 
 @bare_kernel
-def _add_up(modes: Fields, links: Fields, choices: Array, spare: Array, totals: Array) -> None:
+def _add_up(modes: Plain, links: Plain, choices: Array, spare: Array, totals: Array) -> None:
     """Fill in a row of `totals` for each row of `choices`.
 
     Plans go innermost, a block at a time, so that the loops vectorise. `spare` has a column for

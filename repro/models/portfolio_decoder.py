@@ -49,7 +49,7 @@ def decode(orders: Array, terms: Terms, reading: Reading) -> tuple[Array, Array,
     saved = np.empty(years + 1, np.int64)
     for row in range(len(orders)):
         spend[:], done[:], saved[:] = 0, 0, 0
-        _spend_budgets(orders[row], terms, reading, spend, done)
+        _spend_budgets(orders[row], terms, reading, whole, spend, done)
         money = 0
         for project in range(projects):
             first, last, working, paid, drifted = years, -1, 0, 0, 0.0
@@ -86,23 +86,24 @@ def decode(orders: Array, terms: Terms, reading: Reading) -> tuple[Array, Array,
 
 
 @inner_kernel
-def _spend_budgets(order: Array, terms: Terms, reading: Reading, spend: Array, done: Array) -> None:
+def _spend_budgets(
+    order: Array, terms: Terms, reading: Reading, whole: Array, spend: Array, done: Array
+) -> None:
     """Give each year's budget to the projects in `order`.
 
-    `spend` gets the money by project and year, and `done` by project. Both start at 0.
+    `whole` is each project's price. `spend` gets the money by project and year, and `done` by
+    project; both start at 0.
     """
-    units, price, step, separable = terms.units, terms.price, terms.step, terms.separable
+    price, step, separable = terms.price, terms.step, terms.separable
     for year, cash in enumerate(terms.budgets):
         for project in order:
-            whole = units[project] * price[project]
-            room = whole - done[project]
+            room = whole[project] - done[project]
             for pair in range(len(terms.precedes)):
                 before = terms.precedes[pair, 0]
-                needed = units[before] * price[before]
-                if terms.precedes[pair, 1] == project and done[before] < needed:
+                if terms.precedes[pair, 1] == project and done[before] < whole[before]:
                     # Eq. (5): no further along than it; Eq. (6): not at all if inseparable.
-                    share = done[before] / needed if separable[before] else 0.0
-                    room = min(room, int(share * whole + 1e-6) - done[project])
+                    share = done[before] / whole[before] if separable[before] else 0.0
+                    room = min(room, int(share * whole[project] + 1e-6) - done[project])
             if room < step[project]:
                 continue
             if cash < (price[project] if reading.needs_whole_unit else step[project]):

@@ -219,18 +219,6 @@ class RiskSchedule(Problem):
         return [f"{activity.id}: {risk.name}" for activity, risk in self._risks]
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        """Plans by their risks' states, from 1.
-
-        Parameters
-        ----------
-        genes
-            A row for each plan, as in `Front.genes`.
-
-        Returns
-        -------
-        DataFrame
-            A column for each risk.
-        """
         return pd.DataFrame(genes + 1, columns=self.plan_columns)
 
     def genes(self, plan: Mapping[str, Any]) -> Array:

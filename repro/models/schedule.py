@@ -158,18 +158,6 @@ class Schedule(Problem):
         return self._apart_from_objectives([activity.id for activity in self.activities])
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        """Plans by the names of their options.
-
-        Parameters
-        ----------
-        genes
-            A row for each plan, as in `Front.genes`.
-
-        Returns
-        -------
-        DataFrame
-            A column for each activity.
-        """
         names = np.array([o.name for a in self.activities for o in a.options], dtype=object)
         chosen = names[self.network.first_option[:-1] + genes]
         return pd.DataFrame(chosen, columns=self.plan_columns, dtype=object)
@@ -301,7 +289,7 @@ def _network(
 
 
 def _scales(columns: Mapping[str, tuple[Array, Array]], indirect_cost: float) -> list[int]:
-    """Given each objective's numbers, and where each activity's or link's own start among them."""
+    """Each objective's scale, from its numbers and the index of each activity's or link's first."""
     # No path is longer than all activities and links in a row, each at its longest.
     largest = {goal: np.maximum.reduceat(abs(own), at).sum() for goal, (own, at) in columns.items()}
     scales: list[int] = []

@@ -112,7 +112,7 @@ def _tournament(rank: Array, size: int, stream: Array) -> int:
 
 @kernel
 def _copy(positions: Array, winner: Array, chances: Array, stream: Array) -> None:
-    """Eq. (16): each row of `positions` takes coordinates of `winner`, with its one of `chances`."""
+    """Eq. (16), in place: `positions` copy coordinates of `winner`. `chances` has one for each row."""
     for i in range(len(positions)):
         for v in range(len(winner)):
             positions[i, v] = winner[v] if uniform(stream) < chances[i] else positions[i, v]

@@ -16,10 +16,7 @@ import numpy as np
 
 from repro.core import Array, bare_kernel, inner_kernel
 from repro.exact.network import events
-from repro.models.network import Network
-
-Plain = tuple[Array, ...]
-"""Arrays, such as a `Grid` or a `Dual`, in a plain tuple, which a kernel takes in half the time."""
+from repro.models.network import Network, Plain
 
 SPAN = np.dtype([("first", "i8"), ("last", "i8")])
 _LINK = np.dtype([("earlier", "i8"), ("later", "i8"), ("lag", "i8"), ("number", "i8")])
