@@ -1,8 +1,14 @@
-"""Run as a script, it prints the public interface of whichever `repro` is imported, as JSON."""
+"""Run as a script, it prints the interface of whichever `repro` is imported, as JSON.
+
+Its argument is "all" for every name without an underscore, "documented" for those that a docstring
+describes, or "flags" for the command line.
+"""
 
 import inspect
 import json
 import re
+import sys
+from functools import cached_property
 
 import repro
 
@@ -32,6 +38,15 @@ def members(owner):
     return {name: getattr(owner, name, None) for name in names if not name.startswith("_")}
 
 
+def is_documented(owner, name, member):
+    """It has a docstring of its own, or its owner's docstring lists it."""
+    listed = re.findall(r"^\S[^:\n]*(?=.*\n +\S)|^\w+ : ", inspect.getdoc(owner) or "", re.M)
+    if name in re.findall(r"\w+", " ".join(listed)):
+        return True
+    is_code = callable(member) or isinstance(member, property | cached_property)
+    return is_code and bool(inspect.getdoc(member))
+
+
 def results(function):
     """Our classes that a function returns: users hold them, though they never import them."""
     hint = function.__annotations__.get("return")
@@ -39,7 +54,7 @@ def results(function):
     return [own for own in map(function.__globals__.get, names) if inspect.isclass(own)]
 
 
-def interface():
+def interface(documented_only):
     found = {}
     waiting = [(name, getattr(repro, name)) for name in repro.__all__]
     waiting += [("Section", type(repro.Ledger().exact))]
@@ -51,9 +66,26 @@ def interface():
         if inspect.isfunction(thing):
             waiting += [(kind.__name__, kind) for kind in results(thing) if is_ours(kind)]
         if "." not in name and (inspect.ismodule(thing) or inspect.isclass(thing)):
-            waiting += [(f"{name}.{member}", own) for member, own in members(thing).items()]
+            for member, own in members(thing).items():
+                if not documented_only or is_documented(thing, member, own):
+                    waiting.append((f"{name}.{member}", own))
     return found
 
 
+def flags():
+    """Each command's options and arguments, with their defaults."""
+    from typer.main import get_command
+
+    from repro.tools.cli import app
+
+    return {
+        f"{name} {flag}": str(option.default)
+        for name, command in get_command(app).commands.items()
+        for option in command.params
+        for flag in option.opts
+    }
+
+
 if __name__ == "__main__":
-    print(json.dumps(interface()))
+    which = sys.argv[1]
+    print(json.dumps(flags() if which == "flags" else interface(which == "documented")))

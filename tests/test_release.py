@@ -25,7 +25,7 @@ from repro.tools.pages.index import write_index
 from repro.tools.running.notebooks import execute
 from repro.tools.running.sources import find_sources
 
-RELEASES = FIRST, SECOND = "cee8b39", "153188f"
+RELEASES = FIRST, SECOND, THIRD = "cee8b39", "153188f", "e7ecc7b"
 ROOT = Path(__file__).parents[1]
 WRITTEN = Path(__file__).parent / "released"
 PAPERS = ["campus_energy", "port_planning", "risk_scheduling", "time_cost_carbon"]
@@ -35,7 +35,7 @@ def git(*arguments):
     done = subprocess.run(["git", "-C", ROOT, *arguments], capture_output=True)
     if done.returncode:
         assert not os.environ.get("CI"), f"CI must test the releases: {done.stderr}"
-        pytest.skip(f"needs a clone whose history holds {' and '.join(RELEASES)}")
+        pytest.skip(f"needs a clone whose history holds {', '.join(RELEASES)}")
     return done.stdout
 
 
@@ -47,6 +47,18 @@ def copy_released(release, name, target):
 
 def released_files(release, folder):
     return git("ls-tree", "-r", "--name-only", release, f"{folder}/").decode().split()
+
+
+def unpack(release, target, *folders):
+    archive = git("archive", "--format=zip", release, *folders)
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(target)
+    return target
+
+
+def run_with(checkout, *arguments, cwd=None):
+    """What Python prints when it takes `repro` from that checkout."""
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    return subprocess.check_output([sys.executable, *arguments], env=environment, cwd=cwd)
 
 
 @pytest.mark.slow
@@ -84,12 +96,13 @@ def test_todays_notebook_keeps_the_parameters_and_the_result_files(paper, releas
     assert files and [file for file in files if not (ROOT / file).exists()] == []
 
 
+@pytest.mark.parametrize("release", [SECOND, THIRD])
 @pytest.mark.parametrize("paper", PAPERS)
-def test_result_tables_keep_their_columns(paper):
+def test_result_tables_keep_their_columns(paper, release):
     lost = {}
-    for file in released_files(SECOND, f"figures/{paper}"):
+    for file in released_files(release, f"figures/{paper}"):
         if file.endswith(".csv"):
-            then = pd.read_csv(io.BytesIO(git("show", f"{SECOND}:{file}"))).columns
+            then = pd.read_csv(io.BytesIO(git("show", f"{release}:{file}"))).columns
             if missing := list(then.difference(pd.read_csv(ROOT / file).columns)):
                 lost[file] = missing
     assert not lost
@@ -101,6 +114,8 @@ def test_result_tables_keep_their_columns(paper):
     [
         *itertools.product(RELEASES, ["README.md", "docs/python.md", "docs/architecture.md"]),
         (SECOND, "docs/notebooks.md"),
+        (THIRD, "docs/notebooks.md"),
+        (THIRD, "docs/your-paper.md"),
     ],
 )
 def test_the_released_manuals_examples_give_what_it_shows(release, page, tmp_path, monkeypatch):
@@ -112,10 +127,8 @@ def test_the_released_manuals_examples_give_what_it_shows(release, page, tmp_pat
     assert outcome.attempted and not outcome.failed
 
 
-def interface_of(checkout):
-    script = [sys.executable, ROOT / "tests" / "interface.py"]
-    environment = os.environ | {"PYTHONPATH": str(checkout)}
-    return json.loads(subprocess.check_output(script, env=environment))
+def interface_of(checkout, which):
+    return json.loads(run_with(checkout, ROOT / "tests" / "interface.py", which))
 
 
 def takes_every_call(now, then):
@@ -127,14 +140,38 @@ def takes_every_call(now, then):
 
 
 @pytest.mark.slow
-def test_every_released_name_method_and_argument_is_still_there(tmp_path):
-    zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", SECOND, "repro"))).extractall(
-        tmp_path
-    )
-    then, now = interface_of(tmp_path), interface_of(ROOT)
-    assert "Portfolio.by_project_and_year" in then and "explore" in now.keys() - then.keys()
+@pytest.mark.parametrize(("release", "which"), [(SECOND, "all"), (THIRD, "documented")])
+def test_every_released_name_method_and_argument_is_still_there(release, which, tmp_path):
+    then = interface_of(unpack(release, tmp_path, "repro"), which)
+    now = interface_of(ROOT, "all")
+    assert "Portfolio.by_project_and_year" in then
+    assert ("explore" in then) == (release == THIRD)  # so it is the release that was read
     assert [name for name in then if name not in now] == []
     assert [name for name in then if not takes_every_call(now[name], then[name])] == []
+
+
+@pytest.mark.slow
+def test_every_released_command_and_flag_is_still_there(tmp_path):
+    then = interface_of(unpack(THIRD, tmp_path, "repro"), "flags")
+    now = interface_of(ROOT, "flags")
+    assert "solve --deadline" in then
+    assert {flag: now.get(flag) for flag in then} == then
+
+
+@pytest.mark.slow
+def test_a_released_runs_folder_is_renewed_and_the_users_files_stay(cli, tmp_path):
+    released = unpack(THIRD, tmp_path / "released", "repro", "data", "notebooks")
+    run_with(released, "-m", "repro", "new", "mine", cwd=tmp_path)
+    run_with(released, "-m", "repro", "run", "mine/mine.ipynb", "--workers", "1", cwd=tmp_path)
+    folder = tmp_path / "results" / "mine"
+    names = json.loads((folder / "files.json").read_text("utf-8"))["files"]
+    claims = (folder / "claims.csv").read_bytes()
+    (folder / "notes.txt").write_text("my own")
+
+    assert cli("run", "mine/mine.ipynb", "--workers", 1).returncode == 0
+    assert [name for name in names if not (folder / name).is_file()] == []
+    assert (folder / "claims.csv").read_bytes() == claims
+    assert (folder / "notes.txt").read_text() == "my own"
 
 
 def test_the_script_of_an_earlier_install_still_starts():
@@ -144,11 +181,12 @@ def test_the_script_of_an_earlier_install_still_starts():
 
 
 @pytest.mark.slow
-def test_a_paper_from_the_released_repro_new_runs_validates_and_sweeps(cli, tmp_path):
+@pytest.mark.parametrize("release", [SECOND, THIRD])
+def test_a_paper_from_the_released_repro_new_runs_validates_and_sweeps(release, cli, tmp_path):
     """That command copied these files, under the name asked for."""
     template = "data/examples/my_paper"
-    for name in released_files(SECOND, template):
-        copy_released(SECOND, name, tmp_path / "my_paper" / Path(name).relative_to(template))
+    for name in released_files(release, template):
+        copy_released(release, name, tmp_path / "my_paper" / Path(name).relative_to(template))
     assert cli("robustness", "my_paper/my_paper.ipynb", "--seeds", 2).returncode == 0
     stored = (tmp_path / "my_paper" / "my_paper.ipynb").read_text("utf-8")
     claims = read_claims(tmp_path / "results" / "my_paper" / "claims.csv")
