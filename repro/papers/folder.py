@@ -2,15 +2,36 @@
 
 import json
 import shutil
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from repro.core import InputError
+from repro.report.files import staged
 
 LIST = "files.json"
 EARLIER = ".earlier"
 _OF_EVERY_RUN = (LIST, "claims.csv", "provenance.json", "robustness.csv", "robustness.png")
+
+
+class RunFolder:
+    """Where one run of a notebook writes. `data` is the folder of its inputs."""
+
+    def __init__(self, path: Path, data: Path) -> None:
+        self.path = path
+        self.written: list[str] = []
+        self._data = data
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """Where to write one result. The first of a run sets the earlier run aside."""
+        if not self.written and not self._data.is_relative_to(self.path.resolve()):
+            clear_earlier_run(self.path)
+        with staged(self.path) as scratch:
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            yield scratch / name
+            write_list(scratch, [*self.written, name])
+        self.written.append(name)
 
 
 def write_list(folder: Path, files: Iterable[str]) -> None:

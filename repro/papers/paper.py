@@ -3,8 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +18,11 @@ from repro.papers import parameters
 from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, markup, tally
 from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
-from repro.papers.folder import clear_earlier_run, write_list
+from repro.papers.folder import RunFolder
 from repro.papers.ledger import Ledger
 from repro.papers.provenance import imports, provenance
 from repro.report import figures
 from repro.report.export import export
-from repro.report.files import staged
 from repro.report.style import use_style
 from repro.report.tables import whole_table
 from repro.resources import DATA, papers
@@ -69,7 +67,6 @@ class Paper:
         self._home = _notebook_folder(data, self._data)
         facts = facts_file(self._data, namespace)
         self._inputs = {facts: None}
-        self._written: list[str] = []
         self._copied: set[str] = set()
         self._exhibits: dict[str, Exhibit] = {}
         self._findings: dict[str, str] = {}
@@ -78,6 +75,7 @@ class Paper:
         self.facts = read_facts(facts)
         self.parameters = given = self._checked(namespace)
         self.folder = Path(given["out_dir"]) / name
+        self._results = RunFolder(self.folder, self._data)
         self.parallel = {key: given[key] for key in ("workers", "scheduler", "saved_runs")}
         settings = self._changed(self.facts.settings) + (["quick"] if given["quick"] else [])
         inputs = self._changed(self.facts.inputs)
@@ -208,7 +206,7 @@ class Paper:
         shown = self.table(name, table, decimals)
         self._export(shown, f"{name}.tex")
         exhibit = self._listed(Exhibit.captioned(caption, f"{name}.csv"))
-        _show_html(exhibit.html() + whole_table(shown), f"{exhibit.title}\n{shown.to_csv()}")
+        _show_html(exhibit.html() + whole_table(shown), _as_text(exhibit, shown))
 
     def show_printed(
         self,
@@ -244,7 +242,7 @@ class Paper:
         self._export(table, f"{name}.csv")
         self._export(table, f"{name}.tex")
         exhibit = self._listed(Exhibit(item, caption, f"{name}.csv"))
-        _show_html(both.html(exhibit, mark), f"{exhibit.title}\n{table.to_csv()}")
+        _show_html(both.html(exhibit, mark), _as_text(exhibit, table))
 
     def figure(self, name: str, drawn: Figure | Axes, caption: str = "") -> None:
         """Save a figure as PNG, and show it.
@@ -259,7 +257,7 @@ class Paper:
             If it starts as "Figure 3. ", the figure gets that number of the paper's.
         """
         image = figures.show(drawn, name)
-        with self._writing(f"{name}.png") as path:
+        with self._results.writing(f"{name}.png") as path:
             path.write_bytes(image)
         if name == self.facts.picture:
             self._picture = {"image/png": image, "text/plain": name}
@@ -343,11 +341,13 @@ class Paper:
         table["headline"] = table["headline"].map({True: "true", False: "false"})
         alone = list(map(self.ledger.verdict_alone, claims))
         self._export(table[["item", "claim"]].assign(verdict=alone), MAIN_READING)
-        if self.ledger.errata or "errata.csv" not in self._written:  # a table may have that name
+        if (
+            self.ledger.errata or "errata.csv" not in self._results.written
+        ):  # a table may have that name
             self._export(pd.DataFrame(self.ledger.errata, columns=Erratum._fields), "errata.csv")
         self._export(pd.DataFrame(self._exhibits.values(), columns=Exhibit._fields), CONTENTS)
         if self._conclusion:
-            with self._writing("conclusion.md") as path:
+            with self._results.writing("conclusion.md") as path:
                 path.write_text(self._conclusion + "\n", encoding="utf-8")
         self._export(table, "claims.csv")
 
@@ -356,19 +356,8 @@ class Paper:
         return exhibit
 
     def _export(self, table: pd.DataFrame, name: str) -> None:
-        with self._writing(name) as path:
+        with self._results.writing(name) as path:
             export(table, path)
-
-    @contextmanager
-    def _writing(self, name: str) -> Iterator[Path]:
-        """Where to write one result. The first of a run sets the earlier run aside."""
-        if not self._written and not self._data.is_relative_to(self.folder.resolve()):
-            clear_earlier_run(self.folder)
-        with staged(self.folder) as scratch:
-            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-            yield scratch / name
-            write_list(scratch, [*self._written, name])
-        self._written.append(name)
 
     def _checked(self, namespace: Mapping[str, Any]) -> dict[str, Any]:
         own = self.facts.defaults
@@ -407,7 +396,9 @@ class Paper:
         stems = [f"{stem}_as_printed", stem]
         if claim.basis == "printed" and claim.verdict != "illustration":
             stems = [f"{stem}_from_appendix", f"{stem}_as_printed"]
-        files = [name for stem in stems for name in self._written if Path(name).stem == stem]
+        files = [
+            name for stem in stems for name in self._results.written if Path(name).stem == stem
+        ]
         if files and claim.verdict != "not checkable":
             return f"{claim.note} See {files[0]}.".strip()
         return claim.note
@@ -418,7 +409,7 @@ class Paper:
         given = {name: value for name, value in self.parameters.items() if name not in folders}
         helpers, libraries = imports(self._home)
         record = json.dumps(provenance(given, self._inputs, helpers, libraries), indent=2)
-        with self._writing("provenance.json") as target:
+        with self._results.writing("provenance.json") as target:
             target.write_text(record + "\n", encoding="utf-8")
         for path in () if self._bundled else map(Path.resolve, self._inputs):
             if path.is_relative_to(self._data):
@@ -427,11 +418,11 @@ class Paper:
             self._copy(path, name)
 
     def _copy(self, path: Path, name: str) -> None:
-        if name in self._written and name not in self._copied:
+        if name in self._results.written and name not in self._copied:
             raise InputError(f"{name} names both an input and a result; rename one of them")
         if path != (self.folder / name).resolve():
             self._copied.add(name)
-            with self._writing(name) as target:
+            with self._results.writing(name) as target:
                 shutil.copyfile(path, target)
 
 
@@ -466,6 +457,11 @@ def _briefly(value: Any) -> str:
     if isinstance(value, str) and Path(value).is_absolute():
         value = Path(value).name
     return repr(value).replace("`", "'")
+
+
+def _as_text(exhibit: Exhibit, table: pd.DataFrame) -> str:
+    """What nbval compares, so its lines end alike on every system."""
+    return exhibit.title + "\n" + table.to_csv(lineterminator="\n")
 
 
 def _markdown(text: str) -> dict[str, str]:
