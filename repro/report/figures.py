@@ -1,20 +1,31 @@
-"""Showing a figure in a notebook so that nbval, which skips images, compares its numbers."""
+"""Showing a figure in a notebook, with a text for nbval to compare, and saving it for print."""
 
-import hashlib
 import io
 from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+
+from repro.core.checks import check_choice
+from repro.report import checksum
+
+# Without a salt, the identifiers inside an SVG are random.
+_REAL_TEXT: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "repro"}
+_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
 def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
     """Display and close a figure, with a checksum of what it plots as its text, for nbval.
+
+    The checksum covers lines, points, bars, areas, pies, images, contours, arrow fields, surfaces
+    and tables, to seven digits and at most nine decimals. It leaves out the look (colours given by
+    name, the markers' sizes), labels and annotations, and inset axes. Text counts only in axes
+    that plot nothing else.
 
     Parameters
     ----------
@@ -35,29 +46,40 @@ def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
 
 def rendered(drawn: Figure | Axes, name: str) -> dict[str, Any]:
     """Close a figure, and return its PNG and its text by their MIME types."""
-    figure = drawn.get_figure(root=True)
-    assert figure is not None
-    parts = [np.ma.filled(np.ma.ravel(part).astype(float), 0) for part in _plotted(figure)]
-    numbers = np.concatenate([np.zeros(0), *parts])
-    # Single precision hides the last bits, which may differ between processors.
-    checksum = hashlib.sha256((numbers.round(9).astype("<f4") + 0).tobytes()).hexdigest()[:12]
+    figure = _figure_of(drawn)
+    text = f"{name}: {checksum.describe(figure)}"
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
     plt.close(figure)
-    text = f"{name}: {len(numbers):,} plotted numbers, checksum {checksum}"
     return {"image/png": image.getvalue(), "text/plain": text}
 
 
-def _plotted(figure: Figure) -> Iterator[Any]:
-    for axes in figure.axes:
-        for line in axes.lines:
-            yield getattr(line, "get_data_3d", line.get_xydata)()
-        for patch in axes.patches:
-            if isinstance(patch, Rectangle):
-                yield patch.get_bbox().get_points()
-        for group in axes.collections if axes.get_label() != "<colorbar>" else ():
-            yield group.get_offsets()
-            if group.get_array() is not None:
-                yield group.get_array()
-            if hasattr(group, "get_segments") and axes.name != "3d":
-                yield from group.get_segments()
+def save_vector(drawn: Figure | Axes, path: Path) -> None:
+    """Write a figure as PDF or SVG, by the path's ending, and leave it open and as it was.
+
+    Its text stays text, and the same figure gives the same bytes.
+    """
+    check_choice("a vector figure's ending", path.suffix, tuple(_UNDATED))
+    figure = _figure_of(drawn)
+    with plt.rc_context(_REAL_TEXT), _layout_kept(figure):
+        figure.savefig(path, dpi=300, metadata=_UNDATED[path.suffix])
+
+
+@contextmanager
+def _layout_kept(figure: Figure) -> Iterator[None]:
+    """A layout engine starts from where the last drawing left the axes, and moves them again."""
+    places = [
+        (axes, axes.get_position(original=True), axes.get_in_layout()) for axes in figure.axes
+    ]
+    try:
+        yield
+    finally:
+        for axes, position, in_layout in places:
+            axes.set_position(position)
+            axes.set_in_layout(in_layout)
+
+
+def _figure_of(drawn: Figure | Axes) -> Figure:
+    figure = drawn.get_figure(root=True)
+    assert figure is not None
+    return figure
