@@ -56,6 +56,50 @@ def test_a_bug_in_the_first_answer_is_raised():
         repro.interact(lambda x: "", x=None)
 
 
+@pytest.mark.parametrize(
+    "form, default",
+    [
+        (False, True),
+        ("", "8 1 7"),
+        ((0, 1), 0.25),
+        ((0, 10, 1), 25),
+        ((0, 100, 10), 25),
+        ((0.5, 1.0, 0.1), -2),
+        (5, 3),
+        (["a", "b"], "b"),
+        (["a", "b"], "c"),
+        ([("one", 1), ("two", 2)], 3),
+        ({"one": 1}, 3),
+    ],
+)
+def test_a_short_form_starts_at_the_default(form, default):
+    widget = repro.interact(lambda x=default: f"It is {x == default}.", x=form)
+    assert "It is True." in widget.output.value
+
+
+@pytest.mark.parametrize(
+    "form, default, step, digits",
+    [
+        ((0, 0.01, 0.0001), 0.005, 0.0001, ".4f"),
+        ((0, 1), 0.25, 0.01, ".2f"),
+        ((0, 90, 10), 25, 1, "d"),
+    ],
+)
+def test_a_slider_stops_at_its_default_and_shows_each_step(form, default, step, digits):
+    slider = repro.interact(lambda x=default: "", x=form).controls["x"]
+    assert slider.step == step
+    assert slider.readout_format == digits
+
+
+def test_a_slider_and_its_still_picture_name_the_unit(monkeypatch):
+    shown = []
+    monkeypatch.setattr("repro.report.controls.display", lambda bundle, raw: shown.append(bundle))
+    widget = repro.interact(lambda due_date=62: "", due_date=(55, 68, 1, "days"))
+    widget._ipython_display_()
+    assert widget.controls["due_date"].description == "due date (days)"
+    assert shown[0]["text/plain"].startswith("A still picture, with due date (days): 62. ")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["schedule", "risk", "portfolio", "allocation"])
 def test_explore_leaves_the_plans_that_a_filter_of_the_table_leaves(model):

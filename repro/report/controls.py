@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from repro.core import InfeasibleError, InputError
 from repro.report.figures import rendered
+from repro.report.inputs import line_up, widget_for
 from repro.report.tables import whole_table
 
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -32,9 +33,13 @@ def interact(answer: Callable[..., Any], /, **controls: Any) -> "Controls":
     answer
         Takes each control's value by name. Returns an Axes or Figure, a sentence, a DataFrame,
         or a tuple of those. An `InputError` or `InfeasibleError` is shown as a sentence.
+        Only what it returns is in the widget, and not what it prints.
     **controls
         An ipywidgets widget, or its short form: `(low, high, step)`, a list, a bool or a text.
-        A short form starts at the default of `answer`'s parameter, if that has one.
+        A slider's unit comes last: `deadline=(60, 90, 1, "days")` is labelled "deadline (days)".
+        A short form starts at the default of `answer`'s parameter, unless that is None or, for a
+        slider, no finite number. A range or a list that lacks the default is extended to it.
+        A widget keeps its own value and `description`.
 
     Returns
     -------
@@ -51,24 +56,19 @@ def interact(answer: Callable[..., Any], /, **controls: Any) -> "Controls":
     >>> import repro
     >>> def area(side=2):
     ...     return f"The area is {side * side}."
-    >>> square = repro.interact(area, side=(1, 9, 1))
+    >>> square = repro.interact(area, side=(1, 9, 1, "m"))
+    >>> square.controls["side"].description
+    'side (m)'
     >>> square.controls["side"].value = 3
     >>> "The area is 9." in square.output.value
     True
     """
     parameters = inspect.signature(answer).parameters
-    widgets = {}
-    for name, control in controls.items():
-        start = parameters[name].default if name in parameters else inspect.Parameter.empty
-        widget = ipywidgets.interactive.widget_from_abbrev(control, start)
-        if not isinstance(widget, ipywidgets.ValueWidget):
-            raise InputError(f"{name} must be a widget, (low, high, step) or a list: {control!r}")
-        widget.description = widget.description or name.replace("_", " ")
-        widget.style.description_width = "13em"
-        widget.layout.width = "min(40em, 98%)"
-        if widget.has_trait("continuous_update"):
-            widget.continuous_update = False
-        widgets[name] = widget
+    defaults = {
+        name: own.default for name, own in parameters.items() if own.default is not own.empty
+    }
+    widgets = {name: widget_for(name, form, defaults.get(name)) for name, form in controls.items()}
+    line_up(widgets.values())
     return Controls(answer, widgets)
 
 
