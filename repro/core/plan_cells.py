@@ -1,12 +1,12 @@
 """The cells of a table of plans, in which one text such as "[2 1 3]" may hold a whole plan."""
 
-import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
+from repro.core.digits import last_digit as last_digit
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 
@@ -49,14 +49,6 @@ def _holds_plans(cells: Iterable[Any], size: int) -> bool:
     """Whether a column called "Solution" holds plans of about this size, or only numbers them."""
     lengths = [max(map(len, _splits(cell))) for cell in cells if not is_empty(cell)]
     return 2 * sum(length >= min(size, 4) for length in lengths) > len(lengths)
-
-
-def last_digit(text: str, value: float) -> float:
-    """What the last digit of a printed number is worth: 0.01 in "12.50", and 1,000 in "3.6E+4"."""
-    mantissa = re.sub(r"(?<=\d)[eE][+-]?\d+", "", text)
-    if value and (digits := re.sub(r"\D", "", mantissa).lstrip("0")):
-        return 10.0 ** round(math.log10(abs(value) / int(digits)))
-    return 10.0 ** -len("".join(re.findall(r"[.,](0+)", mantissa)))
 
 
 def _splits(cell: Any) -> list[list[str]]:

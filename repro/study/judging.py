@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from repro.core import Array, Deadline, Front
-from repro.core.plan_cells import is_empty, last_digit
+from repro.core.digits import last_digit
+from repro.core.plan_cells import is_empty
 from repro.study.indicators import Scale
 from repro.study.settling import best_within, scope
 
@@ -62,10 +63,14 @@ def _last_digits(table: pd.DataFrame, name: str, cells: pd.Series, numbers: Arra
     worth = []
     for row, cell, number in zip(table.index, cells, np.nan_to_num(numbers).tolist(), strict=True):
         value, digit = recorded.get(row, (None, None))
-        printed = digit if value == number and table.index.name == "row" else by_value.get(number)
-        printed = last_digit(cell, number) if isinstance(cell, str) else printed
-        shortest = np.format_float_positional(round(number / multiple, 9), trim="-")
-        worth.append(printed or multiple / 10 ** len(shortest.partition(".")[2]))
+        if isinstance(cell, str):
+            worth.append(last_digit(cell, number))
+        elif value == number and table.index.name == "row":
+            worth.append(digit)
+        elif number in by_value:
+            worth.append(by_value[number])
+        else:
+            worth.append(multiple * last_digit(number / multiple))
     return np.array(worth)
 
 
