@@ -1,7 +1,9 @@
 """Projects built over some years within budgets: CO2 saved against cost (Wang et al. 2018)."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -122,16 +124,26 @@ class Portfolio(Problem):
 
         table = np.array([(p.units, p.price, p.co2, p.saving) for p in projects])
         count, price, co2, saving = table.T
+        separable = np.array([p.separable != rules.swaps_separable for p in projects])
+        # Money and CO2 are counted in whole steps: `money` and `tonnes` of them to the user's unit.
         money = decimal_scale([*price, *saving, *budgets, total_budget]) * max(1, rules.unit_parts)
         tonnes = decimal_scale([*co2, *targets, co2_target])
         dearest = count @ (price + saving * years)
-        check_exact("cost", max(budgets.sum(), total_budget, dearest), money)
+        most_money = max(budgets.sum(), total_budget, dearest)
+        check_exact("cost", most_money, money)
         check_exact("CO2", max(co2_target, targets.sum(), count @ co2 * years), tonnes)
-        cost = np.stack([co2, co2 * rules.co2_as_cost] if rules.co2_as_cost else [price, saving], 1)
-        cost_scale = decimal_scale(cost)
-        separable = np.array([p.separable != rules.swaps_separable for p in projects])
-        part = scaled(price, money) // rules.unit_parts if rules.unit_parts else 1
+        if not rules.unit_parts:
+            parts = _parts_of_a_step(scaled(count, 1), scaled(price, money), separable, pairs)
+            if parts < _MOST_FINE_MONEY / (100 * most_money * money):
+                money *= parts
         self.money_scale = money
+
+        if rules.co2_as_cost:
+            cost = np.column_stack([co2, co2 * rules.co2_as_cost])
+        else:
+            cost = np.column_stack([price, saving])
+        cost_scale = decimal_scale(cost)
+        part = scaled(price, money) // rules.unit_parts if rules.unit_parts else 1
         self.terms = decoder.Terms(
             units=scaled(count, 1),
             price=scaled(price, money),
@@ -229,17 +241,18 @@ class Portfolio(Problem):
     def broken_constraints(self, genes: Array) -> list[str]:
         if schedules := self._schedules_for(genes):
             return schedules.broken_constraints(genes)
-        values, faults, _ = decoder.decode(np.array([genes]), self.terms, self.reading)
-        shares, tonnes = self.shares(genes), self.objectives[0].scale
-        working = shares.to_numpy() > 0
+        values, faults, spend = decoder.decode(np.array([genes]), self.terms, self.reading)
+        tonnes = self.objectives[0].scale
+        unfinished = spend.sum(axis=1) < self.terms.units * self.terms.price
+        working = spend > 0
         span = _spans(working)
 
         def named(which: Array) -> str:
-            return "project " + ", ".join(shares.index[which])
+            return "project " + ", ".join(np.array(self.ids)[which])
 
         late = span - 1 + self.reading.one_year_lasts > self.terms.longest
         messages = {
-            decoder.UNFINISHED: f"the annual budget leaves {named(shares.sum(axis=1) < 1 - 1e-12)} "
+            decoder.UNFINISHED: f"the annual budget leaves {named(unfinished)} "
             f"unfinished after {self.years} years",
             decoder.TOO_LONG: f"{named(late)} would pass its longest construction period",
             decoder.PAUSED: f"work on {named(working.sum(axis=1) < span)} would pause",
@@ -424,6 +437,22 @@ class PortfolioSchedules(Problem):
         if saved.sum() < terms.total_target:
             broken.append("the CO2 target is missed")
         return np.array([-saved.sum(), cost]), broken
+
+
+def _parts_of_a_step(
+    units: Array, price: Array, separable: Array, pairs: list[tuple[int, int]]
+) -> int:
+    """Into how many parts a step of money must be cut, so that no project's share is rounded.
+
+    An inseparable project may keep pace with a separable predecessor: a third of its price for one
+    unit in three. Rounding that to the last digit would make the answer depend on the unit of money.
+    """
+    parts = 1
+    for before, after in pairs:
+        if separable[before] and not separable[after]:
+            share = Fraction(int(units[after]) * int(price[after]), int(units[before]))
+            parts = math.lcm(parts, share.denominator)
+    return parts
 
 
 def _spans(working: Array) -> Array:

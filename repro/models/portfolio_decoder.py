@@ -8,6 +8,7 @@ from repro.core import Array, inner_kernel, kernel
 from repro.models.portfolio_readings import Reading
 
 UNFINISHED, TOO_LONG, PAUSED, OVER_BUDGET, YEARLY_TARGET, TOTAL_TARGET = range(6)
+_LARGEST = 2**63 - 1
 
 
 class Terms(NamedTuple):
@@ -102,8 +103,9 @@ def _spend_budgets(
                 before = terms.precedes[pair, 0]
                 if terms.precedes[pair, 1] == project and done[before] < whole[before]:
                     # Eq. (5): no further along than it; Eq. (6): not at all if inseparable.
-                    share = done[before] / whole[before] if separable[before] else 0.0
-                    room = min(room, int(share * whole[project] + 1e-6) - done[project])
+                    built = done[before] // price[before] if separable[before] else 0
+                    allowed = _share_of(whole[project], built, terms.units[before])
+                    room = min(room, allowed - done[project])
             if room < step[project]:
                 continue
             if cash < (price[project] if reading.needs_whole_unit else step[project]):
@@ -112,3 +114,17 @@ def _spend_budgets(
             spend[project, year] = paid
             done[project] += paid
             cash -= paid
+
+
+@inner_kernel
+def _share_of(amount: int, part: int, total: int) -> int:
+    """amount * part // total for part <= total, although that product can pass 64 bits."""
+    if part == 0 or amount <= _LARGEST // part:
+        return amount * part // total
+    # Long multiplication by the bits of `part`, which keeps only a quotient and a remainder.
+    quotient = remainder = 0
+    for bit in range(62, -1, -1):
+        remainder = 2 * remainder + amount * ((part >> bit) & 1)
+        quotient = 2 * quotient + remainder // total
+        remainder %= total
+    return quotient
