@@ -232,3 +232,22 @@ def test_only_clipping_lands_on_zdt6s_optimal_bound():
     )
     assert (clipped == 0).mean() > 0.95
     assert (bounded > 0).all() and np.median(bounded) < 1e-4
+
+
+def test_a_deadline_may_be_given_in_seconds():
+    solver = repro.NSGA2(population=10, generations=5)
+    assert solver.run(repro.MMF("MMF1"), deadline=0).note == "stopped after generation 1"
+    assert solver.run(repro.MMF("MMF1"), deadline=3600).evaluations == 50
+    with pytest.raises(repro.InputError, match="time limit must be a number"):
+        solver.run(repro.MMF("MMF1"), deadline="soon")
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_generation_that_was_yielded_is_not_changed_by_later_ones(name):
+    solver = replace(SOLVERS[name](), population=10, generations=6)
+
+    def steps():
+        return solver.steps(Search(repro.MMF("MMF1"), repro.generator(1)))
+
+    when_yielded = [plans.values.tolist() for plans in steps()]
+    assert [plans.values.tolist() for plans in list(steps())] == when_yielded

@@ -270,7 +270,7 @@ class Solver(ABC):
         problem: Problem,
         seed: Seed = 1,
         *,
-        deadline: Deadline | None = None,
+        deadline: float | Deadline | None = None,
         history: bool = False,
         evaluations: int | None = None,
         keep: str = "result",
@@ -284,7 +284,7 @@ class Solver(ABC):
         seed
             The same seed gives the same run.
         deadline
-            Stop after the generation in which it expires.
+            In seconds from now. The run stops after the generation in which they pass.
         history
             Also keep each generation's best values, as the front's `history`.
         evaluations
@@ -300,10 +300,11 @@ class Solver(ABC):
         Raises
         ------
         InputError
-            For a bad `evaluations` or `keep`, or encodings that the solver cannot search.
+            For a bad `deadline`, `evaluations` or `keep`, or encodings that the solver cannot search.
         """
         check_level(evaluations, keep)
         self.check_fits(problem)
+        deadline = Deadline.of(deadline)
         solver = self if evaluations is None else self.for_budget(problem, evaluations)
         record = Record(problem) if evaluations or keep == "all" else None
         search = Search(problem, generator(seed), evaluations, record)
@@ -313,7 +314,7 @@ class Solver(ABC):
                 if history:
                     counts.append(search.evaluations)
                     bests.append(held.values[held.violation == 0].min(axis=0, initial=np.inf))
-                if deadline is not None and deadline.expired():
+                if deadline.expired():
                     note = f"stopped after generation {generation:,}"
                     break
         genes, values, nearest = self._kept(search, None if keep == "all" else held)

@@ -90,6 +90,7 @@ class WeightSets(Solver):
         weights = weights / divisors(search.problem, plans, self.normalisation)
         best = plans.take(np.arange(len(weights)) * size)
         for generation in range(1, self.generations + 1):
+            best = best.take(np.arange(len(weights)))  # a copy, since the last was yielded
             parents = _select(plans[:], best[:], weights, self.elitism, search.stream)
             yield best
             if generation < self.generations:
