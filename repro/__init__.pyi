@@ -63,12 +63,15 @@ from .study import intervals as intervals
 from .study import statistics as statistics
 from .study.audit import Audit as Audit
 from .study.audit import audit as audit
-from .study.compare import Study as Study
 from .study.compare import compare as compare
 from .study.picks import Picks as Picks
 from .study.picks import pick as pick
 from .study.score import score as score
+from .study.scores import Score as Score
 from .study.solve import solve as solve
+from .study.studies import Studies as Studies
+from .study.study import Study as Study
+from .study.tables import ComparisonTable as ComparisonTable
 from .tools.planner.crashing import crashing_table as crashing_table
 from .tools.planner.results import write_solution as write_solution
 from .tools.readers.plans import read_plans as read_plans
