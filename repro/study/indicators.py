@@ -20,6 +20,9 @@ NAMES = (
 ALL_NAMES = (*NAMES, "igd_plus", "epsilon", "gd_mean", "delta")
 _MOST_EXACT_POINTS = {6: 2000, 7: 400}  # by objectives; more would take minutes a set
 _DIRECTIONS = 2**15
+_MOST_PAIRS = 250_000  # up to here, comparing every pair of points is as quick as sorting them
+MOST_OBJECTIVES = 31
+"""That moocore takes."""
 LOWER_IS_BETTER = frozenset(ALL_NAMES) - {"points", "hv_share", "hv", "onvgr", "dm"}
 
 
@@ -130,7 +133,28 @@ def covered(values: Array, by: Array, strictly: bool) -> Array:
     """
     if len(values) and len(by) and values.shape[1] != by.shape[1]:  # kernels check no bounds
         raise InputError(f"one set has {values.shape[1]} objectives, and the other {by.shape[1]}")
+    if len(values) * len(by) > _MOST_PAIRS and _can_be_sorted(values, by):
+        return _covered_by_sorting(values, by, strictly)
     return dominance.covered(values, by, strictly)
+
+
+def _can_be_sorted(values: Array, by: Array) -> bool:
+    """Whether moocore takes the two sets, and no point of `values` dominates another."""
+    if not 2 <= values.shape[1] <= MOST_OBJECTIVES:
+        return False
+    if not (np.isfinite(values).all() and np.isfinite(by).all()):
+        return False
+    return bool(moocore.is_nondominated(values, keep_weakly=True).all())
+
+
+def _covered_by_sorting(values: Array, by: Array, strictly: bool) -> Array:
+    """No point of `values` dominates another, so whatever dominates one in the union is of `by`."""
+    union = np.concatenate([values, by]).astype(float)
+    dominated = ~moocore.is_nondominated(union, keep_weakly=True)[: len(values)]
+    if strictly:
+        return dominated
+    _, point = np.unique(union, axis=0, return_inverse=True)
+    return dominated | np.isin(point[: len(values)], point[len(values) :])
 
 
 def coverage(a: Array, b: Array, strictly: bool = False) -> float:
