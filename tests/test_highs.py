@@ -1,11 +1,16 @@
 """What we assume of SciPy's HiGHS."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from repro.core.deadline import Deadline
 from repro.core.seeds import generator
+from repro.exact import highs
 from repro.exact.highs import minimise
 
 
@@ -31,3 +36,30 @@ def test_a_solve_that_runs_out_of_time_gives_no_answer():
     halves = LinearConstraint(weights, weights.sum(axis=1) // 2, weights.sum(axis=1) // 2)
     with pytest.raises(TimeoutError):
         minimise(np.zeros(60), [halves], Bounds(0, 1), deadline=Deadline(0.2))
+
+
+def test_two_threads_are_silent_and_give_stdout_back(monkeypatch, capfd):
+    """The first to begin is also the first to end, so their turns overlap and do not nest."""
+    first_began, second_began, first_ended = Event(), Event(), Event()
+
+    def noisy_milp(costs, **settings):
+        if first_began.is_set():
+            second_began.set()
+            assert first_ended.wait(60)
+        else:
+            first_began.set()
+            assert second_began.wait(60)
+        os.write(1, b"a line of HiGHS")
+        return milp(costs, **settings)
+
+    monkeypatch.setattr(highs, "milp", noisy_milp)
+    programme = np.ones(1), [], Bounds(0, 5)
+    with ThreadPoolExecutor(2) as threads:
+        first = threads.submit(minimise, *programme)
+        assert first_began.wait(60)
+        second = threads.submit(minimise, *programme)
+        first.result()
+        first_ended.set()
+        second.result()
+    os.write(1, b"the user's line")
+    assert capfd.readouterr().out == "the user's line"

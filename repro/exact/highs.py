@@ -4,9 +4,9 @@ import ctypes
 import math
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
+from threading import Lock
 
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -14,6 +14,42 @@ from repro.core import Array, Deadline
 from repro.core.deadline import in_background, wait_for
 
 _OPTIMAL, _LIMIT_REACHED = 0, 1
+_STDOUT = 1
+
+
+class _Silence:
+    """Within this, stdout is the null device: HiGHS prints a debug line from C on some solves,
+    whatever its options say.
+
+    All threads share one stdout, so the first to enter redirects it and the last to leave restores it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._users = 0
+        self._saved_stdout = -1
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._users == 0:
+                sys.stdout.flush()
+                self._saved_stdout = os.dup(_STDOUT)
+                null = os.open(os.devnull, os.O_WRONLY)
+                os.dup2(null, _STDOUT)
+                os.close(null)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                if os.name == "posix":
+                    ctypes.CDLL(None).fflush(None)  # or C's buffer would be written afterwards
+                os.dup2(self._saved_stdout, _STDOUT)
+                os.close(self._saved_stdout)
+
+
+_SILENCE = _Silence()
 
 
 def minimise(
@@ -41,9 +77,12 @@ def minimise(
         integrality=integrality,
         options=options,
     )
-    with _silenced():
-        # HiGHS may overrun its limit, so it runs where it can be abandoned.
-        result = wait_for(in_background(call, name="HiGHS"), deadline.check) if deadline else call()
+    with _SILENCE:
+        if deadline is None:
+            result = call()
+        else:  # HiGHS may overrun its limit, so it runs where it can be abandoned
+            running = in_background(call, name="HiGHS")
+            result = wait_for(running, deadline.check)
     if result.status == _OPTIMAL:
         return result.x
     # SciPy gives a faulty model the status of an infeasible one, and "unbounded or infeasible" that
@@ -53,19 +92,3 @@ def minimise(
     if result.status == _LIMIT_REACHED:
         raise TimeoutError
     raise RuntimeError(f"HiGHS failed: {result.message}")
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """HiGHS prints a debug line from C on some solves, whatever its options say."""
-    sys.stdout.flush()
-    saved, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(null, 1)
-    try:
-        yield
-    finally:
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(saved, 1)
-        os.close(saved)
-        os.close(null)
