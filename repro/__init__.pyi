@@ -1,3 +1,4 @@
+from . import slack_heuristics as slack_heuristics
 from .core.encodings import Choice as Choice
 from .core.encodings import Integer as Integer
 from .core.encodings import Permutation as Permutation
@@ -41,7 +42,6 @@ from .report.plots import plot_fronts as plot_fronts
 from .report.plots import plot_plan as plot_plan
 from .report.tables import beside as beside
 from .resources import DATA as DATA
-from .solvers import slack_heuristics as slack_heuristics
 from .solvers.adapters import Pymoo as Pymoo
 from .solvers.base import Search as Search
 from .solvers.base import Solver as Solver

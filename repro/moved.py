@@ -13,8 +13,9 @@ MOVED = {
     "repro.exact.portfolio_milp": ["repro.exact.portfolio"],
     "repro.report.paper": ["repro.papers.paper", "repro.papers.parameters"],
     "repro.report.results": ["repro.tools.planner.results"],
+    "repro.solvers.slack_heuristics": ["repro.slack_heuristics"],
     "repro.solving": [],
-    "repro.solving.slack_heuristics": ["repro.solvers.slack_heuristics"],
+    "repro.solving.slack_heuristics": ["repro.slack_heuristics"],
 }
 
 

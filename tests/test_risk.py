@@ -13,9 +13,9 @@ from repro.exact.network import decomposition
 from repro.exact.network.budget import OutOfReach
 from repro.exact.network.sweep import sweep
 from repro.models.risk_generator import generate
+from repro.slack_heuristics import improve, parabola
 from repro.solvers.nnr_ga import assess
 from repro.solvers.roulette_ga import _spin, _wheel
-from repro.solvers.slack_heuristics import improve, parabola
 
 
 def plain_objectives(problem, genes):
