@@ -42,7 +42,7 @@ def public_callables():
             is_ours = (getattr(method, "__module__", None) or "").startswith("repro.")
             if inspect.isclass(value) and is_ours and not inner.startswith("_"):
                 found[method.__qualname__] = method
-    return [pytest.param(value, id=name) for name, value in found.items()]
+    return found
 
 
 def section(text, *titles):
@@ -53,21 +53,35 @@ def section(text, *titles):
     )
 
 
-@pytest.mark.parametrize("value", public_callables())
-def test_a_public_name_documents_its_parameters_result_and_errors(value):
-    text, signature = inspect.getdoc(value), inspect.signature(value)
-    listed = re.findall(r"^\S[^:\n]*", section(text, "Parameters", "Attributes"), flags=re.M)
-    parameters = {name for name in signature.parameters if not name.startswith("_")} - {"self"}
-    assert text and parameters <= set(re.findall(r"\w+", " ".join(listed)))
-    if inspect.isroutine(value):
-        assert signature.return_annotation is None or section(text, "Returns", "Yields")
-        raised = re.findall(r"raise (InputError|InfeasibleError)", inspect.getsource(value))
-        assert all(error in section(text, "Raises") for error in raised)
+def faults_of_form(value):
+    text = inspect.getdoc(value)
+    if not text:
+        yield "has no docstring"
+        return
+    signature = inspect.signature(value)
+    headings = re.findall(r"^\S[^:\n]*", section(text, "Parameters", "Attributes"), flags=re.M)
+    listed = re.findall(r"\w+", " ".join(headings))
+    for name in signature.parameters:
+        if name not in ["self", *listed] and not name.startswith("_"):
+            yield f"does not describe `{name}`"
+    if not inspect.isroutine(value):
+        return
+    result = section(text, "Returns", "Yields")
+    if signature.return_annotation is not None and not result:
+        yield "has no Returns section"
+    for error in ("InputError", "InfeasibleError"):
+        if f"raise {error}" in inspect.getsource(value) and error not in section(text, "Raises"):
+            yield f"does not say that it raises {error}"
 
 
-@pytest.mark.parametrize("name", MAIN)
-def test_a_main_name_has_an_example(name):
-    assert ">>> " in getattr(repro, name).__doc__
+def test_the_public_names_document_their_parameters_results_and_errors():
+    faults = []
+    for name, value in public_callables().items():
+        faults += [f"{name} {fault}" for fault in faults_of_form(value)]
+    faults += [
+        f"{name} has no example" for name in MAIN if ">>> " not in getattr(repro, name).__doc__
+    ]
+    assert not faults, "\n".join(faults)
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
@@ -78,4 +92,5 @@ def test_the_examples_give_what_they_show(module, tmp_path, monkeypatch):
         extraglobs={"repro": repro},
         optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS,
     )
-    assert outcome.attempted and not outcome.failed
+    assert outcome.attempted
+    assert not outcome.failed
