@@ -5,11 +5,13 @@ import hashlib
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -79,11 +81,29 @@ def inner_kernel(function: Function) -> Function:
     return register_jitable(forceinline=True, **_USUAL, **_BARE)(function)
 
 
+class _Cache(FunctionCache):
+    """numba's cache, whose faults cost a compilation and no more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a crash or a full disk damaged a file; unpickling can raise anything
+            try:
+                self.flush()
+            except OSError:
+                self.disable()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
 def _cached(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_SHARED_DIGEST}"
     # Without Python's lock, another thread can watch the deadline.
     options |= _USUAL | {"nogil": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install nor the home folder is writable
-        return numba.njit(**options)(function)
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # neither the install nor the home folder is writable
+        compiled._cache = _Cache(function)  # as `cache=True` does with numba's own
+    return compiled
