@@ -13,8 +13,11 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
+
+from repro.tools.running.widgets import ENGINE, freeze_widgets
 
 # Asked of the kernel, since IPython prints no traceback for an exit or an unknown magic.
 _ASK = "import sys, traceback; frames = traceback.extract_tb(sys.last_traceback)"
@@ -69,6 +72,7 @@ class _Kernel(KernelManager):
     def close_clients(self) -> None:
         for client in self._clients:
             client.stop_channels()
+        ensure_event_loop().close()  # this thread's, which holds three files open
 
 
 def execute(
@@ -116,6 +120,7 @@ def _run_cells(notebook: Path, executed: Path, values: Mapping[str, Any], kernel
             _unformatted(notebook),
             _unformatted(executed),
             dict(values),
+            engine_name=ENGINE,
             kernel_name="python3",
             km=kernel,
             progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
@@ -153,9 +158,7 @@ def _make_portable(executed: Path, values: Mapping[str, Any]) -> None:
             cell.source = "\n".join(["# Set for this run", *lines])
             if not lasting:
                 notebook.cells.remove(cell)
-        for output in cell.get("outputs", ()):  # a widget dies with its kernel; its still remains
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
-    notebook.metadata.pop("widgets", None)
+    freeze_widgets(notebook)
     names = {"input_path": executed.name, "output_path": executed.name}
     notebook.metadata.papermill.update(names, parameters=lasting)
     nbformat.write(notebook, executed)
