@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11,<3.15 # OR-Tools has no wheel for 3.15
+  - filelock>=3.25
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2

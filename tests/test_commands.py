@@ -126,7 +126,8 @@ def test_a_failure_while_writing_leaves_earlier_results(tmp_path, highway, monke
 
 @pytest.mark.parametrize("locked", ["front.csv", "front.xlsx", "result.json"])
 def test_one_locked_file_leaves_all_earlier_results(tmp_path, monkeypatch, locked):
-    earlier = dict.fromkeys(["front.csv", "front.xlsx", "result.json"], "earlier")
+    earlier = dict.fromkeys(["front.csv", "front.xlsx"], "earlier")
+    earlier["result.json"] = json.dumps({"format": 1, "method": "", "points": 1, "exact": False})
     for name, text in earlier.items():
         (tmp_path / name).write_text(text)
     move = Path.replace

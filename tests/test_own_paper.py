@@ -128,9 +128,10 @@ def test_a_results_folder_holds_one_run_and_the_users_own_files(tmp_path):
 
     assert sweep_papers([str(toy)], 1, {}, out) == 0
     swept = usual | {"seed_1.csv", "by_hand_1.txt", "robustness.csv", "robustness.png"}
+    swept.add("robustness.json")
     assert names(folder) == swept
 
-    (out / "toy.failed-1.ipynb").write_text("{}")
+    (out / "toy.failed-1.ipynb").write_text('{"metadata": {"papermill": {}}}')
     assert run_papers([str(toy)], {"seed": "3"}, out) == 0
     assert names(folder) == usual | {"seed_3.csv", "by_hand_3.txt"}
     assert names(out) == {".earlier", "index.html", "toy"}

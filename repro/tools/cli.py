@@ -73,7 +73,7 @@ def run(
     """Run the papers' notebooks and give every claim a verdict."""
     from repro.tools.running.runner import run_papers
 
-    given = dict(_pairs(parameter, "-p NAME VALUE")) | _as_parameters(quick, workers, scheduler)
+    given = _as_parameters(parameter, quick, workers, scheduler)
     raise typer.Exit(run_papers(papers or [], given, out))
 
 
@@ -83,13 +83,14 @@ def robustness(
     seeds: int = Option(5, metavar="N", help="How many, from the notebook's own."),
     quick: bool = _QUICK,
     out: Path = _OUT,
+    parameter: list[str] | None = _PARAMETER,
     workers: int | None = _WORKERS,
     scheduler: str | None = _SCHEDULER,
 ) -> None:
     """Rerun notebooks with other seeds and open choices, and see which verdicts hold."""
     from repro.tools.running.sweep import sweep_papers
 
-    given = _as_parameters(quick, workers, scheduler)
+    given = _as_parameters(parameter, quick, workers, scheduler)
     raise typer.Exit(sweep_papers(papers or [], seeds, given, out))
 
 
@@ -122,8 +123,10 @@ def solve(
     **project: Any,
 ) -> None:
     """Find a project's efficient plans, exactly where that is affordable."""
-    from repro.tools.planner.projects import read_project, solve_project
+    from repro.tools.planner.projects import check_out, read_project, solve_project
+    from repro.tools.planner.results import SOLUTION_FILES
 
+    check_out(out, SOLUTION_FILES, [file])
     most, least = _limits(at_most, "--max"), _limits(at_least, "--min")
     most |= _given({"duration": deadline, "cost": budget})
     problem = read_project(model, file, _reading(project))
@@ -148,9 +151,11 @@ def audit(
     **project: Any,
 ) -> None:
     """Recompute a table of plans, and hold it against the front."""
-    from repro.tools.planner.projects import audit_plans, read_project
+    from repro.tools.planner.projects import audit_plans, check_out, read_project
+    from repro.tools.planner.results import AUDIT_FILES
     from repro.tools.readers.plans import read_plans
 
+    check_out(out, AUDIT_FILES, [file, plans])
     tolerances = _limits(tolerance, "--tolerance")
     problem = read_project(model, file, _reading(project))
     table = read_plans(plans, problem, decimal=project["decimal"], encoding=project["encoding"])
@@ -177,9 +182,12 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _as_parameters(quick: bool, workers: int | None, scheduler: str | None) -> dict[str, str]:
+def _as_parameters(
+    pairs: list[str] | None, quick: bool, workers: int | None, scheduler: str | None
+) -> dict[str, str]:
     flags = _given({"quick": quick or None, "workers": workers, "scheduler": scheduler})
-    return {name: str(value) for name, value in flags.items()}
+    named = dict(_pairs(pairs, "-p NAME VALUE"))
+    return named | {name: str(value) for name, value in flags.items()}
 
 
 def _pairs(given: list[str] | None, form: str) -> list[tuple[str, str]]:

@@ -12,11 +12,14 @@ import pandas as pd
 from repro.core import InputError
 from repro.papers import claims
 from repro.papers.facts import Facts, read_facts
-from repro.report.files import staged
+from repro.papers.folder import is_our_index
+from repro.report.files import locked, staged
 from repro.report.templates import template
 from repro.resources import DATA
 from repro.tools.pages import robustness
 from repro.tools.pages.page import markdown_as_html
+
+_FILE = "index.html"
 
 
 class Record:
@@ -71,9 +74,17 @@ def records(out: Path) -> list[Record]:
     return [Record(path.parent) for path in sorted(out.glob("[!.]*/claims.csv"))]
 
 
+def check_index(out: Path) -> None:
+    """Refuse a folder that has someone else's index, as a web site does."""
+    index = out / _FILE
+    if index.exists() and not is_our_index(index):
+        raise InputError(f"{index} is no result of ours; move it, or choose another --out")
+
+
 def write_index(out: Path) -> None:
     helpers = {"claims": claims, "markup": claims.markup, "markdown": markdown_as_html}
-    found = {"papers": records(out), "failed": sorted(out.glob("*.failed.ipynb"))}
-    page = template(Path(__file__).with_suffix(".html")).render(found | helpers)
-    with staged(out) as scratch:
-        (scratch / "index.html").write_text(page, encoding="utf-8")
+    with locked(out, _FILE), staged(out, _FILE) as scratch:  # other papers may end just now
+        check_index(out)
+        found = {"papers": records(out), "failed": sorted(out.glob("*.failed.ipynb"))}
+        page = template(Path(__file__).with_suffix(".html")).render(found | helpers)
+        (scratch / _FILE).write_text(page, encoding="utf-8")

@@ -1,5 +1,6 @@
 """A paper's verdicts across seeds and open choices: `robustness.csv` and its picture."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from textwrap import shorten
@@ -11,8 +12,8 @@ from repro.core import InputError
 from repro.papers import parameters
 from repro.papers.claims import FAILED, FILLS, UPHELD, WITHHELD, Claim, fill
 from repro.papers.facts import FILE, Facts
+from repro.papers.folder import adding
 from repro.report.export import write_csv
-from repro.report.files import staged
 
 DEFAULT = "default"
 COLUMNS = ["item", "claim", "variant", "verdict"]
@@ -101,8 +102,11 @@ def summary(table: pd.DataFrame) -> str:
     return text
 
 
-def write(table: pd.DataFrame, title: str, folder: Path) -> None:
-    with staged(folder) as scratch:
+def write(table: pd.DataFrame, title: str, folder: Path, origin: Mapping[str, Any]) -> None:
+    """Add the sweep to the run in `folder`. `origin` says what made it."""
+    with adding(folder) as scratch:
+        record = json.dumps({"format": 1, **origin}, indent=2)
+        (scratch / "robustness.json").write_text(record + "\n", encoding="utf-8")
         write_csv(table, scratch / "robustness.csv")
         _draw(table, title, scratch / "robustness.png")
 

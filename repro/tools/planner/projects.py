@@ -4,16 +4,17 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from repro.core import Deadline, Problem
+from repro.core import Deadline, InputError, Problem
 from repro.report import plans
-from repro.report.files import staged
+from repro.report.files import check_writable
 from repro.study.picks import Picks, caps_of, objective_named, pick
 from repro.study.settling import time_for_front
 from repro.study.solve import solve
@@ -25,6 +26,13 @@ Limits = tuple[Mapping[str, float], Mapping[str, float]]
 """By objective, the most and the least that is wanted."""
 
 _MOST_LISTED = 40
+
+
+def check_out(out: Path, results: Sequence[str], inputs: Sequence[Path]) -> None:
+    """Refuse a folder in which one of the `results` would replace one of the `inputs`."""
+    for name, file in product(results, inputs):
+        if file.is_file() and (out / name).is_file() and file.samefile(out / name):
+            raise InputError(f"the result {name} would replace {file}; choose another --out")
 
 
 def read_project(model: str, file: Path, reading: Mapping[str, Any]) -> Problem:
@@ -39,11 +47,12 @@ def solve_project(
     at_most, at_least = limits
     caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
     settle = method.lower() in ("auto", "exact")
-    with staged(out) as scratch, _working(time_limit) as deadline:
+    check_writable(out)
+    with _working(time_limit) as deadline:
         limit = time_for_front(problem, deadline) if settle else deadline
         front = solve(problem, method, seed=seed, time_limit=limit)
         picks = pick(front, at_most=at_most, at_least=at_least, settle=settle, time_limit=deadline)
-        write_solution(picks, scratch, deadline)
+        write_solution(picks, out, deadline)
     gc.freeze()  # or Python spends a tenth of the run on collecting it all at exit
     print(f"\n{page.status(picks.front)}\n\n{picks}\n")
     _print_plan(picks)
@@ -58,9 +67,10 @@ def audit_plans(
 
     what = "a tolerance's objective"
     tolerance = {objective_named(problem, name, what): own for name, own in tolerance.items()}
-    with staged(out) as scratch, _working(time_limit) as deadline:
+    check_writable(out)
+    with _working(time_limit) as deadline:
         result = audit(problem, table, tolerance=tolerance, time_limit=deadline)
-        write_audit(result, pick(result.front, settle=False), scratch)
+        write_audit(result, pick(result.front, settle=False), out)
     print(f"\n{page.status(result.front)}\n\n{result}\n")
     _print_flagged(result.table, problem.objective_names)
     path = out / "audit.csv"

@@ -1,6 +1,9 @@
 """The files of `repro solve` and `repro audit`. docs/results.md describes them."""
 
 import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +12,7 @@ import pandas as pd
 import repro
 from repro.core import Deadline, Front
 from repro.report.export import MOST_CHARACTERS, MOST_COLUMNS, as_rows, write_csv, write_workbook
-from repro.report.files import staged
+from repro.report.files import KEPT, in_the_way, keep_copy, locked, staged
 from repro.study.picks import Picks
 from repro.tools.planner import page
 from repro.tools.planner.crashing import crashing_table
@@ -18,6 +21,15 @@ if TYPE_CHECKING:  # an audit needs SciPy, which `repro solve` need not wait for
     from repro.study.audit import Audit
 
 FORMAT = 1
+SOLUTION_FILES = ("front.csv", "front.xlsx", "report.html", "result.json")
+AUDIT_FILES = (
+    "audit.csv",
+    "better_plans.csv",
+    "audit_scores.csv",
+    "audit.xlsx",
+    "audit.html",
+    "audit.json",
+)
 _MOST_SHEET_CELLS = 1_000_000
 
 
@@ -31,7 +43,8 @@ def write_solution(
     picks : Picks
         From `pick`; its front is written too.
     folder : str or Path
-        It is made if need be. Earlier results in it are replaced.
+        It is made if need be. Earlier results in it are replaced. Any other file with a result's
+        name is first copied to its subfolder `kept`.
     time_limit : float or Deadline, optional
         Seconds for the `crashing_table`.
 
@@ -58,7 +71,7 @@ def write_solution(
     if len(crashing := crashing_table(front, time_limit)):
         sheets["crashing"] = as_rows(crashing)
     sheets |= _notes([*notes, *front.problem.notes], front.problem.warnings)
-    with staged(Path(folder)) as scratch:
+    with _replacing(Path(folder), "result.json") as scratch:
         write_csv(table, scratch / "front.csv")
         write_workbook(sheets, scratch / "front.xlsx")
         (scratch / "report.html").write_text(page.render(picks, None, crashing), encoding="utf-8")
@@ -86,13 +99,34 @@ def write_audit(audit: "Audit", picks: Picks, folder: str | Path) -> None:
     shown = audit.table.assign(detail=audit.table["detail"].map(_shortened))
     sheets = {"audit": as_rows(shown), "better plans": better, "scores": as_rows(scores)}
     sheets |= _notes(notes, audit.warnings)
-    with staged(Path(folder)) as scratch:
+    with _replacing(Path(folder), "audit.json") as scratch:
         write_csv(audit.table, scratch / "audit.csv")
         write_csv(audit.better, scratch / "better_plans.csv")
         write_csv(scores, scratch / "audit_scores.csv")
         write_workbook(sheets, scratch / "audit.xlsx")
         (scratch / "audit.html").write_text(page.render(picks, audit), encoding="utf-8")
         _write_json(audit.front, details, scratch / "audit.json")
+
+
+@contextmanager
+def _replacing(folder: Path, record: str) -> Iterator[Path]:
+    """Where to write results. Without our `record` beside them, files of their names are a user's."""
+    with locked(folder, record), staged(folder, record) as scratch:
+        yield scratch
+        if not _is_our_record(folder / record):
+            for name in in_the_way(scratch, folder):
+                copy = keep_copy(folder / name, folder / KEPT / name)
+                print(
+                    f"A result replaces {folder / name}, which is kept as {copy}.", file=sys.stderr
+                )
+
+
+def _is_our_record(path: Path) -> bool:
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return False
+    return isinstance(record, dict) and record.keys() >= {"format", "method", "points", "exact"}
 
 
 def _notes(notes: list[str], warnings: tuple[str, ...]) -> dict[str, list[list[Any]]]:

@@ -12,6 +12,8 @@ from repro.papers import parameters
 from repro.papers.facts import FILE, Facts, facts_file, read_facts
 from repro.resources import DATA, NOTEBOOKS, papers
 
+_OPTIONAL = ("other_readings", "my_solver", "figure_format")  # they need no entry in paper.toml
+
 
 @dataclass(frozen=True)
 class Source:
@@ -34,6 +36,11 @@ class Source:
     def with_values(self, values: Mapping[str, Any]) -> "Source":
         return replace(self, values={**self.values, **values})
 
+    def named_files(self) -> list[Path]:
+        """The files that the parameters name, as found from the current folder."""
+        paths = (_file_in(name, value) for name, value in self.values.items())
+        return [Path(path) for path in paths if path]
+
 
 def find_sources(names: Sequence[str], given: Mapping[str, str], out: Path) -> list[Source]:
     """All our papers by default. A parameter applies to every chosen notebook that has it."""
@@ -55,10 +62,26 @@ def find_sources(names: Sequence[str], given: Mapping[str, str], out: Path) -> l
                     faults.append(f"{key} must not be negative")
             except InputError as error:
                 faults += error.problems
+        if not source.has_our_data:  # it runs in its own folder
+            values = {key: _from_here(key, value) for key, value in values.items()}
         typed.append(source.with_values(values))
     if faults:
         raise InputError(*dict.fromkeys(faults))
     return typed
+
+
+def _file_in(parameter: str, value: Any) -> str:
+    """The file that a parameter names, if it can be found from the current folder."""
+    if parameter not in ("project_file", "my_solver") or not isinstance(value, str):
+        return ""
+    file = value.rpartition(":")[0] if parameter == "my_solver" else value  # FILE.py:NAME
+    return file if Path(file).is_file() else ""
+
+
+def _from_here(parameter: str, value: Any) -> Any:
+    """The value, with its file's whole path, so that it means the same in any folder."""
+    file = _file_in(parameter, value)
+    return str(Path(file).resolve()) + value.removeprefix(file) if file else value
 
 
 def _notebooks(names: Sequence[str]) -> list[Path]:
@@ -91,7 +114,7 @@ def _source(notebook: Path, out: Path) -> Source:
         f"{data / FILE}: list {name} under [inputs], [settings] or [choices], which says "
         "whether changing it voids verdicts"
         for name in defaults
-        if name not in (*needed, "other_readings") and not source.has_our_data
+        if name not in (*needed, *_OPTIONAL) and not source.has_our_data
     ]
     results = (out / source.name).resolve()
     if results == notebook.resolve().parent and not (results / "provenance.json").exists():
