@@ -1,0 +1,1 @@
+"""Tables as LaTeX that pdflatex compiles with booktabs alone, and that fits a page."""
