@@ -14,7 +14,7 @@ from repro.core import InputError
 from repro.core.checks import check_choice, check_number
 from repro.papers import verdicts
 from repro.papers.claims import BASES, FAILED, WITHHELD, Claim, Erratum
-from repro.papers.printed import Digits, aligned, numbers
+from repro.papers.printed import Digits, aligned, check_no_surplus, numbers
 
 _MOST_SHOWN = 6  # numbers in a cell of the ledger
 _GRAVITY = {FAILED: 3, "depends on reading": 2, "inconclusive": 1}
@@ -60,6 +60,7 @@ class Ledger:
         self._claims: dict[tuple[str, str], Claim] = {}
         self._alone: dict[tuple[str, str], str] = {}
         self._errata: dict[tuple[str, str], Erratum] = {}
+        self._decoys: dict[tuple[str, str], dict[str, bool]] = {}
         self._in_this_cell: set[tuple[str, str]] = set()
         self._show = show
         self.other_readings = other_readings
@@ -203,6 +204,19 @@ class Ledger:
         """
         return pd.DataFrame(self.claims, columns=Claim._fields)
 
+    def decoy_table(self) -> pd.DataFrame:
+        """Whether each negative control passed the test that it was put to.
+
+        Returns
+        -------
+        DataFrame
+            The columns `claim`, `decoy` and `passes`, with a row for each decoy of each claim.
+        """
+        rows = []
+        for (_, claim), decoys in self._decoys.items():
+            rows += [(claim, name, passes) for name, passes in decoys.items()]
+        return pd.DataFrame(rows, columns=["claim", "decoy", "passes"])
+
 
 @dataclass(frozen=True)
 class Section:
@@ -232,7 +246,8 @@ class Section:
         ----------
         published, ours
             Numbers, arrays or tables. Rows and columns with the same labels are aligned, unless
-            the labels are pandas' own numbering. `ours` may be a dict by reading.
+            the labels are pandas' own numbering. `ours` may be a dict by reading. A blank printed
+            cell is left out, and counted in the note.
         tolerance
             A number, or "printed": half a unit of each cell's last printed digit. The digits are
             those of `paper.published`; give a typed number as text, as in "0.030".
@@ -244,21 +259,29 @@ class Section:
         Raises
         ------
         InputError
-            If there is nothing to compare, or the outcome rests on digits that cannot be told.
+            If there is nothing to compare, `ours` has a row or column that the paper lacks, or the
+            outcome rests on digits that cannot be told.
         """
         place = f"{item}: {claim}"
-        theirs = numbers(published)
+        cells = numbers(published)
+        is_printed = ~np.isnan(cells)
+        theirs = cells[is_printed]
         if not len(theirs) and not self.changed:
             raise InputError(f"{place}: there are no published numbers to compare")
         least, most, test = self._allowed(published, tolerance, relative, place)
-        size = np.abs(theirs)
+        size = np.abs(cells)
         noise = np.where((size > 0) & (size < 1e-3), 1e-6 * size, 1e-9)
         shown, holds = {}, {}
         for reading, values in verdicts.by_reading(ours).items():
+            if not self.changed:
+                check_no_surplus(values, published, place)
             own = numbers(aligned(values, published, place))
-            miss = np.abs(theirs - own) if len(own) == len(theirs) else np.full(len(theirs), np.inf)
-            close = miss <= least + noise
-            if close.all() != (miss <= most + noise).all():
+            miss = np.full(len(cells), np.inf)
+            if len(own) == len(cells):
+                miss = np.abs(cells - own)
+                own = own[is_printed]
+            close = (miss <= least + noise)[is_printed]
+            if close.all() != (miss <= most + noise)[is_printed].all():
                 raise InputError(
                     f"{place}: the tables print {theirs[~close][0]:g} to different digits; "
                     "give it with its row and column, or as text"
@@ -268,6 +291,8 @@ class Section:
         printed = f"{len(theirs)} values" if len(theirs) > _MOST_SHOWN else theirs
         if isinstance(published, str) and tolerance == "printed":
             printed = published
+        if blanks := len(cells) - len(theirs):
+            note = f"{note} Blank in print, and left out: {blanks} of {len(cells)} cells."
         row = Claim(item, claim, _show(printed), _show(shown), test, headline=headline)
         self._judge(row, holds, _reproduced(correction), f"{correction} {note}", what_if)
 
@@ -299,6 +324,8 @@ class Section:
         note: str = "",
         headline: bool = False,
         what_if: Mapping[str, Any] | None = None,
+        on: Any = None,
+        decoy: Any = None,
     ) -> None:
         """Record a claim as reproduced if it holds.
 
@@ -310,7 +337,7 @@ class Section:
             Text or numbers to show; `ours` may be a dict by reading.
         holds
             True, False, or None for "our runs cannot tell". Or a dict of those for the readings
-            that have a vote, the main one first.
+            that have a vote, the main one first. Or, with `on`, a function that gives one.
         test
             What decided `holds`, in words.
         correction
@@ -321,14 +348,20 @@ class Section:
             The paper's abstract or conclusions rest on it.
         what_if
             Outcomes, or short texts, by name. They are shown, and have no vote.
+        on
+            What the function `holds` is applied to: one thing, or a dict of them by reading.
+        decoy
+            A negative control, or a dict of them by name, to which `holds` is applied too. If one
+            passes, the test shows nothing, and a claim that holds is only "inconclusive".
 
         Raises
         ------
         InputError
-            If `holds` is no outcome: a p-value, an `Interval`, a function, or an empty dict.
+            If `holds` is no outcome: a p-value, an `Interval`, a function without `on`, or an
+            empty dict.
         """
         row = Claim(item, claim, _show(published), _show(ours), test, headline=headline)
-        self._judge(row, holds, _reproduced(correction), f"{correction} {note}", what_if)
+        self._judge(row, holds, _reproduced(correction), f"{correction} {note}", what_if, on, decoy)
 
     def support(
         self,
@@ -342,12 +375,14 @@ class Section:
         note: str = "",
         headline: bool = False,
         what_if: Mapping[str, Any] | None = None,
+        on: Any = None,
+        decoy: Any = None,
     ) -> None:
         """Record a claim whose printed numbers cannot be matched, as consistent if it holds.
 
         Parameters
         ----------
-        item, claim, published, ours, holds, test, note, headline, what_if
+        item, claim, published, ours, holds, test, note, headline, what_if, on, decoy
             As for `check`.
 
         Raises
@@ -356,27 +391,37 @@ class Section:
             If `holds` is no outcome.
         """
         row = Claim(item, claim, _show(published), _show(ours), test, headline=headline)
-        self._judge(row, holds, "consistent", note, what_if)
+        self._judge(row, holds, "consistent", note, what_if, on, decoy)
 
     def _judge(
-        self, row: Claim, holds: Any, success: str, note: str, what_if: Mapping[str, Any] | None
+        self,
+        row: Claim,
+        holds: Any,
+        success: str,
+        note: str,
+        what_if: Mapping[str, Any] | None,
+        on: Any = None,
+        decoy: Any = None,
     ) -> None:
         place = f"{row.item}: {row.claim}"
-        given = list(verdicts.by_reading(holds).items())
-        voting = given if self.ledger.other_readings else given[:1]
-        outcomes = {name: verdicts.outcome(value, place) for name, value in voting}
+        outcomes = verdicts.votes(holds, on, self.ledger.other_readings, place)
+        decoys = verdicts.decoys_that_pass(holds, decoy, place)
         aside = verdicts.what_ifs_in_words(what_if or {}, place)
         if self.changed:
             verdict = alone = WITHHELD
             note = f"This run departs from the paper in: {', '.join(self.changed)}."
         elif outcomes:
+            if any(decoys.values()):
+                success = "inconclusive"
             votes = list(outcomes.values())
             verdict = verdicts.verdict(votes, success)
             alone = verdicts.verdict(votes[:1], success)
-            parts = BASES[self.basis], verdicts.readings_in_words(outcomes), note, aside
+            readings = verdicts.readings_in_words(outcomes)
+            parts = [BASES[self.basis], readings, note, verdicts.decoys_in_words(decoys), aside]
             note = " ".join(" ".join(parts).split())
         else:
             raise InputError(f"{place}: there is no reading to judge")
+        self.ledger._decoys[row.item, row.claim] = decoys
         self.ledger.record(row._replace(verdict=verdict, note=note, basis=self.basis), alone)
 
 

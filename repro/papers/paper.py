@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from repro.core import InputError
-from repro.core.checks import check_count
-from repro.papers import parameters
+from repro.core.checks import check_choice
+from repro.papers import parameters, verdicts
 from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, markup, tally
 from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
@@ -27,6 +27,10 @@ from repro.report.style import use_style
 from repro.report.tables import whole_table
 from repro.resources import DATA, papers
 from repro.study.parallel import run_all
+from repro.study.solver_file import load_solver
+from repro.study.studies import Studies
+from repro.study.study import Study
+from repro.study.tables import ComparisonTable
 
 _OPENING = ("conclusion", "run", "picture", "verdicts", "findings")
 
@@ -52,6 +56,10 @@ class Paper:
         This run's parameters.
     parallel : dict
         `workers`, `scheduler` and `saved_runs`, to pass to `compare`.
+    setup : dict
+        The parameters that decide what is run, to pass to `repro.experiment`.
+    my_solver : dict
+        The solver that the parameter `my_solver` names, by its name; or nothing.
 
     Raises
     ------
@@ -73,7 +81,14 @@ class Paper:
         self._conclusion = ""
         self._picture: dict[str, Any] = {"text/plain": ""}
         self.facts = read_facts(facts)
+        if self._bundled:
+            self.facts = self.facts.limited_to(namespace)
         self.parameters = given = self._checked(namespace)
+        self.setup = {name: given[name] for name in given if name not in parameters.OPTIONAL}
+        self.my_solver: dict[str, object] = {}
+        if given.get("my_solver"):
+            file, self.my_solver = load_solver(given["my_solver"])
+            self._inputs[file] = None
         self.folder = Path(given["out_dir"]) / name
         self._results = RunFolder(self.folder, self._data)
         self.parallel = {key: given[key] for key in ("workers", "scheduler", "saved_runs")}
@@ -89,7 +104,10 @@ class Paper:
 
         Tag its cell `nbval-ignore-output`: nbval compares those where they are made.
         """
-        texts = {"conclusion": "The answer appears here once every cell has run."}
+        texts = {
+            "conclusion": "This run's answer appears here once every cell has run. Until then, read "
+            "the stored one in the conclusion, at the end of this notebook."
+        }
         for part in _OPENING:
             display({"text/plain": texts.get(part, "")}, raw=True, display_id=f"repro-{part}")
 
@@ -147,6 +165,23 @@ class Paper:
             self.ledger.digits.learn(printed, texts)
         return printed
 
+    def readings(self) -> dict[str, dict[str, Any]]:
+        """The interpretations of the paper that have a vote, from `[readings]` in `paper.toml`.
+
+        Returns
+        -------
+        dict
+            For each by its name, parameters like `setup`. The first is this run's own, and with
+            `other_readings = False` it is the only one.
+        """
+        main = self.setup | self.facts.main_reading
+        readings = {"main" if self.setup == main else "this run": self.setup}
+        if self.ledger.other_readings:
+            readings["main"] = main
+            for name, changes in self.facts.readings.items():
+                readings[name] = main | changes
+        return readings
+
     def run_all(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
         """Run a function many times, on the workers. Saved runs are used again.
 
@@ -189,7 +224,48 @@ class Paper:
         self._export(table, f"{name}.csv")
         return table.apply(rounded, args=(decimals,))
 
-    def show_table(self, name: str, caption: str, table: pd.DataFrame, decimals: int = 4) -> None:
+    def save_runs(self, *studies: Study | Studies, name: str = "runs") -> None:
+        """Save every run's scores as one long table, so that a batch joins with `pd.concat`.
+
+        Parameters
+        ----------
+        *studies
+            Each gives the rows of its `each_run`. Before them stand the `seed`, and in `changed`
+            the parameters that this run changes.
+        name
+            The file's, without its ending.
+        """
+        changed = self._changed({"quick": False} | self.facts.defaults)
+        table = pd.concat([study.each_run() for study in studies], ignore_index=True)
+        table.insert(0, "seed", self.parameters["seed"])
+        table.insert(
+            1, "changed", "; ".join(f"{n}={_briefly(self.parameters[n])}" for n in changed)
+        )
+        self._export(table, f"{name}.csv")
+
+    def show_my_solver(self, *experiments: Any) -> None:
+        """Run `my_solver` beside the paper's solvers, and show and save the tables as `my_solver*`.
+
+        Parameters
+        ----------
+        *experiments
+            From `repro.experiment`. The runs that they have made are not made again.
+        """
+        if not self.my_solver:
+            self.say("No solver of your own was given: `my_solver` is empty.")
+            return
+        (mine,) = self.my_solver
+        results = [experiment.run(add=self.my_solver) for experiment in experiments]
+        for experiment, result in zip(experiments, results, strict=True):
+            for what, table in _tables_against(mine, result, list(experiment.scores)).items():
+                caption = f"{mine} in the experiment {experiment.name}: {what}."
+                self.show_table(f"my_solver_{experiment.name}_{_stem(what)}", caption, table)
+            _show_html(result._repr_html_(), repr(result))
+        self.save_runs(*results, name="my_solver_runs")
+
+    def show_table(
+        self, name: str, caption: str, table: pd.DataFrame | ComparisonTable, decimals: int = 4
+    ) -> None:
         """Save a table of our own as CSV and LaTeX, and show it whole.
 
         Parameters
@@ -199,21 +275,26 @@ class Paper:
         caption
             If it starts as "Table 3. ", the table gets that number of the paper's.
         table
-            Its index is saved too, if it holds labels.
+            A DataFrame, whose index is saved too if it holds labels; or what `Study.table` gives.
         decimals
-            How many are shown. P-values keep two significant digits.
+            How many of a DataFrame's are shown. P-values keep two significant digits.
         """
-        shown = self.table(name, table, decimals)
-        self._export(shown, f"{name}.tex")
         exhibit = self._listed(Exhibit.captioned(caption, f"{name}.csv"))
-        _show_html(exhibit.html() + whole_table(shown), _as_text(exhibit, shown))
+        if isinstance(table, ComparisonTable):
+            self._export(table, f"{name}.csv")
+            self._export(table, f"{name}.tex")
+            _show_html(exhibit.html() + table._repr_html_(), _as_text(exhibit, table.cells()))
+        else:
+            shown = self.table(name, table, decimals)
+            self._export(shown, f"{name}.tex")
+            _show_html(exhibit.html() + whole_table(shown), _as_text(exhibit, shown))
 
     def show_printed(
         self,
         item: str,
         caption: str,
         printed: pd.DataFrame,
-        ours: pd.DataFrame | None = None,
+        ours: pd.DataFrame | ComparisonTable | None = None,
         mark: bool = True,
     ) -> None:
         """Show a printed table whole, with our value below each of its own, in the same digits.
@@ -236,6 +317,8 @@ class Paper:
         InputError
             If `ours` has a label that `printed` lacks.
         """
+        if isinstance(ours, ComparisonTable):
+            ours = ours.values
         both = SideBySide(item, printed, ours, self.ledger.digits)
         name = f"{_stem(item)}_as_printed"
         table = both.table()
@@ -245,7 +328,7 @@ class Paper:
         _show_html(both.html(exhibit, mark), _as_text(exhibit, table))
 
     def figure(self, name: str, drawn: Figure | Axes, caption: str = "") -> None:
-        """Save a figure as PNG, and show it.
+        """Save a figure as PNG, and also in the parameter `figure_format`, and show it.
 
         Parameters
         ----------
@@ -256,6 +339,9 @@ class Paper:
         caption
             If it starts as "Figure 3. ", the figure gets that number of the paper's.
         """
+        if ending := self.parameters.get("figure_format"):
+            with self._results.writing(f"{name}.{ending}") as path:
+                figures.save_vector(drawn, path)
         image = figures.show(drawn, name)
         with self._results.writing(f"{name}.png") as path:
             path.write_bytes(image)
@@ -286,26 +372,48 @@ class Paper:
         self._findings[title] = f"**{title}.** {text}"
         self.say(self._findings[title])
 
-    def conclusion(self, text: str) -> None:
+    def conclusion(
+        self,
+        text: str,
+        *,
+        rests_on: Mapping[str, str | Sequence[str]] | None = None,
+        provided: Mapping[str, Any] | None = None,
+    ) -> None:
         """Say what to believe. It leads the opening, and the index.
 
         Parameters
         ----------
         text
             In Markdown.
+        rests_on
+            For each claim that the text relies on, the verdict that it takes for granted, or a
+            list of those that will do. If this run differs, the headline verdicts are shown in
+            the text's place, with the reason.
+        provided
+            Likewise for statements that are no claim of the paper's: whether each is true.
 
         Raises
         ------
         InputError
-            If it is empty, or no text.
+            If the text is empty, or the ledger has no such claim.
         """
         if not isinstance(text, str) or not text.strip():
             raise InputError(f"a conclusion must be some text, not {text!r}")
         self._conclusion = text.strip()
-        if self.ledger.runs.changed:
+        reasons = verdicts.surprises(self.ledger.claims, rests_on or {}, provided or {})
+        if departures := self.ledger.runs.changed:
             warning = "**This run departs from the paper, so the following is no verdict on it.**"
             self._conclusion = f"{warning}\n\n{self._conclusion}"
+            if rests_on or provided:
+                reasons = [f"This run departs from the paper in {', '.join(departures)}."]
+        if reasons:
+            self._conclusion = (
+                "**This run has no conclusion.** Ours was written for the results of a full run "
+                f"with the usual parameters. {' '.join(reasons)} The table has this run's verdicts."
+            )
         self.say(self._conclusion)
+        if reasons:
+            _show_html(markup.headlines(judged(self.ledger.claims)), "The headline verdicts.")
 
     def finish(self) -> None:
         """Write the claims and the provenance, fill the opening, and show the ledger."""
@@ -355,19 +463,16 @@ class Paper:
         self._exhibits[exhibit.file] = exhibit
         return exhibit
 
-    def _export(self, table: pd.DataFrame, name: str) -> None:
+    def _export(self, table: pd.DataFrame | ComparisonTable, name: str) -> None:
         with self._results.writing(name) as path:
             export(table, path)
 
     def _checked(self, namespace: Mapping[str, Any]) -> dict[str, Any]:
-        own = self.facts.defaults
-        if self._bundled:  # a copy of an earlier notebook lacks the parameters added since
-            own = {name: value for name, value in own.items() if name in namespace}
-        if "other_readings" in namespace:
-            own["other_readings"] = True
-        given = parameters.checked(parameters.COMMON | own, namespace)
-        check_count("seed", given["seed"], least=0)
-        check_count("workers", given["workers"], least=0)
+        optional = {name: usual for name, usual in parameters.OPTIONAL.items() if name in namespace}
+        given = parameters.checked(parameters.COMMON | self.facts.defaults | optional, namespace)
+        parameters.check_ranges(given, self.facts.least)
+        if given.get("figure_format"):
+            check_choice("figure_format", given["figure_format"], ("pdf", "svg"))
         return given
 
     def _changed(self, usual: Mapping[str, Any]) -> list[str]:
@@ -446,6 +551,14 @@ def _notebook_folder(data: str | Path | None, found: Path) -> Path | None:
     if data is None:
         return None
     return Path.cwd() if not Path(data).is_absolute() and Path(data).resolve() == found else found
+
+
+def _tables_against(
+    mine: str, result: Study | Studies, scores: list[str]
+) -> dict[str, ComparisonTable]:
+    if isinstance(result, Studies):
+        return {score: result.table(score, control=mine) for score in scores}
+    return {"scores": result.table(scores, control=mine), "coverage": result.coverage_table(mine)}
 
 
 def _stem(item: str) -> str:

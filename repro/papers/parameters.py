@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from repro.core import InputError
+from repro.core.checks import check_count
 from repro.resources import NOTEBOOKS
 
 COMMON = {
@@ -20,6 +21,8 @@ COMMON = {
     "scheduler": "",
     "saved_runs": "",
 }
+OPTIONAL = {"other_readings": True, "my_solver": "", "figure_format": ""}
+"""A notebook may have these, and its `paper.toml` does not list them."""
 _KINDS = {
     bool: "True or False",
     int: "a whole number",
@@ -74,6 +77,15 @@ def checked(usual: Mapping[str, Any], namespace: Mapping[str, Any]) -> dict[str,
     for name, default in usual.items():
         check(name, namespace[name], default)
     return {name: namespace[name] for name in usual}
+
+
+def check_ranges(given: Mapping[str, Any], least: Mapping[str, float]) -> None:
+    """Before any work, since a count that is too small would stop a run much later."""
+    check_count("seed", given["seed"], least=0)
+    check_count("workers", given["workers"], least=0)
+    for name, limit in least.items():
+        if given[name] < limit:
+            raise InputError(f"{name} must be at least {limit}, not {given[name]}")
 
 
 def checked_parameters(notebook: str, namespace: Mapping[str, Any]) -> dict[str, Any]:

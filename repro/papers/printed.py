@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from repro.core import InputError
+from repro.core.digits import last_digit
 
 Labels = frozenset[str]
+_BLANKS = ("", "-", "–", "—")
 
 
 def as_decimal(text: str) -> Decimal | None:
@@ -30,7 +32,7 @@ def as_decimal(text: str) -> Decimal | None:
 def half_unit(text: str) -> float:
     """Half a unit of the last digit of a printed number."""
     number = as_decimal(text)
-    return np.nan if number is None else 10.0 ** int(number.as_tuple().exponent) / 2
+    return np.nan if number is None else last_digit(str(number)) / 2
 
 
 def numbers(values: Any) -> Any:
@@ -42,6 +44,8 @@ def numbers(values: Any) -> Any:
 def _number(cell: Any) -> float:
     if isinstance(cell, str) and (number := as_decimal(cell)) is not None:
         return float(number)
+    if isinstance(cell, str) and cell.strip() in _BLANKS:
+        return np.nan
     try:
         return np.nan if pd.isna(cell) else float(cell)
     except (TypeError, ValueError):
@@ -105,6 +109,26 @@ class Digits:
 def _rounded_off(value: float) -> float:
     """Without the last bits, in which two parsers may differ."""
     return float(f"{value:.14g}")
+
+
+def check_no_surplus(ours: Any, printed: Any, place: str) -> None:
+    """A row or a column that only our side has is our slip, and must not count against the paper."""
+    own_count = np.size(np.asarray(ours, object))
+    their_count = np.size(np.asarray(printed, object))
+    own_shape = sorted(np.squeeze(np.asarray(ours, object)).shape, reverse=True)
+    their_shape = sorted(np.squeeze(np.asarray(printed, object)).shape, reverse=True)
+    is_wider = any(own > theirs for own, theirs in zip(own_shape, their_shape, strict=False))
+    if own_count <= their_count and not (is_wider and own_count < their_count):
+        return
+    surplus = ""
+    if all(isinstance(side, pd.Series | pd.DataFrame) for side in (ours, printed)):
+        known = {name for axis in printed.axes for name in _names(axis)}
+        strangers = [name for axis in ours.axes for name in _names(axis) if name not in known]
+        surplus = f" Only ours has {', '.join(strangers[:5])}." if strangers else ""
+    raise InputError(
+        f"{place}: ours has a row or a column that the paper's lacks ({own_count} numbers against "
+        f"{their_count}).{surplus} Give only what is printed; if the count is the claim, match that"
+    )
 
 
 def aligned(ours: Any, printed: Any, place: str) -> Any:
