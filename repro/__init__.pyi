@@ -13,6 +13,8 @@ from .core.seeds import generator as generator
 from .exact.allocation import relaxed_front as relaxed_front
 from .exact.allocation import solve_linear as solve_linear
 from .exact.portfolio import free_front as free_front
+from .experiments.catalogue import experiment as experiment
+from .experiments.experiment import Experiment as Experiment
 from .models import risk_generator as risk_generator
 from .models.allocation import Allocation as Allocation
 from .models.allocation import Facility as Facility
