@@ -22,6 +22,8 @@ PAPER_OF = {
     "campus_2": "campus_energy",
     "campus_3": "campus_energy",
 }
+# Where an experiment's usual value is not its notebook's: scenario III is one very long run.
+_OWN_DEFAULTS = {"campus_3": {"runs": 1}}
 
 
 def experiment(name: str, **parameters: Any) -> Experiment:
@@ -65,6 +67,7 @@ def experiment(name: str, **parameters: Any) -> Experiment:
     notebook.check_ranges(given, facts.least)
     if given["quick"]:
         given |= {key: small for key, small in facts.quick.items() if given[key] == usual[key]}
+    given |= {key: own for key, own in _OWN_DEFAULTS.get(name, {}).items() if key not in parameters}
     return getattr(import_module(f"repro.experiments.{PAPER_OF[name]}"), name)(given)
 
 
