@@ -8,7 +8,7 @@ from builders import rows
 
 import repro
 from repro import InputError
-from repro.tools.cli import _reading
+from repro.tools.cli import _roles
 from repro.tools.readers import limits, sheets
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -189,7 +189,7 @@ def test_an_unused_column_is_warned_of_if_it_could_matter(read, heading, cells, 
 
 def test_a_repeated_column_flag_adds():
     flags = [f"predecessors={title}" for title in BOTH["predecessors"]]
-    assert _reading({"columns": flags}) == {"columns": BOTH}
+    assert _roles(flags) == BOTH
     with pytest.raises(InputError, match="cost takes one column here"):
         repro.read(INPUTS / "predecessor_columns.csv", columns={"cost": ["Cost", "Predecessor 1"]})
 

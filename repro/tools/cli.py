@@ -5,7 +5,6 @@ import io
 import os
 import sys
 import threading
-from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,6 @@ from typer import Argument, Option
 
 from repro import __version__
 from repro.core import InputError
-from repro.tools.readers.words import OPTIONS
 
 app = typer.Typer(
     help="Reproduce four papers on multi-objective planning, and solve your own project exactly.",
@@ -24,7 +22,6 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_TYPES: dict[str, Any] = {"count": int, "number": float, "numbers": list[float], "word": str}
 _MODEL = Argument(metavar="MODEL", help="schedule, risk, portfolio or allocation.")
 _FILE = Argument(metavar="FILE", help="The project: CSV, TSV, XLSX, XLS or ODS.")
 _PAPERS = Argument(None, metavar="[PAPER | NOTEBOOK.ipynb]...", help="All four by default.")
@@ -39,19 +36,37 @@ _AT_MOST = Option(None, "--max", metavar="NAME=VALUE", help="Limit a minimised o
 _AT_LEAST = Option(None, "--min", metavar="NAME=VALUE", help="Limit a maximised objective.")
 _VERSION = Option(False, "--version", help="Show the version.")
 
+# How to read a file.
+_SHEET = Option(None, metavar="NAME", help="The workbook's sheet.")
+_ENCODING = Option(None, metavar="NAME", help="A text file's encoding, such as cp1251.")
+_DECIMAL = Option(None, metavar="MARK", help="The decimal mark: . or ,")
+_COLUMNS = Option(
+    None, "--column", metavar="ROLE=HEADING", help="Take a column as a role; repeat to add."
+)
+_IGNORE = Option(None, metavar="HEADING", help="Leave a column out.")
 
-def _reads_a_project(command: Any) -> Any:
-    """Give a command the options of options.toml in place of its `**project`."""
-    signature = Signature.from_callable(command)
-    *parameters, _ = signature.parameters.values()
-    for name, about in OPTIONS.items():
-        flag = about.get("flag", f"--{name.replace('_', '-')}")
-        text = f"{', '.join(about.get('models', ()))}: {about['help']}".removeprefix(": ")
-        option = Option(None, flag, metavar=about.get("metavar", "N"), help=text)
-        command.__annotations__[name] = kind = _TYPES.get(about["kind"], list[str]) | None
-        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=option, annotation=kind))
-    command.__signature__ = signature.replace(parameters=parameters)
-    return command
+# The models' settings, which a file may give too.
+_INDIRECT_COST = Option(None, metavar="N", help="schedule: cost of each day.")
+_CRASHING = Option(None, metavar="ends|daily", help="schedule: the two ends, or every day between.")
+_MAXIMISE = Option(None, metavar="NAME", help="schedule: a column to raise, such as quality.")
+_HOURS_PER_DAY = Option(None, metavar="N", help="schedule: 8 by default.")
+_DAYS_PER_WEEK = Option(None, metavar="N", help="schedule: 5 by default.")
+_DAYS_PER_MONTH = Option(None, metavar="N", help="schedule: 20 by default.")
+_OVERHEAD = Option(None, metavar="N", help="risk: cost of each day.")
+_PENALTY = Option(None, metavar="N", help="risk: cost of each day past the due date.")
+_DUE_DATE = Option(None, metavar="N", help="risk: in days.")
+_YEARS = Option(None, metavar="N", help="portfolio, allocation: years of building.")
+_ANNUAL_BUDGET = Option(None, metavar="N", help="portfolio, allocation: once, or for each year.")
+_TOTAL_BUDGET = Option(None, metavar="N", help="portfolio: for all years.")
+_CO2_TARGET = Option(None, metavar="N", help="portfolio: for all years.")
+_ANNUAL_CO2_TARGET = Option(None, metavar="N", help="portfolio: once for each year.")
+_AREA_LIMIT = Option(None, metavar="N", help="allocation: for all facilities.")
+_OPERATING_YEARS = Option(None, metavar="N", help="allocation: of what is built in year 1.")
+_INFLOW_FACTOR = Option(None, metavar="N", help="allocation: multiplies every inflow.")
+_OBJECTIVES = Option(
+    None, "--objective", metavar="NAME", help="allocation: cost, co2 or return; repeat."
+)
+_READING = Option(None, metavar="NAME", help="portfolio, allocation: sound by default.")
 
 
 @app.callback(invoke_without_command=True)
@@ -106,7 +121,6 @@ def new(
 
 
 @app.command()
-@_reads_a_project
 def solve(
     model: str = _MODEL,
     file: Path = _FILE,
@@ -120,21 +134,43 @@ def solve(
     budget: float | None = Option(None, metavar="COST", help="Same as --max cost=COST."),
     at_most: list[str] | None = _AT_MOST,
     at_least: list[str] | None = _AT_LEAST,
-    **project: Any,
+    sheet: str | None = _SHEET,
+    encoding: str | None = _ENCODING,
+    decimal: str | None = _DECIMAL,
+    columns: list[str] | None = _COLUMNS,
+    ignore: list[str] | None = _IGNORE,
+    indirect_cost: float | None = _INDIRECT_COST,
+    crashing: str | None = _CRASHING,
+    maximise: list[str] | None = _MAXIMISE,
+    hours_per_day: float | None = _HOURS_PER_DAY,
+    days_per_week: float | None = _DAYS_PER_WEEK,
+    days_per_month: float | None = _DAYS_PER_MONTH,
+    overhead: float | None = _OVERHEAD,
+    penalty: float | None = _PENALTY,
+    due_date: float | None = _DUE_DATE,
+    years: int | None = _YEARS,
+    annual_budget: list[float] | None = _ANNUAL_BUDGET,
+    total_budget: float | None = _TOTAL_BUDGET,
+    co2_target: float | None = _CO2_TARGET,
+    annual_co2_target: list[float] | None = _ANNUAL_CO2_TARGET,
+    area_limit: int | None = _AREA_LIMIT,
+    operating_years: int | None = _OPERATING_YEARS,
+    inflow_factor: float | None = _INFLOW_FACTOR,
+    objectives: list[str] | None = _OBJECTIVES,
+    reading: str | None = _READING,
 ) -> None:
     """Find a project's efficient plans, exactly where that is affordable."""
     from repro.tools.planner.projects import check_out, read_project, solve_project
     from repro.tools.planner.results import SOLUTION_FILES
 
     check_out(out, SOLUTION_FILES, [file])
-    most, least = _limits(at_most, "--max"), _limits(at_least, "--min")
-    most |= _given({"duration": deadline, "cost": budget})
-    problem = read_project(model, file, _reading(project))
+    most = _limits(at_most, "--max") | _given({"duration": deadline, "cost": budget})
+    least = _limits(at_least, "--min")
+    problem = read_project(model, file, _for_reader(locals()))
     solve_project(problem, out, method, seed, time_limit, (most, least))
 
 
 @app.command()
-@_reads_a_project
 def audit(
     model: str = _MODEL,
     file: Path = _FILE,
@@ -148,7 +184,30 @@ def audit(
     tolerance: list[str] | None = Option(
         None, metavar="NAME=VALUE", help="For a claimed objective."
     ),
-    **project: Any,
+    sheet: str | None = _SHEET,
+    encoding: str | None = _ENCODING,
+    decimal: str | None = _DECIMAL,
+    columns: list[str] | None = _COLUMNS,
+    ignore: list[str] | None = _IGNORE,
+    indirect_cost: float | None = _INDIRECT_COST,
+    crashing: str | None = _CRASHING,
+    maximise: list[str] | None = _MAXIMISE,
+    hours_per_day: float | None = _HOURS_PER_DAY,
+    days_per_week: float | None = _DAYS_PER_WEEK,
+    days_per_month: float | None = _DAYS_PER_MONTH,
+    overhead: float | None = _OVERHEAD,
+    penalty: float | None = _PENALTY,
+    due_date: float | None = _DUE_DATE,
+    years: int | None = _YEARS,
+    annual_budget: list[float] | None = _ANNUAL_BUDGET,
+    total_budget: float | None = _TOTAL_BUDGET,
+    co2_target: float | None = _CO2_TARGET,
+    annual_co2_target: list[float] | None = _ANNUAL_CO2_TARGET,
+    area_limit: int | None = _AREA_LIMIT,
+    operating_years: int | None = _OPERATING_YEARS,
+    inflow_factor: float | None = _INFLOW_FACTOR,
+    objectives: list[str] | None = _OBJECTIVES,
+    reading: str | None = _READING,
 ) -> None:
     """Recompute a table of plans, and hold it against the front."""
     from repro.tools.planner.projects import audit_plans, check_out, read_project
@@ -157,8 +216,8 @@ def audit(
 
     check_out(out, AUDIT_FILES, [file, plans])
     tolerances = _limits(tolerance, "--tolerance")
-    problem = read_project(model, file, _reading(project))
-    table = read_plans(plans, problem, decimal=project["decimal"], encoding=project["encoding"])
+    problem = read_project(model, file, _for_reader(locals()))
+    table = read_plans(plans, problem, decimal=decimal, encoding=encoding)
     audit_plans(problem, table, out, time_limit, tolerances)
 
 
@@ -206,11 +265,22 @@ def _limits(given: list[str] | None, flag: str) -> dict[str, float]:
         raise InputError(f"{flag} takes NAME=VALUE with a plain number, not {written!r}") from None
 
 
-def _reading(project: dict[str, Any]) -> dict[str, Any]:
+def _for_reader(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's arguments that `repro.read` takes, by the same names."""
+    from repro.tools.readers.read import READERS
+    from repro.tools.readers.settings import settings_of
+
+    settings = [name for model in READERS for name in settings_of(model)]
+    names = ["sheet", "encoding", "decimal", "ignore", *settings]
+    given = _given({name: arguments[name] for name in names})
+    return given | {"columns": _roles(arguments["columns"])}
+
+
+def _roles(given: list[str] | None) -> dict[str, list[str]]:
     columns: dict[str, list[str]] = {}
-    for role, title in _pairs(project["columns"], "--column ROLE=HEADING"):
+    for role, title in _pairs(given, "--column ROLE=HEADING"):
         columns.setdefault(role.strip().lower(), []).append(title)
-    return _given(project) | {"columns": columns}
+    return columns
 
 
 def _join_parameters(arguments: list[str]) -> list[str]:

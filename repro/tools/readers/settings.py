@@ -10,12 +10,44 @@ from repro.core.problem import cell_text
 from repro.tools.readers import numbers
 from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.table import Cell, Row, Table
-from repro.tools.readers.words import OPTIONS, WORDS, normalise
+from repro.tools.readers.words import WORDS, normalise
+
+# Each setting's kind: "count", "number", "numbers" (one, or one a year), "word", "words", or
+# "names" (a cell each).
+_SETTINGS = {
+    "schedule": {
+        "indirect_cost": "number",
+        "crashing": "word",
+        "maximise": "names",
+        "hours_per_day": "number",
+        "days_per_week": "number",
+        "days_per_month": "number",
+    },
+    "risk": {"overhead": "number", "penalty": "number", "due_date": "number"},
+    "portfolio": {
+        "years": "count",
+        "annual_budget": "numbers",
+        "total_budget": "number",
+        "co2_target": "number",
+        "annual_co2_target": "numbers",
+        "reading": "word",
+    },
+    "allocation": {
+        "years": "count",
+        "annual_budget": "numbers",
+        "area_limit": "count",
+        "operating_years": "count",
+        "inflow_factor": "number",
+        "objectives": "words",
+        "reading": "word",
+    },
+}
+_REQUIRED = ("years", "annual_budget")
 
 
 def settings_of(model: str) -> dict[str, str]:
     """Each one's kind."""
-    return {name: own["kind"] for name, own in OPTIONS.items() if model in own.get("models", ())}
+    return _SETTINGS[model]
 
 
 def read_settings(table: Table, model: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,7 +79,7 @@ def read_settings(table: Table, model: str, given: Mapping[str, Any]) -> dict[st
             table.faults.append(f"{place}, row {row.number}: {error}")
     found |= given
     for name in kinds:
-        if name not in found and OPTIONS[name].get("required"):
+        if name not in found and name in _REQUIRED:
             flag = name.replace("_", "-")
             table.fault(f"the setting {name} is missing; add a row for it, or give --{flag}")
     return found

@@ -1,4 +1,4 @@
-"""The words of words.toml and options.toml, and the one spelling in which words are compared."""
+"""The words of words.toml, and the one spelling in which words are compared."""
 
 import re
 import tomllib
@@ -7,7 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 
 WORDS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
-OPTIONS = tomllib.loads(Path(__file__).with_name("options.toml").read_text(encoding="utf-8"))
 
 
 def _folded(text: str) -> str:
