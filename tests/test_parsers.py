@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from repro.resources import DATA
 from repro.tools.readers.durations import Calendar
 from repro.tools.readers.numbers import parse_number
 from repro.tools.readers.predecessors import LinkParser
+from repro.tools.readers.words import WORDS
 
 IDS = ["1", "2", "3", "7", "12", "15", "A21780", "1.4.2", "BOSS", "BO", "Pour, cure", "X-1"]
 
@@ -148,3 +150,9 @@ def test_a_damaged_file_gives_a_problem_or_our_own_error(tmp_path_factory, model
         assert repro.read(path, model).notes
     except InputError as error:
         assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize("topic", [*WORDS["patterns"], "currencies"])
+def test_each_pattern_of_the_word_lists_is_a_whole_expression(topic):
+    for pattern in WORDS["patterns"].get(topic) or WORDS[topic]:
+        assert not re.compile(pattern).fullmatch(""), pattern

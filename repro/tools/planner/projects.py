@@ -45,7 +45,7 @@ def solve_project(
     problem: Problem, out: Path, method: str, seed: int, time_limit: float | None, limits: Limits
 ) -> None:
     at_most, at_least = limits
-    caps_of(problem, at_most, at_least)  # a bad limit is refused before the work, not after
+    _check_limits(problem, limits)
     settle = method.lower() in ("auto", "exact")
     check_writable(out)
     with _working(time_limit) as deadline:
@@ -58,6 +58,18 @@ def solve_project(
     _print_plan(picks)
     table, report = out / "front.csv", out / "report.html"
     print(f"Every plan is in {table} and front.xlsx; open {report} to explore.")
+
+
+def _check_limits(problem: Problem, limits: Limits) -> None:
+    """Before the work, not after. The reader knows which column may be the cost that is lacking."""
+    at_most, at_least = limits
+    try:
+        caps_of(problem, at_most, at_least)
+    except InputError as error:
+        if "cost" not in at_most:
+            raise
+        advice = [note for note in problem.notes if '--column "cost=' in note]
+        raise InputError(*error.problems, *advice) from None
 
 
 def audit_plans(

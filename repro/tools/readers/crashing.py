@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from repro.core import InputError
+from repro.core.digits import last_digit
 from repro.models.schedule import Option
 from repro.tools.readers import limits, numbers
 from repro.tools.readers.durations import Calendar, cell_unit, column_unit
@@ -103,7 +104,9 @@ class Crashing(Options):
     def read(self, row: Row, taken: int) -> list[Option]:
         ends = self._ends(row)
         options = []
-        for end in (end for end in self.names if end in ends):
+        for end in self.names:
+            if end not in ends:
+                continue
             days, cost = ends[end]
             amounts = tuple(
                 cost if goal == "cost" else self._amount(row, self._groups[end][goal], days)
@@ -181,8 +184,7 @@ class Crashing(Options):
                 agrees = math.isclose(self._days(row, column), saved, abs_tol=0.01)
             else:
                 amount = self._money(row, column, 0) or 0.0
-                digit = 10.0 ** -len(f"{amount:f}".rstrip("0").partition(".")[2])
-                slack = digit * max(1, saved / self.step)
+                slack = last_digit(round(amount, 6)) * max(1, saved / self.step)
                 agrees = abs(self._extra(row, column, cost, saved) - extra) < slack
             if not agrees:
                 self._table.warn(

@@ -48,8 +48,23 @@ def cell_unit(cell: str | float) -> str | None:
 def column_unit(table: Table, column: Column) -> str:
     """The unit that the heading names, or else all the cells; days if they differ; or nothing."""
     units = {cell_unit(cell) for cell in set(table.cells(column)) if re.search("[1-9]", str(cell))}
-    shared = "day" if len(units) > 1 or "elapsed" in units else next(iter(units), None)
-    return _heading_unit(column) or shared or ""
+    if named := _heading_unit(column):
+        return named
+    if len(units) > 1 or "elapsed" in units:
+        return "day"
+    return next(iter(units), None) or ""
+
+
+def warn_of_bare_unit(table: Table, column: Column) -> None:
+    """Of a short heading that was taken for a unit, as "min" and "O" are, but may be a name."""
+    stem = column.heading.stem
+    is_plain = stem in WORDS["bare_units"] or stem.removesuffix("s") in WORDS["time_words"]
+    unit = time_unit(column)
+    if unit != "day" and len(stem) <= 3 and not (is_plain or column_unit(table, column)):
+        table.warn(
+            f"the heading {column.label} was taken as a unit, so its numbers are {unit}s. If they "
+            "are days, rename the column to Duration."
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from repro.tools.readers.numbers import is_amount
-from repro.tools.readers.words import WORDS, meanings, normalise
+from repro.tools.readers.words import WORDS, meanings, normalise, speaks_of
 
 GOALS = ("duration", "cost", "co2")
 ESTIMATES = ("optimistic", "likely", "pessimistic")
@@ -17,6 +17,9 @@ TERMS = tuple(WORDS["crashing"]["abbreviations"])
 PRICES = TERMS[-3:]
 _TERM_OF = meanings(WORDS["crashing"]["abbreviations"])
 _KIND_OF = meanings(WORDS["crashing"]["kinds"])
+
+Spellings = Sequence[str | Mapping[str, str]]
+"""A role's headings, as words.toml lists them."""
 
 
 class Heading(NamedTuple):
@@ -36,7 +39,7 @@ class Heading(NamedTuple):
 class Vocabulary:
     """For each role, its spellings, as words.toml has them. `required` roles make a row a header."""
 
-    def __init__(self, spellings: Mapping[str, list[str]], required: Sequence[str] = ()) -> None:
+    def __init__(self, spellings: Mapping[str, Spellings], required: Sequence[str] = ()) -> None:
         self.roles = tuple(spellings)
         self.required = required
         self._known = {
@@ -72,6 +75,20 @@ class Vocabulary:
         role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
         return Heading(role, rank, option, unit, stem, term)
 
+    def read_row(self, titles: Sequence[str]) -> list[Heading]:
+        """A header's. Beside "Duration (max)", "Duration (min)" is a minimum, and not in minutes."""
+        headings = [self.read(title) for title in titles]
+        words = [normalise(title) for title in titles]
+        ranges = set()
+        for heading, own in zip(headings, words, strict=True):
+            twins = {re.sub(r"\bmin\b", other, own) for other in ("max", "maximum")} - {own}
+            if twins.intersection(words) and (heading.role == "duration" or heading.stem == "min"):
+                ranges.add(heading.stem)
+        for position, heading in enumerate(headings):
+            if heading.stem in ranges:
+                headings[position] = self.read(re.sub(r"\bmin\b", "minimum", words[position]))
+        return headings
+
     def score(self, row: list[str | float]) -> int:
         """How much a row looks like the header."""
         cells = self.split_run_ons(row[:400])
@@ -95,21 +112,41 @@ class Vocabulary:
         return cells
 
 
-def _expanded(words: Sequence[str]) -> list[str]:
-    shared = WORDS["headings"]["schedule"]
-    return [each for word in words for each in (shared[word[1:]] if word[0] == "@" else [word])]
+def _expanded(spellings: Spellings) -> list[str]:
+    words = []
+    for spelling in spellings:
+        if isinstance(spelling, str):
+            words.append(spelling)
+        else:
+            words += WORDS["headings"]["schedule"][spelling["as_in_schedule"]]
+    return words
+
+
+def _reworded(title: str) -> str:
+    """A heading's signs and run-together words, in the plain words of `[crashing.kinds]`."""
+    title = re.sub(r"\.\d+$|\(mins?\)", "", title)  # pandas' number on a repeated heading; minutes
+    title = re.sub(r"(?i)/|per(?=day|week)|\b(?:one|1) (?=day|week)", " per ", title)
+    title = re.sub(r"[$€£₹]|(?<=[a-z] )[A-Z]{3}$", " usd ", title)  # any currency
+    title = re.sub(r"(?i)(normal|crash)(?=time|dur|dauer|cost|kosten|days)", r"\1 ", title)
+    title = re.sub(r"(?i)without crash\w*", "normal", title)
+    title = re.sub(r"(?i)^[td][ _]?(?=norm|crash|min|max)", "time ", title)  # as in Tmin
+    return re.sub(r"(?i)^c[ _]?(?=norm|crash|min|max)", "cost ", title)  # as in Cmax
 
 
 def kinds_in(title: str) -> set[str]:
     """The kinds of a heading's words; none if it has a strange word outside brackets."""
-    for pattern, plain in WORDS["crashing"]["rewordings"].items():
-        title = re.sub(pattern, plain, title)
+    title = _reworded(title)
     outside = normalise(re.sub(r"[(\[].*[)\]]", " ", title)).split()
     if not all(word in _KIND_OF or word in _TERM_OF for word in outside):
         return set()
     # A bracket may hold a formula or a symbol, as in "Crash time (b)".
     words = normalise(re.sub(r"\(\w\)", "", title)).split()
     return {_KIND_OF[word] for word in words if word in _KIND_OF}
+
+
+def is_rate(title: str) -> bool:
+    """Whether a heading speaks of an amount for each unit of time, as "Cost per day" does."""
+    return speaks_of(_reworded(title), "per_time")
 
 
 @lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from repro.models.portfolio import Portfolio, Project
 from repro.models.schedule import Link
 from repro.tools.readers import limits
 from repro.tools.readers.durations import Calendar
+from repro.tools.readers.headings import VOCABULARIES
 from repro.tools.readers.left_out import warn_of_unused_links
 from repro.tools.readers.links import Rows, check_cycles, read_links
 from repro.tools.readers.network import assign_network, has_links, id_columns, possible_links
@@ -49,9 +50,21 @@ def assign_listed(table: Table, essence: str = "", reason: str = "") -> dict[str
     lacking = {r: offers.get(r, amounts) for r in vocabulary.required if r not in present}
     if essence in lacking and not lacking[essence]:
         roles.require({essence: []}, reason)
+    if what in lacking and (model := _model_of(table)):
+        roles.require({what: []}, f"these are the headings of the model {model}")
     roles.require(lacking)
     roles.close()
     return columns | {what: key}
+
+
+def _model_of(table: Table) -> str:
+    """The model for which a header has all that is needed, if any."""
+    for model in ("portfolio", "allocation", "risk"):
+        vocabulary = VOCABULARIES[model]
+        found = {vocabulary.read(column.title).role for column in table.columns}
+        if vocabulary is not table.vocabulary and found.issuperset(vocabulary.required):
+            return model
+    return ""
 
 
 def _item_rows(table: Table) -> dict[str, Row]:

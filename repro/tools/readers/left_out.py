@@ -8,7 +8,7 @@ import numpy as np
 from repro.core import Problem
 from repro.tools.readers import numbers
 from repro.tools.readers.dates import ORDERS, date_columns, parse_date
-from repro.tools.readers.durations import column_unit
+from repro.tools.readers.durations import column_unit, warn_of_bare_unit
 from repro.tools.readers.headings import GOALS
 from repro.tools.readers.links import Citations, Links
 from repro.tools.readers.network import is_spare
@@ -156,6 +156,8 @@ def warn_of_columns(table: Table) -> None:
     for column, role in table.roles.items():
         if role in ("probability", "impact", "rate"):
             _warn_of_shares(table, column)
+        elif role == "duration":
+            warn_of_bare_unit(table, column)
     taken = [table.cells(column) for column, role in table.roles.items() if role]
     for column in _unused(table):
         cells, heading = table.cells(column), column.heading

@@ -90,7 +90,8 @@ def _unheaded(roles: Assignment) -> list[Column]:
 
 def possible_links(roles: Assignment, key: Column | None) -> list[Column]:
     """For advice: the columns that are blank for some activity, and for others name one."""
-    keys = [Citations(roles.table, c) for c in ([key] if key else id_columns(roles, None))]
+    candidates = [key] if key else id_columns(roles, None)
+    keys = [Citations(roles.table, column) for column in candidates]
     gapped = [c for c in _unheaded(roles) if any(map(is_blank, roles.table.cells(c)))]
     return [column for column in gapped if any(ids.of(column).pairs for ids in keys)]
 

@@ -17,7 +17,7 @@ def groups_in(cell: Cell) -> list[list[str]]:
     """What stands between each pair of brackets."""
     found = []
     for group in _GROUP.findall(str(cell)):
-        separator = ";" if ";" in group else ", " if ", " in group else ","
+        separator = next((mark for mark in (";", ", ") if mark in group), ",")
         found.append([part.strip() for part in group.split(separator)])
     return found
 

@@ -38,8 +38,7 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
 
     before = len(table.faults)
     roles = assign_roles(table, calendar, maximise)
-    layout = Crashing if roles.crashing else PackedOptions if roles.packed else Options
-    options = layout(table, calendar, roles)
+    options = _layout(roles)(table, calendar, roles)
     if roles.arrows:
         groups, links = read_arrows(table, roles.arrows, roles.key, options.durations)
     else:
@@ -47,6 +46,8 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
     table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")
     if not table.column("option"):
         _check_names(table, groups, roles)
+    if roles.crashing and len(table.faults) == before:
+        _check_single_rows(table, groups)
     if len(table.faults) > before:
         table.check()
     if not roles.arrows:
@@ -87,6 +88,12 @@ def build(table: Table, given: Mapping[str, Any], title: str) -> Schedule:
     return schedule
 
 
+def _layout(roles: ScheduleRoles) -> type[Options]:
+    if roles.crashing:
+        return Crashing
+    return PackedOptions if roles.packed else Options
+
+
 def _mend_missing_tabs(table: Table, key: Column) -> None:
     """In a tab-separated file edited by hand, spaces may stand where the tab after the ID belongs."""
     ids = [row.text(key) for row in table.rows]
@@ -109,6 +116,17 @@ def _check_names(table: Table, groups: Rows, roles: ScheduleRoles) -> None:
                 table.fault(f"the ID {activity} was used in row {first.number}", row, roles.name)
             else:
                 table.fault(f"its ID is missing from {roles.key.label}", row, roles.name)
+
+
+def _check_single_rows(table: Table, groups: Rows) -> None:
+    """A crashing table has one row for each activity."""
+    repeated = [activity for activity, rows in groups.items() if len(rows) > 1]
+    if repeated:
+        table.fault(
+            f"activity {repeated[0]} has a second row, and several options, each with its own "
+            "crashing, are not read; list every way to do it in a row with only its duration and cost",
+            groups[repeated[0]][1],
+        )
 
 
 def _fill_blanks(table: Table, rows: dict[str, Row], links: Links, options: Options) -> None:

@@ -12,6 +12,7 @@ from repro.core.scaling import is_whole
 from repro.models.schedule import Activity, Schedule
 from repro.tools.readers.crashing import Crashing
 from repro.tools.readers.durations import Calendar
+from repro.tools.readers.headings import is_rate
 from repro.tools.readers.left_out import first_duration
 from repro.tools.readers.links import Links
 from repro.tools.readers.numbers import is_amount, looks_like_number
@@ -49,8 +50,9 @@ def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: 
             "Each duration is (optimistic + 4 × most likely + pessimistic) / 6. The longest path of "
             "these means can be shorter than the project's mean duration."
         )
-    for row in () if indirect_cost else (*table.above, *table.margins):
-        if re.search(r"(?i)(?:indirect|overhead).*[1-9]", " ".join(row.filled)):
+    for row in (*table.above, *table.margins):
+        is_given = re.search(r"(?i)(?:indirect|overhead).*[1-9]", " ".join(row.filled))
+        if is_given and not indirect_cost:
             doubt = f"row {row.number} gives an indirect cost, which was not used"
             table.warn(f"{doubt} (see --indirect-cost).")
     for column in table.columns:
@@ -61,6 +63,30 @@ def on_table(table: Table, calendar: Calendar, options: Options, indirect_cost: 
                 f'{stem} was not used. Give --maximise "{stem}" to raise its sum, or leave its column '
                 "out with --ignore."
             )
+    _on_money(table, options, indirect_cost)
+
+
+def _on_money(table: Table, options: Options, indirect_cost: float) -> None:
+    """Of columns that look like a cost, and are not the objective `cost`."""
+    for column in table.columns:
+        role = table.roles.get(column)
+        if is_rate(column.title):
+            if role in options.amounts:
+                table.warn(
+                    f"{column.label} was summed as it stands, not multiplied by the durations."
+                )
+            continue
+        is_money = speaks_of(column.title, "cost") and any(map(is_amount, table.cells(column)))
+        is_spare = role in options.amounts or not (role or column.heading.role)
+        if is_money and is_spare and "cost" not in options.amounts:
+            remark = (
+                f"{column.label} does not count as the cost. If it should, "
+                f'give --column "cost={column.title}".'
+            )
+            table.notes.append(remark)
+            if indirect_cost:
+                table.fault(f"an indirect cost needs a cost column to be added to. {remark}")
+    table.check()
 
 
 def on_activities(table: Table, activities: list[Activity], signs: list[int]) -> None:

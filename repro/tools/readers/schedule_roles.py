@@ -9,7 +9,15 @@ from itertools import product
 from repro.tools.readers import numbers
 from repro.tools.readers.dates import date_columns
 from repro.tools.readers.durations import Calendar, column_unit
-from repro.tools.readers.headings import ESTIMATES, GOALS, PRICES, SCHEDULE, TERMS, kinds_in
+from repro.tools.readers.headings import (
+    ESTIMATES,
+    GOALS,
+    PRICES,
+    SCHEDULE,
+    TERMS,
+    is_rate,
+    kinds_in,
+)
 from repro.tools.readers.links import arrow_columns, group_rows, link_sheet
 from repro.tools.readers.network import assign_network, has_links, id_columns, possible_links
 from repro.tools.readers.outline import assign_outline
@@ -62,7 +70,7 @@ def assign_roles(table: Table, calendar: Calendar, maximise: Sequence[str]) -> S
     groups = group_rows(table, key) if key else {}
     has_choices = 0 < len(groups) < len(table.rows)
     maximised = roles.maximised(maximise)
-    estimates = roles.estimates()
+    estimates = roles.estimates(has_choices)
     packed = roles.packed()
     crashing = {} if packed else _crashing_columns(roles, estimates)
     if crashing:
@@ -79,6 +87,7 @@ def assign_roles(table: Table, calendar: Calendar, maximise: Sequence[str]) -> S
         roles.refuse("it has dates but no durations, which are not derived from dates; add them")
     roles.require(lacking)
     assert key
+    _refuse_rates(roles, crashing)
     assign_outline(roles, has_choices)
     roles.close()
     return ScheduleRoles(key, name, arrows, maximised, options, estimates, packed, crashing)
@@ -138,7 +147,7 @@ class _ScheduleAssignment(Assignment):
                 )
         return goals
 
-    def estimates(self) -> list[Column]:
+    def estimates(self, has_choices: bool) -> list[Column]:
         """The columns of a three-point estimate, unless the table gives the durations too."""
         found: dict[str, Column] = {}
         for column in sorted(self.free(), key=lambda c: (not c.named, c.heading.stem == "to")):
@@ -146,19 +155,34 @@ class _ScheduleAssignment(Assignment):
             for role in ESTIMATES:
                 if column.heading.role == role or speaks_of(stem, role):
                     found.setdefault(role, column)
+        durations = [c for c in self.claims("duration") if c not in found.values()]
+        is_given = any(map(self.table.filled, durations))
+        if found.keys() == {"optimistic", "pessimistic"} and not (has_choices or is_given):
+            found |= self._mode()
         if len(set(found.values())) < 3:
             cells = [c for c in self.free() if holds_estimates(self.table, c, self._calendar)]
             if len(cells) != 1 or set(self.claims("duration")) - {*cells}:
                 return []
             self.give(cells[0], "three estimates")
             return cells
-        durations = [c for c in self.claims("duration") if c not in found.values()]
-        is_given = any(map(self.table.filled, durations))
+        if is_given:
+            for column in found.values():
+                self.give(column, "")
+            return []
         for role, column in found.items():
-            self.give(column, "" if is_given else role)
-        for column in () if is_given else durations:
+            self.give(column, role)
+        for column in durations:
             self.give(column, "")
-        return [] if is_given else [found[role] for role in ESTIMATES]
+        return [found[role] for role in ESTIMATES]
+
+    def _mode(self) -> dict[str, Column]:
+        """The most likely estimate in "min, mode, max". Elsewhere a mode is an option."""
+        for column in self.free():
+            stem = column.heading.stem
+            is_mode = speaks_of(stem, "mode") and "cost" not in stem and not column.named
+            if is_mode and self.table.mostly(column, numbers.is_amount):
+                return {"likely": column}
+        return {}
 
     def packed(self) -> list[Column]:
         may_be = ("", "option", "options", *GOALS)
@@ -187,7 +211,8 @@ class _ScheduleAssignment(Assignment):
 
     def options(self, estimates: list[Column], has_choices: bool) -> Groups:
         """Of a wide table, or else the one group of a long table."""
-        for goal in ("duration",) if has_choices else ("duration", "cost"):
+        goals = ["duration"] if has_choices else ["duration", "cost"]
+        for goal in goals:
             # A heading such as "Estimated activity time" serves where there is no better.
             plain = [c for c in self.unknown() if c.heading.term in (goal, f"normal_{goal}")]
             if len(plain) == 1 and not self.claims(goal):
@@ -263,10 +288,12 @@ class _ScheduleAssignment(Assignment):
         if has_choices and "option" not in self.taken.values():
             self._number_options()
         if estimates:
-            group["duration"] = estimates[len(estimates) // 2]
+            group["duration"] = _most_likely(estimates)
         elif "duration" not in group:
             group = self._guess_duration() | group
-        for column in self.free() if "duration" in group else ():
+        if "duration" not in group:
+            return group
+        for column in self.free():
             goal = self._goal(column)
             is_wanted = (is_listed or column.named) and column not in group.values()
             if goal and goal not in GOALS and is_wanted and table.filled(column):
@@ -278,10 +305,13 @@ class _ScheduleAssignment(Assignment):
         """A column that counts each activity's rows names the options, and is no objective."""
         keys = [column for column, role in self.taken.items() if role == "activity"]
         groups = group_rows(self.table, keys[0]).values() if keys else ()
-        for column, first in product(self.unknown() if len(groups) > 1 else (), (0, 1)):
+        if len(groups) < 2:
+            return
+        for column, first in product(self.unknown(), (0, 1)):
             counts = (r.text(column) == str(n) for own in groups for n, r in enumerate(own, first))
             if all(counts) and not speaks_of(column.title, "duration", "cost", "resources"):
-                return self.give(column, "option", by_content=True)
+                self.give(column, "option", by_content=True)
+                return
 
     def _guess_duration(self) -> dict[str, Column]:
         """The one column that has a unit or a word of time, or else numbers; and one of money."""
@@ -291,7 +321,7 @@ class _ScheduleAssignment(Assignment):
         fits = timed if timed or date_columns(self.table) else fits
         if len(fits) != 1:
             return {}
-        prices = [column for column in self.unknown() if self._is_money(column)]
+        prices = [c for c in self.unknown() if self._is_money(c) and not is_rate(c.title)]
         found = {"duration": fits[0]}
         if len(prices) == 1 and not self.claims("cost") and "cost" not in self._goals.values():
             found["cost"] = prices[0]
@@ -300,9 +330,30 @@ class _ScheduleAssignment(Assignment):
         return found
 
 
+def _most_likely(estimates: list[Column]) -> Column:
+    """The middle one of three columns, or the one that holds all three."""
+    return estimates[1] if len(estimates) == 3 else estimates[0]
+
+
+def _refuse_rates(roles: Assignment, crashing: dict[str, Column]) -> None:
+    """Costs are summed over the activities, so a cost for each day of work is none."""
+    costs = [c for c, role in roles.taken.items() if role in ("cost", "normal_cost", "crash_cost")]
+    if crashing and "normal_cost" not in crashing:
+        # Beside a normal cost per day, a crash cost per day need not be that of each day saved.
+        costs += [
+            c for c in roles.free() if {"normal", "cost"} <= kinds_in(c.title) and not c.named
+        ]
+    rates = [column for column in costs if is_rate(column.title)]
+    if rates:
+        roles.refuse(
+            f"{rates[0].label} is a cost for each unit of time, and no activity's whole cost; "
+            "multiply each such column by its durations, and head it as a cost"
+        )
+
+
 def _crashing_columns(roles: Assignment, estimates: list[Column]) -> dict[str, Column]:
     """Each term's column; none unless the table says how far an activity can be crashed."""
-    claims = {"duration": estimates[len(estimates) // 2 :][:1]}
+    claims = {"duration": [_most_likely(estimates)]} if estimates else {}
     for column in roles.free():
         role, term = column.heading.role, column.heading.term
         if role in ("duration", "cost") and column.heading.option.startswith(("normal", "crash")):

@@ -84,7 +84,8 @@ class Table:
         titles, first, last = rows.read_titles(sheet, header, vocabulary)
         self.header_row = sheet.rows[last][0]
         self.above = [Row(*row) for row in sheet.rows[:first]]
-        self.columns = [Column(n, title, vocabulary.read(title)) for n, title in enumerate(titles)]
+        headings = vocabulary.read_row(titles)
+        self.columns = [Column(n, title, headings[n]) for n, title in enumerate(titles)]
         repeated = [cells for _, cells in sheet.rows[first : last + 1]]
         self.rows = [Row(*row) for row in sheet.rows[last + 1 :] if row[1] not in repeated]
         rows.fill_merged(sheet, self.rows)
@@ -276,11 +277,13 @@ class Table:
 
     def _broken_cells(self) -> list[str]:
         """They come before all other faults, most of which they cause."""
+        if self.sheet.separator:  # a text file has no formulas
+            return []
         # A slope is often #DIV/0! where nothing can be saved; it is a fault where it is read.
         needed = [c for c, role in self.roles.items() if role not in ("", "name", "cost_per_day")]
         return [
             f"{self._place(row, column)}: {row[column]}"
-            for row in (() if self.sheet.separator else self.rows)
+            for row in self.rows
             for column in self.columns
             if isinstance(row[column], numbers.Broken) and column in needed
         ]
