@@ -45,7 +45,7 @@ def test_unscaled_scores_are_pymoos(name):
     problem = get_problem(name)
     study = repro.compare(problem, [repro.NSGA2(generations=40)], runs=1, scaled=False)
     assert f"pymoo's front of {name.upper()}" in repr(study) and "own units" in repr(study)
-    front = problem.pareto_front()
+    front = moocore.filter_dominated(problem.pareto_front())  # ZDT3's has dominated points
     found = problem.evaluate(study.fronts["NSGA-II"][0].genes, return_values_of=["F"])
     corner = front.min(axis=0) + 1.1 * np.ptp(front, axis=0)
     expected = {

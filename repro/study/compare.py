@@ -97,10 +97,10 @@ def compare(
     given: Mapping[str, object] = problem if isinstance(problem, Mapping) else {"": problem}
     if not given or isinstance(problem, list | tuple):
         raise InputError('give one problem, or several by name, as in {"MMF1": problem, ...}')
-    problems = {name: as_problem(own) for name, own in given.items()}
     check_count("runs", runs)
     generator(seed)
     named = named_solvers(solvers)
+    problems = {name: as_problem(own, named) for name, own in given.items()}
     check_level(evaluations, keep)
     own_scores = {name: as_scores(scores, own) for name, own in problems.items()}
     references = _references(problems, reference if is_several else {"": reference})

@@ -63,7 +63,7 @@ def solve(
     >>> len(front), front.exact
     (2220, True)
     """
-    problem = as_problem(problem)
+    problem = as_problem(problem, [solver])
     generator(seed)
     deadline = Deadline.of(time_limit)
     solver = "auto" if solver is None else solver

@@ -252,6 +252,8 @@ class Study:
                 f"The solvers differ much in points kept: {uneven}. More points score better"
                 f"{'' if self._made_elsewhere else advice}."
             )
+        if isinstance(self.problem, PymooProblem) and self.problem.warnings:
+            found["order"] = " ".join(self.problem.warnings)
         if isinstance(self.problem, PymooProblem) and self.reference.kind == POOLED:
             found["reference"] = (
                 "pymoo computes no front of this problem unaided. If it has one to download, or one "
