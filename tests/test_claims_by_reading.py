@@ -1,6 +1,5 @@
 """What the ledger and `Paper` do for a notebook: readings, decoys, blanks and conclusions."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

@@ -101,7 +101,7 @@ def test_a_study_of_uneven_runs_is_whole_and_says_so():
         ({"a": []}, "a has none"),
         ({"a": "absent.txt"}, "absent.txt: cannot read"),
         ("1 4\n4\n", "lines 1 and 2 differ"),
-        ("1,5;4\n4;1\n", "line 1: f1 is '1,5'"),
+        ("1,5;4\n4.5;1\n", "line 1: f1 is '1,5'"),
         ("1 4\n\n4 1\n", "each point here would be a run"),
         ("algorithm,f1\na,1\nb,2\n", "several algorithms"),
     ],

@@ -66,7 +66,7 @@ def decode(
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{name}: this is neither a text table (CSV, TSV) nor a workbook")
-    return re.sub(r"\r+\n?", "\n", text)
+    return re.sub(r"\r*\n|\r", "\n", text)
 
 
 def _guess(data: bytes) -> tuple[str, str]:

@@ -1,6 +1,5 @@
-"""Objective values without plans, from arrays, tables and files of plain columns."""
+"""Objective values without plans, from arrays, tables and files."""
 
-import csv
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,6 +9,9 @@ import numpy as np
 import pandas as pd
 
 from repro.core import Array, InputError, Objective, Problem
+from repro.core.plan_cells import is_empty
+from repro.study.doubts import Doubts
+from repro.study.point_files import read_points
 
 
 class ObjectivesOnly(Problem):
@@ -27,26 +29,62 @@ class ObjectivesOnly(Problem):
         return pd.DataFrame(index=range(len(genes)))
 
 
-def as_tables(given: Any, place: str) -> list[pd.DataFrame]:
-    """An array or a table as one table, and a file as one for each set of points in it."""
+def as_table(given: Any, place: str, doubts: Doubts | None = None) -> pd.DataFrame:
+    """From an array, a table or a file. Without `doubts` to add to, a file's are warned of."""
     if isinstance(given, str | Path):
-        return _read(Path(given))
+        own = Doubts()
+        table = read_points(Path(given), doubts or own).table
+        own.warn()
+        return numbered(table)
     if isinstance(given, pd.DataFrame):
-        return [given]
+        return numbered(given)
     cells = np.asarray(given, object)
     if cells.ndim != 2 and cells.shape != (0,):
-        raise InputError(f"{place}: expected a row for each point, not shape {cells.shape}")
-    return [pd.DataFrame(cells)]
+        found = f"shape {cells.shape}" if cells.ndim else f"a {type(given).__name__}"
+        raise InputError(
+            f"{place}: expected a row for each point, not {found}. Give a run as [[f1, f2], ...], "
+            "such as pymoo's result.F, and an algorithm a list of runs"
+        )
+    return pd.DataFrame(cells)
+
+
+def as_tables(given: Any, place: str) -> list[pd.DataFrame]:
+    """`as_table`, as a list of one."""
+    return [as_table(given, place)]
+
+
+def numbered(table: pd.DataFrame) -> pd.DataFrame:
+    """With pandas' default headings as the numbers that they were before they were saved."""
+    digits = [title for title in table.columns if isinstance(title, str) and title.isdecimal()]
+    if digits != [str(n) for n in range(len(digits))]:
+        return table
+    return table.rename(columns={title: int(title) for title in digits})
+
+
+def is_margin(table: pd.DataFrame, column: int) -> bool:
+    """Whether a column has no heading, and is empty or holds the row numbers that pandas saves."""
+    title = table.columns[column]
+    cells = table.iloc[:, column]
+    if not isinstance(title, str):
+        return len(cells) > 0 and all(cell == "" for cell in cells)
+    if not re.fullmatch(r"(Unnamed: \d+)?", title):
+        return False
+    return all(map(is_empty, cells)) or (column == 0 and not (as_numbers(cells) % 1).any())
+
+
+def _without_margins(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[:, [n for n in range(table.shape[1]) if not is_margin(table, n)]]
 
 
 def headings(table: pd.DataFrame) -> list[str]:
     """Nothing for columns that are only numbered."""
-    return [] if table.columns.inferred_type == "integer" else list(map(str, table.columns))
+    columns = _without_margins(table).columns
+    return [] if columns.inferred_type == "integer" else [str(title).strip() for title in columns]
 
 
 def objective_names(tables: Sequence[pd.DataFrame]) -> list[str]:
     """The first headings among the tables, or else f1, f2, ..."""
-    width = next((table.shape[1] for table in tables if table.size), 0)
+    width = next((_without_margins(table).shape[1] for table in tables if table.size), 0)
     return next(filter(None, map(headings, tables)), [f"f{n + 1}" for n in range(width)])
 
 
@@ -54,18 +92,28 @@ def numbers(table: pd.DataFrame, names: list[str], place: str) -> Array:
     """A column for each name: by heading if the table has any, and otherwise in order."""
     if not len(table):
         return np.empty((0, len(names)))
-    if set(names) <= set(headings(table)):
-        table = table.rename(columns=str)[names]
-    if table.shape[1] != len(names) or headings(table) not in ([], names):
-        found = headings(table) or table.shape[1]
-        raise InputError(f"{place}: expected the {len(names)} columns {names}, not {found}")
-    values = table.map(_number).to_numpy(float)
+    table = _without_margins(table)
+    titles = headings(table)
+    if all(titles.count(name) == 1 for name in names):
+        table = table.iloc[:, [titles.index(name) for name in names]]
+    elif titles or table.shape[1] != len(names):
+        raise InputError(
+            f"{place}: expected the {len(names)} columns {names}, not {titles or table.shape[1]}; "
+            "give every run and the reference the same objectives, under the same headings or none"
+        )
+    values = as_numbers(table)
     for row, column in np.argwhere(~np.isfinite(values)):
         raise InputError(
-            f"{place}, {table.index.name or 'row'} {table.index[row]}: {names[column]} is "
-            f"{str(table.iat[row, column])!r}, not a finite number with a decimal point"
+            f"{row_place(place, table, row)}: {names[column]} is {str(table.iat[row, column])!r}; "
+            "give a finite number without units or thousands marks, with one decimal mark "
+            "throughout, or remove the row"
         )
     return values
+
+
+def as_numbers(cells: pd.DataFrame | pd.Series) -> Array:
+    """NaN for a cell that is none."""
+    return cells.astype(object).map(_number).to_numpy(float)
 
 
 def _number(cell: Any) -> float:
@@ -75,32 +123,5 @@ def _number(cell: Any) -> float:
         return np.nan
 
 
-def _read(path: Path) -> list[pd.DataFrame]:
-    """Tables of text, indexed by line. Empty lines and comments part the sets, as in moocore."""
-    try:
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{path}: cannot read it as UTF-8 text: {error}") from None
-    rows: dict[int, list[str]] = {}
-    separator = ""
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1):
-        if line.strip(",;\t ") and not line.lstrip().startswith(("#", "%")):
-            line = line.lstrip(" ").rstrip(",;\t ")  # jMetal ends each line with its separator
-            separator = separator or next((mark for mark in "\t;," if mark in line), " ")
-            (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
-            rows[number] = [cell.strip() for cell in cells]
-    if not rows:
-        return [pd.DataFrame()]
-    first = min(rows)
-    for number, cells in rows.items():
-        if len(cells) != len(rows[first]):
-            raise InputError(f"{path}: lines {first} and {number} differ in their number of cells")
-    header = rows.pop(first) if all(re.match(r"[^\W\d]|$", c) for c in rows[first]) else None
-    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), header)
-    if not len(table) or "run" in map(str.lower, header or ()):
-        return [table]
-    sets = [part for _, part in table.groupby(table.index - np.arange(len(table)))]
-    if len(sets) == len(table) > 1 and table.shape[1] > 1:
-        raise InputError(f"{path}: empty lines part the runs, so each point here would be a run")
-    return sets
+def row_place(place: str, table: pd.DataFrame, row: int) -> str:
+    return f"{place}, {table.index.name or 'row'} {table.index[row]}"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from repro.core import Array, Front, InfeasibleError, InputError, Problem, nondominated
 from repro.study.indicators import REFERENCE_POINT, Scorer
-from repro.study.points import as_tables, numbers
+from repro.study.points import as_table, numbers
 
 POOLED = "the best points found, which are not proven"
 
@@ -47,7 +47,7 @@ class Reference:
         wanted = f"reference: give a row for each point, with a number for each of {names}"
         try:
             if isinstance(points, str | Path | pd.DataFrame):
-                points = numbers(pd.concat(as_tables(points, "its table")), names, "its table")
+                points = numbers(as_table(points, "its table"), names, "its table")
             table = np.array(points, float)
         except (TypeError, ValueError) as error:
             raise InputError(f"{wanted}; {error}") from None
