@@ -147,3 +147,11 @@ def test_a_target_that_no_order_meets_is_refused_before_any_run():
 def test_a_bad_parameter_is_refused_by_its_name(parameters, message):
     with pytest.raises(repro.InputError, match=message):
         repro.experiment("port", **parameters)
+
+
+def test_a_half_is_shown_rounded_up_as_table_a1_prints_it(tmp_path):
+    paper = repro.Paper("port_planning", repro.experiment("port", out_dir=tmp_path).parameters)
+    row = paper.published("table_a1", index_col=0, dtype={"co2": str}).loc[[8], ["co2"]]
+    paper.show_printed("Table A1", "One row.", row, row.assign(co2=162_810.5))
+    shown = pd.read_csv(paper.folder / "table_a1_as_printed.csv")
+    assert shown["co2 (ours)"].tolist() == [162_811]

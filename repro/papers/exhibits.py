@@ -1,6 +1,8 @@
 """A paper's tables and figures as they are shown: whole, captioned, and with ours by the print."""
 
+import math
 import re
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from html import escape
 from typing import Any, NamedTuple
 
@@ -130,7 +132,9 @@ def _in_digits(value: Any, printed: str) -> str:
         return f"{value:.{len(number.as_tuple().digits) - 1}{letter}}"
     decimals = -int(number.as_tuple().exponent)
     commas = "," if "," in printed else ""
-    return f"{value:z{commas}.{decimals}f}{'%' if printed.endswith('%') else ''}"
+    with localcontext(rounding=ROUND_HALF_UP):  # as papers round; a float would round to even
+        value = Decimal(str(value)) if math.isfinite(value) else value
+        return f"{value:z{commas}.{decimals}f}{'%' if printed.endswith('%') else ''}"
 
 
 def _differs(value: Any, printed: str) -> bool:
