@@ -257,6 +257,10 @@ def test_an_empty_line_parts_runs_whatever_ends_it(end, saved):
     assert points({"a": saved(text)}) == [POINTS, POINTS[:1]]
 
 
+def test_a_comma_after_a_space_is_no_decimal_mark(saved):
+    assert points({"a": saved("1 ,4\n4 ,1\n")}) == [[(1, 4), (4, 1)]]
+
+
 def test_comments_may_part_runs_of_one_point(saved):
     assert points({"a": saved("1.5 4\n#\n4 1.25\n")}) == [POINTS[:1], POINTS[1:]]
 

@@ -29,7 +29,7 @@ _OTHER_FORMATS = [
 ]
 # Neither a spreadsheet's #N/A nor the heading "#" starts a comment.
 _COMMENT = re.compile(r'\s*(#(?![,;]"?\w|N/A|[A-Z/0]+[!?])|%|//)')
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WORD = re.compile(r"[^ \t]+")  # a no-break space parts thousands, and not cells
 _WHOLE = re.compile(r"[-+]?\d+")
