@@ -40,7 +40,7 @@ def cli(tmp_path, monkeypatch, capsys):
 
 
 def result(folder, name="result.json"):
-    return json.loads((folder / "results" / name).read_text())
+    return json.loads((folder / "results" / name).read_text("utf-8"))
 
 
 @pytest.mark.parametrize("model", READERS)
@@ -87,7 +87,7 @@ def test_a_named_method_is_not_called_exact(cli, tmp_path):
 
 def test_the_planners_current_plan_is_audited(cli, tmp_path, highway):
     lines = [f"{a.id};{a.options[-1 if a.id == '6' else 0].name}" for a in highway.activities]
-    (tmp_path / "now.csv").write_text("\n".join(["Activity;Option", *lines]))
+    (tmp_path / "now.csv").write_text("\n".join(["Activity;Option", *lines]), "utf-8")
     assert "row 2: dominated by a plan with" in cli("audit", "schedule", HIGHWAY, "now.csv").stdout
 
 
@@ -110,18 +110,18 @@ def test_the_planners_current_plan_is_audited(cli, tmp_path, highway):
 )
 def test_bad_input_exits_2_and_leaves_earlier_results(cli, tmp_path, arguments, message):
     (tmp_path / "results").mkdir()
-    (tmp_path / "results" / "front.csv").write_text("earlier")
+    (tmp_path / "results" / "front.csv").write_text("earlier", "utf-8")
     done = cli(*arguments)
     assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
-    assert [path.read_text() for path in (tmp_path / "results").iterdir()] == ["earlier"]
+    assert [path.read_text("utf-8") for path in (tmp_path / "results").iterdir()] == ["earlier"]
 
 
 def test_a_failure_while_writing_leaves_earlier_results(tmp_path, highway, monkeypatch):
-    (tmp_path / "front.csv").write_text("earlier")
+    (tmp_path / "front.csv").write_text("earlier", "utf-8")
     monkeypatch.setattr(results.page, "render", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         results.write_solution(repro.pick(repro.solve(highway, "nsga2")), tmp_path)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["earlier"]
 
 
 @pytest.mark.parametrize("locked", ["front.csv", "front.xlsx", "result.json"])
@@ -129,7 +129,7 @@ def test_one_locked_file_leaves_all_earlier_results(tmp_path, monkeypatch, locke
     earlier = dict.fromkeys(["front.csv", "front.xlsx"], "earlier")
     earlier["result.json"] = json.dumps({"format": 1, "method": "", "points": 1, "exact": False})
     for name, text in earlier.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
     move = Path.replace
 
     def refuse(path, target):
@@ -140,7 +140,7 @@ def test_one_locked_file_leaves_all_earlier_results(tmp_path, monkeypatch, locke
     monkeypatch.setattr(Path, "replace", refuse)
     with pytest.raises(PermissionError, match=f"{locked} cannot be replaced. Close it"):
         results.write_solution(repro.pick(repro.solve(repro.read(EXAMPLE))), tmp_path)
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == earlier
+    assert {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()} == earlier
 
 
 def test_the_gap_warnings_and_progress_stand_beside_the_result(tmp_path, monkeypatch, capsys):
@@ -171,11 +171,15 @@ def test_the_gap_warnings_and_progress_stand_beside_the_result(tmp_path, monkeyp
 )
 def test_starters_never_overwrite_a_users_work(cli, tmp_path, arguments, file):
     assert cli(*arguments).returncode == cli(*arguments).returncode == 0
-    (tmp_path / "results" / file).write_text("mine")
-    assert cli(*arguments).returncode == 2 and (tmp_path / "results" / file).read_text() == "mine"
+    (tmp_path / "results" / file).write_text("mine", "utf-8")
+    assert (
+        cli(*arguments).returncode == 2
+        and (tmp_path / "results" / file).read_text("utf-8") == "mine"
+    )
 
 
 @pytest.mark.parametrize("method, amounts", [("milp", 1), ("auto", 2)])
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
 def test_ctrl_c_gives_the_best_so_far(tmp_path, method, amounts):
     as_table(networks.dense(300, 1, amounts)).to_csv(tmp_path / "big.csv", index=False)
     command = [
@@ -207,7 +211,7 @@ def test_names_stay_text_in_csv_xlsx_latex_and_plots(tmp_path):
     problem = repro.read(table)
     front = repro.solve(problem)
     results.write_solution(repro.pick(front), tmp_path)
-    assert (tmp_path / "front.csv").read_text().splitlines() == [
+    assert (tmp_path / "front.csv").read_text("utf-8").splitlines() == [
         f"duration,'=a,'=1+1,{names[1]}",
         "1,4,'@cmd,'@cmd",
     ]
@@ -217,7 +221,7 @@ def test_names_stay_text_in_csv_xlsx_latex_and_plots(tmp_path):
     sheet = CalamineWorkbook.from_path(tmp_path / "front.xlsx").get_sheet_by_name("front")
     assert sheet.to_python()[0] == ["duration", "=a", *names]
     repro.export(front.table, tmp_path / "front.tex")
-    assert r"\$\textbackslash{}nope\$ 5\%\_\&" in (tmp_path / "front.tex").read_text()
+    assert r"\$\textbackslash{}nope\$ 5\%\_\&" in (tmp_path / "front.tex").read_text("utf-8")
     ax = repro.plot_plan(problem, front.genes[0])
     ax.figure.canvas.draw()
     assert ax.get_yticklabels()[1].get_text() == names[1].replace("$", r"\$")

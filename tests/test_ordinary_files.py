@@ -126,7 +126,7 @@ def test_a_percentage_is_divided_once(suffix):
 
 
 def test_shares_under_a_percent_heading_get_a_warning(read):
-    text = (INPUTS / "percent_cells.csv").read_text()
+    text = (INPUTS / "percent_cells.csv").read_text("utf-8")
     assert not read(text.replace("0%", "0"), "risk").warnings
     assert "'Impact (%)'" in read(text.replace("50%", "0.5"), "risk").warnings[0]
 

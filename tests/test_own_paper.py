@@ -44,7 +44,7 @@ def names(folder):
 @pytest.mark.slow
 def test_a_sweep_reports_a_failure_goes_on_and_resumes(toy, tmp_path, capsys, visit):
     out, log = tmp_path / "out", tmp_path / "log"
-    (tmp_path / "broken").write_text("b")
+    (tmp_path / "broken").write_text("b", "utf-8")
     assert sweep_papers([str(toy)], 2, {}, out) == 2
     assert "toy, rule=b: no rule b" in capsys.readouterr().err
     table = pd.read_csv(out / "toy" / "robustness.csv")
@@ -56,12 +56,12 @@ def test_a_sweep_reports_a_failure_goes_on_and_resumes(toy, tmp_path, capsys, vi
         "rule=b": ["failed", "failed"],
         "rule=c": ["consistent", no],
     }
-    assert log.read_text().count("run") == 2  # one for each seed; the rules share the first
+    assert log.read_text("utf-8").count("run") == 2  # one for each seed; the rules share the first
 
-    (tmp_path / "broken").write_text("")
-    log.write_text("")
+    (tmp_path / "broken").write_text("", "utf-8")
+    log.write_text("", "utf-8")
     assert sweep_papers([str(toy)], 2, {}, out) == 0
-    assert sorted(log.read_text().splitlines()) == ["1 a", "1 b"]
+    assert sorted(log.read_text("utf-8").splitlines()) == ["1 a", "1 b"]
     assert "2 turn into their opposite" in capsys.readouterr().out
     assert names(out) - {".earlier"} == {"index.html", "toy"}
     page = visit(out / "index.html")
@@ -73,7 +73,9 @@ def test_a_sweep_reports_a_failure_goes_on_and_resumes(toy, tmp_path, capsys, vi
 @pytest.mark.slow
 def test_a_sweep_runs_on_a_scheduler(toy, tmp_path):
     distributed = pytest.importorskip("distributed")
-    (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]')
+    (toy.parent / "paper.toml").write_text(
+        'title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]', "utf-8"
+    )
     options = {
         "processes": False,
         "protocol": "tcp",
@@ -84,7 +86,7 @@ def test_a_sweep_runs_on_a_scheduler(toy, tmp_path):
         given = {"scheduler": cluster.scheduler_address}
         assert sweep_papers([str(toy)], 2, given, tmp_path / "out") == 0
         assert cluster.workers[0].state.executed_count >= 2
-    assert "tcp://" not in (tmp_path / "out" / "toy" / "toy.ipynb").read_text()
+    assert "tcp://" not in (tmp_path / "out" / "toy" / "toy.ipynb").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_a_sweep_runs_on_a_scheduler(toy, tmp_path):
     ],
 )
 def test_a_notebook_that_cannot_be_run_is_refused_first(toy, tmp_path, old, new, message):
-    toy.write_text(toy.read_text().replace(old, new))
+    toy.write_text(toy.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(repro.InputError, match=message):
         run_papers([str(toy)], {}, tmp_path / "out")
     assert not (tmp_path / "out").exists()
@@ -119,10 +121,12 @@ def test_nothing_of_the_users_is_overwritten(toy, tmp_path):
 def test_a_results_folder_holds_one_run_and_the_users_own_files(tmp_path):
     toy, out = write_toy(tmp_path, TABLE_BY_SEED), tmp_path / "out"
     folder = out / "toy"
-    (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]')
+    (toy.parent / "paper.toml").write_text(
+        'title = "t"\ncitation = "c"\n[choices]\nrule = ["a"]', "utf-8"
+    )
     assert run_papers([str(toy)], {"seed": "2"}, out) == 0
     for name in ("notes.txt", "seed_9.csv"):
-        (folder / name).write_text("mine")
+        (folder / name).write_text("mine", "utf-8")
     usual = names(folder) - {"seed_2.csv", "by_hand_2.txt"}
     assert {"toy.html", "toy.ipynb", "claims.csv"} < usual < names(folder)
 
@@ -131,7 +135,7 @@ def test_a_results_folder_holds_one_run_and_the_users_own_files(tmp_path):
     swept.add("robustness.json")
     assert names(folder) == swept
 
-    (out / "toy.failed-1.ipynb").write_text('{"metadata": {"papermill": {}}}')
+    (out / "toy.failed-1.ipynb").write_text('{"metadata": {"papermill": {}}}', "utf-8")
     assert run_papers([str(toy)], {"seed": "3"}, out) == 0
     assert names(folder) == usual | {"seed_3.csv", "by_hand_3.txt"}
     assert names(out) == {".earlier", "index.html", "toy"}
@@ -140,18 +144,24 @@ def test_a_results_folder_holds_one_run_and_the_users_own_files(tmp_path):
     subprocess.run([*command, "-p", "out_dir", out], cwd=tmp_path, capture_output=True, check=True)
     assert names(folder) == usual - {"toy.html", "toy.ipynb"} | {"seed_4.csv", "by_hand_4.txt"}
     assert not (out / "index.html").exists()
-    assert (folder / "notes.txt").read_text() == (folder / "seed_9.csv").read_text() == "mine"
+    assert (
+        (folder / "notes.txt").read_text("utf-8")
+        == (folder / "seed_9.csv").read_text("utf-8")
+        == "mine"
+    )
 
 
 @pytest.mark.slow
 def test_a_sweep_whose_default_fails_adds_nothing_to_the_earlier_run(toy, tmp_path):
     out = tmp_path / "out"
-    (toy.parent / "paper.toml").write_text('title = "t"\ncitation = "c"\n[choices]\nrule = ["b"]')
+    (toy.parent / "paper.toml").write_text(
+        'title = "t"\ncitation = "c"\n[choices]\nrule = ["b"]', "utf-8"
+    )
     assert run_papers([str(toy)], {}, out) == 0
     before = {path: path.read_bytes() for path in (out / "toy").iterdir()}
-    (tmp_path / "broken").write_text("a")
+    (tmp_path / "broken").write_text("a", "utf-8")
     assert sweep_papers([str(toy)], 1, {}, out) == 2
-    assert "1 b" in (tmp_path / "log").read_text()
+    assert "1 b" in (tmp_path / "log").read_text("utf-8")
     assert {path: path.read_bytes() for path in (out / "toy").iterdir()} == before
 
 
@@ -170,9 +180,9 @@ def test_a_sweep_starts_afresh_when_what_it_reads_changes(toy, file, counts):
     (source,) = find_sources([str(toy)], {}, toy.parent / "results")
     path = toy.parent / file
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("1")
+    path.write_text("1", "utf-8")
     before = _digest(source)
-    path.write_text("22")
+    path.write_text("22", "utf-8")
     assert (_digest(source) != before) == counts
 
 
@@ -221,10 +231,10 @@ paper.ledger.exact.match("Table 2", "The helpers agree", h.VALUE, paper.run_all(
     }
     (toy.parent / "tools").mkdir()
     for name, code in (helpers | {"unused.py": "import plotly"}).items():
-        (toy.parent / name).write_text(code)
+        (toy.parent / name).write_text(code, "utf-8")
     assert run_papers([str(toy)], {}, out) == 0
     folder = out / toy.stem
-    record = json.loads((folder / "provenance.json").read_text())
+    record = json.loads((folder / "provenance.json").read_text("utf-8"))
     assert record["helpers"] == {
         name: hashlib.sha256(code.encode()).hexdigest() for name, code in helpers.items()
     }
@@ -235,7 +245,7 @@ paper.ledger.exact.match("Table 2", "The helpers agree", h.VALUE, paper.run_all(
     toy.parent.rename(tmp_path / "gone")
     execute(folder / toy.name, tmp_path / "again.ipynb", {}, cwd=folder)
     again = folder / "results" / "toy" / "claims.csv"
-    assert again.read_text() == (folder / "claims.csv").read_text()
+    assert again.read_text("utf-8") == (folder / "claims.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -269,7 +279,7 @@ def test_the_requirements_give_the_package_an_address(
     monkeypatch.setattr(new_paper, "distribution", lambda _: record)
     monkeypatch.setattr(new_paper, "DATA", tmp_path / "data")
     write_paper("demo", tmp_path)
-    lines = (tmp_path / "demo" / "requirements.txt").read_text().splitlines()
+    lines = (tmp_path / "demo" / "requirements.txt").read_text("utf-8").splitlines()
     ours, *others = (Requirement(line) for line in lines if line and not line.startswith("#"))
     assert (ours.name, ours.url) == ("pareto-repro", address)
     assert others and all(str(pin.specifier) == f"=={version(pin.name)}" for pin in others)
@@ -283,9 +293,9 @@ def test_a_new_paper_runs_and_runs_again_where_it_lies(cli, tmp_path):
     folder = tmp_path / "results" / "demo"
     claims = pd.read_csv(folder / "claims.csv")
     assert set(claims["basis"]) == {"printed", "exact", "runs"}
-    assert "demo/demo.html" in (tmp_path / "results" / "index.html").read_text()
+    assert "demo/demo.html" in (tmp_path / "results" / "index.html").read_text("utf-8")
     for name in ("demo.html", "demo.ipynb", "provenance.json"):
-        assert str(tmp_path) not in (folder / name).read_text()
+        assert str(tmp_path) not in (folder / name).read_text("utf-8")
 
     moved = folder.rename(tmp_path / "moved")
     execute(moved / "demo.ipynb", tmp_path / "again.ipynb", {}, cwd=moved)
@@ -297,15 +307,17 @@ def test_a_new_papers_workflow_fails_on_changed_or_cleared_outputs(tmp_path):
     write_paper("demo", tmp_path)
     folder = tmp_path / "demo"
     path = folder / "demo.ipynb"
-    workflow = yaml.safe_load((folder / ".github" / "workflows" / "validate.yml").read_text())
+    workflow = yaml.safe_load(
+        (folder / ".github" / "workflows" / "validate.yml").read_text("utf-8")
+    )
     validate = workflow["jobs"]["notebook"]["steps"][-1]["run"]
-    readme = (folder / "README.md").read_text().splitlines()
-    store = next(line for line in readme if line.startswith("jupyter execute"))
-    assert validate in readme and "results/" in (folder / ".gitignore").read_text()
+    readme = (folder / "README.md").read_text("utf-8").splitlines()
+    store = next(line for line in readme if line.startswith("jupyter nbconvert"))
+    assert validate in readme and "results/" in (folder / ".gitignore").read_text("utf-8")
 
-    def run(command):
+    def run(command, **variables):
         programs = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-        options = {"cwd": folder, "env": os.environ | programs, "text": True}
+        options = {"cwd": folder, "env": os.environ | programs | variables, "text": True}
         return subprocess.run(shlex.split(command), capture_output=True, **options)
 
     # One run shows that the stored outputs hold, but for a changed table and a changed figure.
@@ -317,9 +329,12 @@ def test_a_new_papers_workflow_fails_on_changed_or_cleared_outputs(tmp_path):
 
     notebook = nbformat.reads(stored, 4)
     notebook.metadata.kernelspec.name = "conda-env-mine-py"
+    notebook.cells[0].source += "\n\nKılıç’s “CO₂” ± 1"
     notebook.cells[-1].update(outputs=[], execution_count=None)
     nbformat.write(notebook, path)
     cleared = run(validate)
     assert cleared.returncode and "no stored outputs" in cleared.stderr and store in cleared.stderr
-    assert run(store).returncode == 0
+    # As on Windows, where the locale's encoding is not UTF-8.
+    assert run(store, LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0").returncode == 0
+    assert nbformat.read(path, 4).cells[0].source == notebook.cells[0].source
     assert run(validate).returncode == 0

@@ -3,7 +3,6 @@
 import os
 import pickle
 import random
-import signal
 import socket
 import subprocess
 import sys
@@ -38,7 +37,7 @@ print(repro.compare(problem, [slow], runs=20, saved_runs=sys.argv[2]).indicators
 
 @pytest.mark.slow
 def test_a_killed_study_resumes_and_gives_the_same_table(tmp_path):
-    (tmp_path / "study.py").write_text(STUDY)
+    (tmp_path / "study.py").write_text(STUDY, "utf-8")
 
     def command(name):
         return [sys.executable, tmp_path / "study.py", tmp_path / f"{name}.log", tmp_path / name]
@@ -53,7 +52,7 @@ def test_a_killed_study_resumes_and_gives_the_same_table(tmp_path):
     saved[1].write_bytes(saved[2].read_bytes())
     (tmp_path / "cut.log").unlink()
     assert subprocess.run(command("cut"), capture_output=True, check=True).stdout == whole
-    assert (tmp_path / "cut.log").read_text().count("run") == 20 - len(saved) + 2
+    assert (tmp_path / "cut.log").read_text("utf-8").count("run") == 20 - len(saved) + 2
 
 
 def test_saved_runs_are_keyed_on_code_inputs_settings_and_seed(highway):
@@ -128,13 +127,13 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_dies(cluster, high
 
     def kill_one():
         wait_until(lambda: all((tmp_path / f"{worker.pid}.pid").exists() for worker in workers))
-        workers[0].send_signal(signal.SIGKILL)
+        workers[0].kill()
 
     solvers = [marked, repro.NSGA2(population=20, generations=10)]
     killer = threading.Thread(target=kill_one)
     killer.start()
     remote = repro.compare(highway, solvers, runs=50, scheduler=address)
-    assert workers[0].poll() == -signal.SIGKILL
+    assert workers[0].poll() is not None
     killer.join()
     local = repro.compare(highway, solvers, runs=50)
     pd.testing.assert_frame_equal(remote.indicators, local.indicators, check_exact=True)
@@ -147,7 +146,11 @@ def test_a_notebook_runs_on_a_cluster(cluster, tmp_path, cli):
     assert cli("run", toy, "--scheduler", address).returncode == 0
     draws = pd.read_csv(tmp_path / "results" / "toy" / "draws.csv")["x"]
     assert list(draws) == pytest.approx([random.Random(number).random() for number in range(30)])
-    ran = {line for line in (tmp_path / "log").read_text().splitlines() if line.startswith("slow")}
+    ran = {
+        line
+        for line in (tmp_path / "log").read_text("utf-8").splitlines()
+        if line.startswith("slow")
+    }
     assert ran and ran <= {f"slow {worker.pid}" for worker in workers}
 
 

@@ -275,7 +275,7 @@ def test_all_faults_are_reported_at_once_with_their_places(read):
 )
 def test_each_models_faults_are_placed(read, model, old, new, message):
     with pytest.raises(InputError, match=message):
-        read((DATA / "examples" / f"{model}.csv").read_text().replace(old, new), model)
+        read((DATA / "examples" / f"{model}.csv").read_text("utf-8").replace(old, new), model)
 
 
 def test_oversized_inputs_are_refused(read, tmp_path, monkeypatch):

@@ -2,6 +2,7 @@ import json
 import os
 import random
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -65,10 +66,17 @@ def test_papermills_help_gives_each_parameters_type_and_meaning(notebook):
         assert described[name]["help"], name
 
 
-@each_notebook
-def test_no_cell_is_cleared_since_nbval_would_not_compare_it(notebook):
-    cells = [cell for cell in nbformat.read(notebook, 4).cells if cell.cell_type == "code"]
-    assert [cell.source for cell in cells if cell.execution_count is None] == []
+@pytest.mark.slow
+def test_nbval_refuses_one_of_our_notebooks_with_a_cleared_cell(tmp_path):
+    shutil.copy(NOTEBOOKS / "conftest.py", tmp_path)
+    notebook = nbformat.read(NOTEBOOKS / "your_project.ipynb", 4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    cells[3].update(outputs=[], execution_count=None)
+    nbformat.write(notebook, tmp_path / "cleared.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--collect-only", "cleared.ipynb"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == pytest.ExitCode.USAGE_ERROR
+    assert "Cell 3 has no stored outputs" in done.stderr
 
 
 @pytest.mark.slow
@@ -85,8 +93,10 @@ def test_a_changed_input_changes_the_results_and_voids_the_verdicts(
 ):
     assert cli("run", paper, "--quick", "-p", name, value).returncode == 0
     folder, usual = tmp_path / "results" / paper, request.config.rootpath / "figures" / paper
-    assert (folder / f"{table}.csv").read_text() != (usual / f"{table}.csv").read_text()
-    assert json.loads((folder / "provenance.json").read_text())["parameters"][name] == value
+    assert (folder / f"{table}.csv").read_text("utf-8") != (usual / f"{table}.csv").read_text(
+        "utf-8"
+    )
+    assert json.loads((folder / "provenance.json").read_text("utf-8"))["parameters"][name] == value
     claims = pd.read_csv(folder / "claims.csv")
     judged = claims[~claims["verdict"].isin(["no verdict", "illustration", "not checkable"])]
     assert judged["basis"].eq("printed").all() and claims["note"].str.contains(name).any()
@@ -99,18 +109,19 @@ def test_a_changed_input_changes_the_results_and_voids_the_verdicts(
 def test_an_infeasible_input_is_named_and_the_other_papers_still_run(cli, tmp_path):
     earlier = tmp_path / "results" / "port_planning" / "claims.csv"
     earlier.parent.mkdir(parents=True)
-    earlier.write_text("verdict\nreproduced\n")
+    earlier.write_text("verdict\nreproduced\n", "utf-8")
     done = cli("run", "port_planning", write_toy(tmp_path), "--quick", "-p", "annual_budget", 100)
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert (
         "annual budget cannot be met" in done.stderr and "port_planning.failed.ipynb" in done.stderr
     )
     assert (tmp_path / "results" / "port_planning.failed.ipynb").exists()
-    assert earlier.read_text() == "verdict\nreproduced\n"
+    assert earlier.read_text("utf-8") == "verdict\nreproduced\n"
     assert (tmp_path / "results" / "toy" / "toy.html").exists()
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
 def test_ctrl_c_ends_the_whole_run_quietly(tmp_path):
     toys = [write_toy(tmp_path, f"PAUSE = 5{MANY_RUNS}", name) for name in "abc"]
     command = [sys.executable, "-m", "repro", "run", *toys, "--workers", "2"]
@@ -127,6 +138,7 @@ def test_ctrl_c_ends_the_whole_run_quietly(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs process groups")
 def test_a_killed_run_resumes_with_the_same_tables(tmp_path):
     toy, out = write_toy(tmp_path, f"PAUSE = 0.2{MANY_RUNS}"), tmp_path / "results"
     command = [sys.executable, "-m", "repro", "run", toy]
@@ -135,7 +147,7 @@ def test_a_killed_run_resumes_with_the_same_tables(tmp_path):
         os.killpg(process.pid, signal.SIGKILL)
     saved = len(list(out.rglob("*.run"))) - 1  # the toy has one run of its own
     assert run_papers([str(toy)], {}, out) == 0
-    log = (tmp_path / "log").read_text().splitlines()
+    log = (tmp_path / "log").read_text("utf-8").splitlines()
     by_process = Counter(line for line in log if line.startswith("slow"))
     assert 0 < list(by_process.values())[1] <= 30 - saved
     draws = pd.read_csv(out / "toy" / "draws.csv")["x"]
@@ -160,12 +172,15 @@ def test_plain_papermill_works_from_any_folder(tmp_path, model):
     command = [sys.executable, "-m", "papermill", NOTEBOOKS / "your_project.ipynb", "out.ipynb"]
     subprocess.run([*command, *parameters], cwd=tmp_path, capture_output=True, check=True)
     assert (
-        json.loads((tmp_path / "results" / "your_project" / "result.json").read_text())["problem"]
+        json.loads((tmp_path / "results" / "your_project" / "result.json").read_text("utf-8"))[
+            "problem"
+        ]
         == model
     )
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs sh")
 def test_the_manuals_batch_gives_each_seed_its_own_folder(tmp_path, request):
     manual = (request.config.rootpath / "docs" / "commands.md").read_text("utf-8")
     batch = re.search(r"```sh\n(for seed in .*?)```", manual, re.S)[1]
@@ -174,7 +189,7 @@ def test_the_manuals_batch_gives_each_seed_its_own_folder(tmp_path, request):
     programs = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     subprocess.run(["sh", "-ec", batch], cwd=tmp_path, env=os.environ | programs, check=True)
     seeds = {
-        path.parent.parent.name: json.loads(path.read_text())["parameters"]["seed"]
+        path.parent.parent.name: json.loads(path.read_text("utf-8"))["parameters"]["seed"]
         for path in tmp_path.glob("results/*/toy/provenance.json")
     }
     assert seeds == {"seed-1": 1, "seed-2": 2}

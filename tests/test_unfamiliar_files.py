@@ -150,7 +150,7 @@ def test_a_long_table_in_an_unknown_language(read):
 
 
 def test_a_risk_table_finds_its_links_too(read):
-    text = (DATA / "examples" / "risk.csv").read_text()
+    text = (DATA / "examples" / "risk.csv").read_text("utf-8")
     other = read(text.replace("activity,predecessors", "kazi,baada"), "risk")
     assert other.activities == read(text, "risk").activities and "'baada'" in other.warnings[0]
 

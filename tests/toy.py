@@ -39,9 +39,9 @@ paper.table("draws", pd.DataFrame({"x": paper.run_all(slow, [(n,) for n in range
 def write_toy(parent, fourth_cell="", name="toy", last_cell="paper.finish()"):
     folder = parent / name
     folder.mkdir(parents=True, exist_ok=True)
-    (parent / "broken").write_text("")
+    (parent / "broken").write_text("", "utf-8")
     facts = 'title = "<b>Toy</b>"\ncitation = "Made up"\n[choices]\nrule = ["a", "b", "c"]\n'
-    (folder / "paper.toml").write_text(facts)
+    (folder / "paper.toml").write_text(facts, "utf-8")
     values = COMMON | {"workers": 1, "rule": "a"}
     parameters = "\n".join(f"{key} = {value!r}" for key, value in values.items())
     cells = [

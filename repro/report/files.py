@@ -19,7 +19,7 @@ _RANDOM_LETTERS = 8
 def staged(folder: Path, owner: str = "") -> Iterator[Path]:
     """A scratch folder whose files and subfolders move into `folder`: all of them, or none."""
     with _writing_in(folder):
-        scratch = _new_folder(folder, f".partial-{owner}")
+        scratch = new_folder(folder, f".partial-{owner}")
     try:
         yield scratch
         moves = {scratch / name: folder / name for name in files_in(scratch)}
@@ -57,6 +57,13 @@ def locked(folder: Path, owner: str) -> Iterator[None]:
         with suppress(OSError):  # filelock notices if the file that it waited for has gone
             path.unlink()
         lock.release()
+
+
+def new_folder(parent: Path, prefix: str) -> Path:
+    """Not by `tempfile`: on Windows, a file made in its private folders stays private when moved."""
+    folder = parent / (prefix + secrets.token_hex(_RANDOM_LETTERS // 2))
+    folder.mkdir()
+    return folder
 
 
 def check_writable(folder: Path) -> None:
@@ -97,16 +104,9 @@ def _writing_in(folder: Path) -> Iterator[None]:
         raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
 
 
-def _new_folder(parent: Path, prefix: str) -> Path:
-    """Not by `tempfile`: on Windows, a file made in its private folders stays private when moved."""
-    folder = parent / (prefix + secrets.token_hex(_RANDOM_LETTERS // 2))
-    folder.mkdir()
-    return folder
-
-
 def _move_all(moves: Mapping[Path, Path], folder: Path) -> None:
     # Apart from the scratch folder, so that no clean-up takes what could not be put back.
-    aside = _new_folder(folder, ".earlier-")
+    aside = new_folder(folder, ".earlier-")
     earlier: dict[Path, Path] = {}
     placed: list[Path] = []
     try:

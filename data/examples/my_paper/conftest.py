@@ -2,6 +2,9 @@
 
 import pytest
 
+# Not `jupyter execute`, which garbles letters such as é on Windows.
+STORE = "jupyter nbconvert --execute --inplace --ExecutePreprocessor.kernel_name=python3"
+
 
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -9,5 +12,5 @@ def pytest_collection_modifyitems(items):
         if cell and cell.source.strip() and not item.options["skip"] and not cell.execution_count:
             raise pytest.UsageError(
                 f"{item.nodeid} has no stored outputs to compare. Store them with: "
-                f"jupyter execute --inplace --kernel_name=python3 {item.path.name}"
+                f"{STORE} {item.path.name}"
             )

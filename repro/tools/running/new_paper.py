@@ -13,7 +13,7 @@ from repro.papers.provenance import LIBRARIES
 from repro.report.files import staged
 from repro.resources import DATA, TEMPLATE, papers
 
-_FILES = ("[!.]*.*", "published/*.csv", ".gitignore", ".github/workflows/*.yml")
+_FILES = ("[!.]*.*", "published/*.csv", ".gitignore", ".gitattributes", ".github/workflows/*.yml")
 
 
 def write_paper(name: str, out: Path) -> None:
@@ -38,7 +38,8 @@ def write_paper(name: str, out: Path) -> None:
         for path in (path for pattern in _FILES for path in TEMPLATE.glob(pattern)):
             copy = scratch / str(path.relative_to(TEMPLATE)).replace(TEMPLATE.name, name)
             copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(blanks.sub(lambda m: filled[m[0]], path.read_text("utf-8")), "utf-8")
+            text = blanks.sub(lambda blank: filled[blank[0]], path.read_text("utf-8"))
+            copy.write_text(text, encoding="utf-8", newline="\n")
     notebook = folder / f"{name}.ipynb"
     print(f"Wrote {folder}. Run it with: repro run {notebook}\nOr open it: jupyter lab {notebook}")
     if "file://" in filled["{address}"]:
@@ -62,4 +63,5 @@ def _address() -> str:
 def _git(*arguments: str) -> str:
     """In our own clone only; an installed package may lie inside someone else's."""
     command = ["git", f"--git-dir={DATA.parent / '.git'}", *arguments]
-    return subprocess.run(command, capture_output=True, check=True, text=True).stdout.strip()
+    done = subprocess.run(command, capture_output=True, check=True, encoding="utf-8")
+    return done.stdout.strip()

@@ -3,7 +3,6 @@
 import hashlib
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, as_completed, wait
 from contextlib import suppress
@@ -19,6 +18,7 @@ from repro.core import InputError
 from repro.core.checks import check_count
 from repro.papers.claims import MAIN_READING, Claim, read_claims, tally
 from repro.papers.parameters import code_cells
+from repro.report.files import new_folder
 from repro.study.fingerprint import package_digest
 from repro.tools.pages import robustness
 from repro.tools.pages.index import write_index
@@ -130,7 +130,7 @@ class Sweep:
             if "seed" not in changes:
                 wait([self.running[DEFAULT]])
             self.saved.mkdir(parents=True, exist_ok=True)
-            scratch = Path(tempfile.mkdtemp(dir=self.saved))
+            scratch = new_folder(self.saved, "variant-")
             try:
                 folder = runner.run_notebook(source, scratch, self.saved, self.kept(variant), stop)
                 (folder / MAIN_READING).replace(finished)
