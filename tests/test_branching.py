@@ -9,6 +9,7 @@ import repro
 from benchmarks import networks
 from repro.core.deadline import Deadline
 from repro.exact.large import branching
+from repro.exact.large.staircase import Staircase
 from repro.exact.network import routing
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.exact.network.labelling import label
@@ -16,7 +17,7 @@ from repro.exact.network.steps import network_steps
 
 
 def branched(network):
-    return branching.Staircase(network, Budget(Deadline())).finish()
+    return Staircase(network, Budget(Deadline())).finish()
 
 
 def labelled(network):

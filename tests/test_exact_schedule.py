@@ -10,8 +10,8 @@ from benchmarks import networks
 from repro.core.deadline import Deadline
 from repro.core.front import Front
 from repro.exact.enumeration import enumerate_front
-from repro.exact.large.branching import Staircase
 from repro.exact.large.elimination import Elimination
+from repro.exact.large.staircase import Staircase
 from repro.exact.network import budget as limits
 from repro.exact.network.budget import Budget
 from repro.exact.network.events import event_piece, grid_width, small_points

@@ -64,7 +64,8 @@ def network_front(
         work = plans * (network.size + len(network.predecessor))
         if work <= _MOST_ENUMERATED_WORK and (front := enumerate_front(problem, deadline)).exact:
             return front
-        from repro.exact.large.gap import proven_gap, relax_and_round
+        from repro.exact.large.gap import proven_gap
+        from repro.exact.large.rounding import relax_and_round
 
         choices, bounds = relax_and_round(network, deadline)
         if stop.found is not None:

@@ -1,29 +1,34 @@
-"""Branch and bound on a grid of whole times, for one or two amounts.
+"""Branch and bound on a grid of whole times: one deadline, and one weighted sum of the amounts.
 
-`Branching` searches one deadline for one weighted sum of the amounts. `Staircase` puts such searches
-together into the front.
+At each node, rounds of dual ascent raise the Lagrangian bound, and reduced-cost fixing narrows the
+windows. A node is closed once its bound passes the cutoff. Otherwise it is split, depth first, on an
+event's time or else on an activity's modes.
 """
 
 import itertools
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from repro.core import Array
-from repro.exact.large import lagrangian
+from repro.exact.large import ascent, lagrangian
+from repro.exact.large.grid import SPAN, grid_of, makespan_range, narrow, open_windows
 from repro.exact.large.lagrangian import MOST_COST
 from repro.exact.network.budget import Budget, OutOfReach
 from repro.models.network import Network
 
-# These affect only the speed. The ascent's softness starts at a share of an activity's mean range
-# of cost, or of the slack between bound and cutoff, and cools with each round.
-_OF_RANGE, _OF_SLACK, _COOLING, _COOLEST = 0.06, 0.4, 0.5, 0.01
-_LEAST_GAIN = 0.25  # of the slack, for another round before a split
-_ROOT_ROUNDS, _ROUNDS, _MOST_ROUNDS = 6, 2, 60
-_FIRST_MERIT = 0.05
+# These affect only the speed. A node's gap is the cutoff less its bound.
+_TEMPERATURE_OF_RANGE = 0.06  # at the first round, as a share of an activity's mean range of cost
+_TEMPERATURE_OF_GAP = 0.4  # and below the root, at most this share of the gap
+_COOLING = 0.5  # with each round
+_LEAST_TEMPERATURE = 0.01  # as a share of the gap
+_LEAST_GAIN = 0.25  # as a share of the gap, for another round before a split
+_ROUNDS_AT_ROOT = 6  # before their gain is judged
+_ROUNDS_BELOW_ROOT = 2
+_MOST_ROUNDS = 60
+_FIRST_PSEUDO_COST = 0.05
 _ROUND_WORK = 5_000  # what a round costs beside its ascent
 
 
@@ -43,33 +48,68 @@ class _Node(NamedTuple):
     windows: Array
     bound: int = 0
     split: tuple[int, int] | None = None
-    """The activity and the side of the split that made it."""
+    """The activity and the side of the split that made it; the root has none."""
+
+
+class _StillOpen(NamedTuple):
+    """A node that its bound did not close."""
+
+    bound: int
+    temperature: float
+    """For the choice of a branch."""
+    holds_plan: bool
+    """Whether a plan under the cutoff was found in it."""
 
 
 class Branching:
-    """Multipliers, and what splits have gained, are kept from one search to the next."""
+    """Multipliers and pseudo-costs are kept from one search to the next."""
 
     def __init__(self, network: Network, budget: Budget) -> None:
-        grid, self._options = lagrangian.grid_of(network)
+        grid, self._options = grid_of(network)
+        self.grid = grid
+        self.budget = budget
+        self.work_left = math.inf
+        self.shortest, self.longest = makespan_range(grid)
+        self.ranges = np.maximum.reduceat(grid.amounts, grid.first_mode[:-1]).sum(axis=0).tolist()
+        """Of each amount's total."""
         self._place = np.argsort(network.order)
-        self.grid, self.budget, self.work_left = grid, budget, math.inf
-        self.shortest, self.longest = lagrangian.makespan_range(grid)
-        size, links, times = len(grid.first) - 1, len(grid.links) // 2, self.longest + 1
-        modes, amounts = grid.modes[:, 1:].shape
-        self.ranges = np.maximum.reduceat(grid.modes[:, 1:], grid.first[:-1]).sum(axis=0).tolist()
+
+        activities = network.size
+        events = 2 * activities
+        links = len(grid.entering)
+        times = self.longest + 1
+        modes, amounts = grid.amounts.shape
         self._dual = lagrangian.Dual(
             costs=np.empty(modes, np.int64),
             multipliers=np.zeros((links, times), np.int64),
             charged=np.zeros(links, bool),
-            prices=np.zeros((2 * size, times), np.int64),
-            least=np.empty(modes, np.int64),
-            beliefs=np.zeros((2 * size, times), np.int64),
-            by_time=np.empty(times, np.int64),
+            prices=np.zeros((events, times), np.int64),
+            priced_costs=np.empty(modes, np.int64),
         )
-        self._spans, self._by_event = np.empty((2, 2 * size), lagrangian.SPAN)
-        self._plans, self._totals = np.empty((2, size), np.int64), np.empty((2, amounts), np.int64)
-        self._amounts = np.empty(amounts, np.int64)
-        self._gains, self._splits = np.full((size, 2), _FIRST_MERIT), np.ones((size, 2))
+        self._rounding = lagrangian.Rounding(
+            ready=np.empty(events, np.int64),
+            times=np.empty(events, np.int64),
+            greedy_plan=np.empty(activities, np.int64),
+            greedy_amounts=np.empty(amounts, np.int64),
+            improved_plan=np.empty(activities, np.int64),
+            improved_amounts=np.empty(amounts, np.int64),
+        )
+        space = ascent.Workspace(
+            marginals=np.zeros((events, times), np.int64),
+            differences=np.empty(times, np.int64),
+            steps=np.empty(times, np.int64),
+            multiplier_sums=np.empty(events),
+            fractionality=np.empty(times),
+        )
+        self._plain_grid = tuple(grid)
+        self._plain_dual = tuple(self._dual)
+        self._plain_rounding = tuple(self._rounding)
+        self._plain_space = tuple(space)
+        self._spans = np.empty(events, SPAN)
+        self._least_amounts = np.empty(amounts, np.int64)
+        # A pseudo-cost is the mean share of the gap that splits have closed, by activity and side.
+        self._gains = np.full((activities, 2), _FIRST_PSEUDO_COST)
+        self._splits = np.ones((activities, 2))
 
     def choices(self, plans: Sequence[Array]) -> Array:
         """Plans as the network's rows of options."""
@@ -86,238 +126,147 @@ class Branching:
 
         Returns a cost that no wanted plan is under, which matters if `most_nodes` cut it short.
         """
-        self._dual.costs[:] = self.grid.modes[:, 1:] @ goal.weights
-        pending = [_Node(lagrangian.open_windows(self.grid, makespan))]
-        nothing = [0] * len(self.ranges)
-        while pending and most_nodes:
-            node, cutoff, most_nodes = pending.pop(), goal.cutoff(nothing), most_nodes - 1
+        self._dual.costs[:] = self.grid.amounts @ goal.weights
+        pending = [_Node(open_windows(self.grid, makespan))]
+        no_amounts = [0] * len(self.ranges)
+        while pending and most_nodes > 0:
+            node = pending.pop()
+            most_nodes -= 1
+            cutoff = goal.cutoff(no_amounts)
             if node.bound > cutoff:
                 continue
-            bound, softness, holds_plan = self._tighten(node, makespan, goal)
-            if node.split:
-                gain = (min(bound, cutoff + 1) - node.bound) / (cutoff + 1 - node.bound)
-                self._gains[node.split] += gain if softness else 1
-                self._splits[node.split] += 1
-            if softness:
-                # No bound can close a node with a plan under the cutoff: its modes must be listed.
-                sides = [] if holds_plan else self._split_time(node.windows, bound, softness)
-                pending += sides or self._split_modes(node.windows, bound, softness, makespan, goal)
-        return min([goal.cutoff(nothing) + 1, *(node.bound for node in pending)])
+            still_open = self._tighten(node, makespan, goal)
+            self._update_pseudo_cost(node, still_open, cutoff)
+            if still_open is None:
+                continue
+            sides = []
+            # No bound can close a node with a plan under the cutoff: its modes must be listed.
+            if not still_open.holds_plan:
+                sides = self._split_time(node.windows, still_open)
+            if not sides:
+                sides = self._split_modes(node.windows, still_open, goal)
+            if not sides:  # one plan is left
+                self._offer_plans(node.windows, makespan, goal)
+            pending += sides
+        open_bounds = [node.bound for node in pending]
+        return min([goal.cutoff(no_amounts) + 1, *open_bounds])
 
-    def _tighten(self, node: _Node, makespan: int, goal: Goal) -> tuple[int, float, bool]:
-        """Raise the bound and narrow the windows for as long as that pays.
-
-        Returns the bound, the last softness (0 if the node is closed), and whether the node holds a
-        plan under the cutoff.
-        """
-        grid = self.grid[:]
-        windows = node.windows
-        least = [0] * len(self.ranges)
+    def _tighten(self, node: _Node, makespan: int, goal: Goal) -> _StillOpen | None:
+        """Raise the bound and narrow the windows for as long as that pays. None closes the node."""
+        grid = self._plain_grid
+        dual = self._plain_dual
         spans = self._spans
-        dual = self._dual[:]
-        cutoff, best, cheapest = goal.cutoff(least), node.bound, MOST_COST + 1
-        softness = _OF_RANGE * MOST_COST / len(self._gains)
-        if node.split:
-            softness = min(softness, _OF_SLACK * (cutoff - best))
-        if not lagrangian.narrow(grid, windows, spans):
-            return cutoff + 1, 0, False
+        windows = node.windows
+        if not narrow(grid, windows, spans):
+            return None
 
-        last = 0
+        least_amounts = [0] * len(self.ranges)
+        cutoff = goal.cutoff(least_amounts)
+        best_bound = node.bound
+        previous_bound = 0
+        cheapest_plan = MOST_COST + 1
+        temperature = _TEMPERATURE_OF_RANGE * MOST_COST / len(self._place)
+        least_rounds = _ROUNDS_AT_ROOT
+        if node.split:
+            temperature = min(temperature, _TEMPERATURE_OF_GAP * (cutoff - best_bound))
+            least_rounds = _ROUNDS_BELOW_ROOT
+
         for rounds in itertools.count():
             self._spend(_ROUND_WORK)
             bound = lagrangian.lower_bound(grid, windows, spans, dual)
             if bound <= cutoff:
-                cheapest = min(cheapest, self._offer_plans(windows, makespan, goal))
-                cutoff = goal.cutoff(least)
-            gain, last, best = bound - last, bound, max(best, bound)
-            if best > cutoff:
-                break
-            slack = cutoff - bound
-            lagrangian.prune(grid, windows, dual, slack, self._amounts)
-            cutoff = goal.cutoff(least := self._amounts.tolist())
-            if best > cutoff or not lagrangian.narrow(grid, windows, spans):
-                break
+                cheapest_plan = min(cheapest_plan, self._offer_plans(windows, makespan, goal))
+                cutoff = goal.cutoff(least_amounts)
+            best_bound = max(best_bound, bound)
+            if best_bound > cutoff:
+                return None
+
+            lagrangian.prune(grid, windows, dual, cutoff - bound, self._least_amounts)
+            least_amounts = self._least_amounts.tolist()
+            cutoff = goal.cutoff(least_amounts)
+            if best_bound > cutoff or not narrow(grid, windows, spans):
+                return None
             # The narrower windows leave some multipliers out.
             if lagrangian.lower_bound(grid, windows, spans, dual) > cutoff:
-                break
+                return None
 
-            slack = cutoff - best
-            settled = rounds >= (_ROUNDS if node.split else _ROOT_ROUNDS) and softness <= slack
-            hope = min(cheapest - best, gain if settled else math.inf)
-            holds_plan = cheapest <= cutoff
-            if holds_plan or hope <= _LEAST_GAIN * slack or rounds == _MOST_ROUNDS:
-                return best, 1 + softness + 2 * _COOLEST * slack, holds_plan
-            self._spend(lagrangian.ascend(grid, windows, spans, dual, int(softness)))
-            softness = max(softness * _COOLING, min(softness, _COOLEST * slack))
-        return cutoff + 1, 0, False
+            # No round lifts the bound past a known plan; once cool, none gains more than the last.
+            gap = cutoff - best_bound
+            likely_gain = cheapest_plan - best_bound
+            if rounds >= least_rounds and temperature <= gap:
+                likely_gain = min(likely_gain, bound - previous_bound)
+            holds_plan = cheapest_plan <= cutoff
+            if holds_plan or likely_gain <= _LEAST_GAIN * gap or rounds == _MOST_ROUNDS:
+                break
+            work = ascent.ascend(grid, windows, spans, dual, self._plain_space, int(temperature))
+            self._spend(work)
+            previous_bound = bound
+            coolest = min(temperature, _LEAST_TEMPERATURE * gap)
+            temperature = max(temperature * _COOLING, coolest)
+        return _StillOpen(best_bound, 1 + temperature + 2 * _LEAST_TEMPERATURE * gap, holds_plan)
+
+    def _update_pseudo_cost(self, node: _Node, still_open: _StillOpen | None, cutoff: int) -> None:
+        if node.split is None:
+            return
+        closing_bound = cutoff + 1
+        bound = closing_bound if still_open is None else min(still_open.bound, closing_bound)
+        self._gains[node.split] += (bound - node.bound) / (closing_bound - node.bound)
+        self._splits[node.split] += 1
 
     def _offer_plans(self, windows: Array, makespan: int, goal: Goal) -> int:
-        """Returns the cost of the one that keeps to the windows' modes."""
-        outputs = self._by_event, self._plans, self._totals
-        if not lagrangian.round_to_plans(self.grid[:], windows, self._dual[:], makespan, outputs):
+        """Returns the cost of the greedy one, since only that keeps to the windows' modes."""
+        is_found = lagrangian.round_to_plans(
+            self._plain_grid, windows, self._plain_dual, makespan, self._plain_rounding
+        )
+        if not is_found:
             return MOST_COST + 1
-        priced, relaxed = self._totals.tolist()
-        goal.offer(relaxed, self._plans[1])
-        goal.offer(priced, self._plans[0])
-        return sum(weight * amount for weight, amount in zip(goal.weights, priced, strict=True))
+        rounding = self._rounding
+        goal.offer(rounding.improved_amounts.tolist(), rounding.improved_plan)
+        amounts = rounding.greedy_amounts.tolist()
+        goal.offer(amounts, rounding.greedy_plan)
+        return sum(weight * amount for weight, amount in zip(goal.weights, amounts, strict=True))
 
-    def _split_time(self, windows: Array, bound: int, softness: float) -> list[_Node]:
+    def _split_time(self, windows: Array, still_open: _StillOpen) -> list[_Node]:
         """An event happens by some time, or after it. The likelier side comes last."""
-        grid, merits = self.grid, self._gains / self._splits
-        spare = np.zeros((2, max(self._dual.prices.shape)))
-        given = grid[:], windows, self._spans, self._dual[:], merits, spare
-        event, time, is_late = lagrangian.doubtful_time(*given, int(softness))
+        pseudo_costs = self._gains / self._splits
+        event, time, is_late = ascent.branching_event(
+            self._plain_grid,
+            windows,
+            self._spans,
+            self._plain_dual,
+            self._plain_space,
+            pseudo_costs,
+            int(still_open.temperature),
+        )
         if event < 0:
             return []
-        activity, early, late = event // 2, windows, windows.copy()
-        own = slice(*grid.first[activity : activity + 2])
-        last_start = time - grid.modes[own, 0] * (event % 2)
-        early["last"][own] = np.minimum(early["last"][own], last_start)
-        late["first"][own] = np.maximum(late["first"][own], last_start + 1)
-        sides = [_Node(early, bound, (activity, 0)), _Node(late, bound, (activity, 1))]
-        return sides if is_late else sides[::-1]
+        activity, is_finish = divmod(event, 2)
+        modes = slice(self.grid.first_mode[activity], self.grid.first_mode[activity + 1])
+        last_start = time - self.grid.durations[modes] if is_finish else time
+        early, late = windows, windows.copy()
+        early["last"][modes] = np.minimum(early["last"][modes], last_start)
+        late["first"][modes] = np.maximum(late["first"][modes], last_start + 1)
+        early_side = _Node(early, still_open.bound, (activity, 0))
+        late_side = _Node(late, still_open.bound, (activity, 1))
+        return [early_side, late_side] if is_late else [late_side, early_side]
 
-    def _split_modes(
-        self, windows: Array, bound: int, softness: float, makespan: int, goal: Goal
-    ) -> list[_Node]:
+    def _split_modes(self, windows: Array, still_open: _StillOpen, goal: Goal) -> list[_Node]:
         """An activity takes one of its shorter modes, or one of the rest."""
-        grid, weights = self.grid, np.array(goal.weights, float)
-        given = grid[:], windows, self._dual.least, weights
-        activity, mode, is_long = lagrangian.doubtful_mode(*given, softness)
-        if activity < 0:  # one plan is left
-            self._offer_plans(windows, makespan, goal)
+        weights = np.array(goal.weights, float)
+        activity, first_long, is_long = ascent.branching_mode(
+            self._plain_grid, windows, self._dual.priced_costs, weights, still_open.temperature
+        )
+        if activity < 0:
             return []
         short, long = windows, windows.copy()
-        short["last"][mode : grid.first[activity + 1]] = -1
-        long["last"][grid.first[activity] : mode] = -1
-        sides = [_Node(short, bound, (activity, 0)), _Node(long, bound, (activity, 1))]
-        return sides if is_long else sides[::-1]
+        short["last"][first_long : self.grid.first_mode[activity + 1]] = -1
+        long["last"][self.grid.first_mode[activity] : first_long] = -1
+        short_side = _Node(short, still_open.bound, (activity, 0))
+        long_side = _Node(long, still_open.bound, (activity, 1))
+        return [short_side, long_side] if is_long else [long_side, short_side]
 
     def _spend(self, work: int) -> None:
         self.budget.check()
         self.work_left -= work
         if self.work_left < 0:
             raise OutOfReach("too many branches would have to be searched for a proof")
-
-
-class Staircase:
-    """The plans so far of which none beats another in the amounts: the first rises, the second falls.
-
-    Deadlines rise, so whatever enters at a deadline and is still there at its end is efficient.
-    """
-
-    def __init__(self, network: Network, budget: Budget) -> None:
-        self.branching = Branching(network, budget)
-        self._makespan = self.branching.shortest
-        self.firsts: list[int] = []
-        self.seconds: list[int] = []
-        self._new_plans: list[Array | None] = []
-        self._efficient: list[Array] = []
-
-    def plans(self) -> list[Array]:
-        """The efficient plans of the finished deadlines, and the best so far of the present one."""
-        return self._efficient + [plan for plan in self._new_plans if plan is not None]
-
-    def finish(self, work: float = math.inf) -> Array:
-        """A row of options for each efficient point.
-
-        After `OutOfReach`, another call goes on from the deadline that was cut short.
-        """
-        branching, budget = self.branching, self.branching.budget
-        branching.work_left = work
-        try:
-            with budget.sweeping(branching.longest + 1 - self._makespan):
-                # Amounts count from their least, so nothing beats a step at (0, 0).
-                while self._makespan <= branching.longest and self.firsts + self.seconds != [0, 0]:
-                    budget.check(len(self._efficient) * len(branching.grid.first))
-                    self._complete(self._makespan)
-                    self._efficient = self.plans()
-                    self._new_plans = [None] * len(self._new_plans)
-                    self._makespan += 1
-                    budget.advance(1)
-        except OutOfReach as stop:
-            raise OutOfReach(str(stop), branching.choices(self.plans())) from None
-        return branching.choices(self.plans())
-
-    def _complete(self, makespan: int) -> None:
-        """Find the two ends, then close the stretch between them from left to right."""
-        branching = self.branching
-        for amount in range(len(branching.ranges)):
-            branching.search(makespan, _End(self, amount))
-        closed = self.firsts[0] if self.firsts else 0
-        while self.firsts and closed < self.firsts[-1]:
-            edge = _Edge(self, closed)
-            branching.search(makespan, edge)
-            if not edge.undercut:
-                closed = edge.until
-
-    def add(self, amounts: list[int], plan: Array) -> bool:
-        first, second = [*amounts, 0][:2]
-        place = bisect_right(self.firsts, first)
-        if place and self.seconds[place - 1] <= second:
-            return False
-        start = end = bisect_left(self.firsts, first)
-        while end < len(self.seconds) and self.seconds[end] >= second:
-            end += 1
-        self.firsts[start:end], self.seconds[start:end] = [first], [second]
-        self._new_plans[start:end] = [plan.copy()]
-        return True
-
-
-class _End:
-    """The goal of less of one amount than any plan on the staircase has."""
-
-    def __init__(self, stairs: Staircase, amount: int) -> None:
-        self._stairs, self._amount = stairs, amount
-        mix = [n == amount for n in range(len(stairs.branching.ranges))]
-        self.weights = stairs.branching.weights(mix)
-
-    def offer(self, amounts: list[int], plan: Array) -> None:
-        self._stairs.add(amounts, plan)
-
-    def cutoff(self, least: list[int]) -> int:
-        if not self._stairs.firsts:
-            return MOST_COST
-        best = self._stairs.seconds[-1] if self._amount else self._stairs.firsts[0]
-        return self.weights[self._amount] * (best - 1)
-
-
-class _Edge:
-    """The goal of any unbeaten plan whose first amount is from `start` to just under `until`.
-
-    That is the reach of one edge of the staircase's convex hull, whose slope gives the weights. An
-    unbeaten plan lies at or under a corner between two steps, so the dearest corner is the cutoff.
-    A plan that `undercuts` the edge ends the search, since other weights then suit better.
-    """
-
-    def __init__(self, stairs: Staircase, start: int) -> None:
-        self._stairs, self._start, self.undercut = stairs, start, False
-        firsts, seconds = stairs.firsts, stairs.seconds
-        left = bisect_right(firsts, start) - 1
-        right = min(
-            range(len(firsts) - 1, left, -1),
-            key=lambda step: (seconds[step] - seconds[left]) / (firsts[step] - firsts[left]),
-        )
-        self.until = firsts[right]
-        mix = seconds[left] - seconds[right], self.until - firsts[left]
-        self.weights = stairs.branching.weights(mix)
-        self._level = min(self._cost(firsts[step], seconds[step]) for step in (left, right))
-        self._find_corners()
-
-    def offer(self, amounts: list[int], plan: Array) -> None:
-        if self._stairs.add(amounts, plan):
-            self.undercut |= self._cost(*amounts) < self._level
-            self._find_corners()
-
-    def cutoff(self, least: list[int]) -> int:
-        reached = [cost for x, y, cost in self._corners if x >= least[0] and y >= least[1]]
-        return -1 if self.undercut else max(reached, default=-1)
-
-    def _find_corners(self) -> None:
-        firsts, seconds = self._stairs.firsts, self._stairs.seconds
-        left, right = bisect_right(firsts, self._start) - 1, bisect_left(firsts, self.until)
-        corners = zip([*firsts[left + 1 : right], self.until], seconds[left:right], strict=True)
-        self._corners = [(x - 1, y - 1, self._cost(x - 1, y - 1)) for x, y in corners]
-
-    def _cost(self, first: int, second: int) -> int:
-        return self.weights[0] * first + self.weights[1] * second

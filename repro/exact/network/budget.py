@@ -33,24 +33,34 @@ class Budget:
     def __init__(self, deadline: Deadline) -> None:
         self.deadline = deadline
         self.methods: list[str] = []
-        self._pointers = self._durations = self._done = 0
-        self._began = self._told = self._sweep_began = working_time()
+        self._pointers = 0
+        self._began = working_time()
+        self._last_message = self._began
+        self._sweep_began = self._began
+        self._durations = 0  # that the present sweep must settle
+        self._settled = 0
 
     def check(self, cells: int = 0) -> None:
+        """Raise `OutOfReach` if time or memory runs out, given a table of `cells` numbers to come."""
         if self.deadline.expired():
             raise OutOfReach("the proof was stopped before it finished")
         if cells > MOST_CELLS or self._pointers > MOST_POINTERS:
             raise OutOfReach("a proof would need more than the memory budget of 2 GB")
         now = working_time()
-        if self._done and (spent := now - self._sweep_began) > _SECONDS_TO_JUDGE_PACE:
-            whole = spent * self._durations / self._done
-            if whole > 3 * (spent + self.deadline.remaining()):
-                raise OutOfReach(f"a proof would take about {math.ceil(whole / 60)} min")
-        if now > self._told + _SECONDS_BETWEEN_MESSAGES:
-            self._told, message = now, f"Proving for {now - self._began:.0f} s"
-            if self._durations:
-                message += f": {self._done / self._durations:.0%} of the durations are settled"
-            logging.getLogger("repro").info("%s.", message)
+        spent = now - self._sweep_began
+        if self._settled and spent > _SECONDS_TO_JUDGE_PACE:
+            projected = spent * self._durations / self._settled
+            if projected > 3 * (spent + self.deadline.remaining()):
+                raise OutOfReach(f"a proof would take about {math.ceil(projected / 60)} min")
+        if now > self._last_message + _SECONDS_BETWEEN_MESSAGES:
+            self._report_progress(now)
+
+    def _report_progress(self, now: float) -> None:
+        self._last_message = now
+        message = f"Proving for {now - self._began:.0f} s"
+        if self._durations:
+            message += f": {self._settled / self._durations:.0%} of the durations are settled"
+        logging.getLogger("repro").info("%s.", message)
 
     @contextmanager
     def sweeping(self, durations: int) -> Iterator[None]:
@@ -59,13 +69,14 @@ class Budget:
         try:
             yield
         finally:
-            self._durations = self._done = 0
+            self._durations = 0
+            self._settled = 0
 
     def advance(self, durations: int) -> None:
-        """Count these as done. The pace leaves out the first, which had code to load."""
-        if not self._done:
+        """Count these as settled. The pace leaves out the first, which had code to load."""
+        if not self._settled:
             self._sweep_began = working_time()
-        self._done += durations
+        self._settled += durations
 
     def watched(self, size: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Call compiled code. It cannot be interrupted, so a long call is left to another thread."""
@@ -74,6 +85,7 @@ class Budget:
         return wait_for(in_background(function, *arguments), self.check)
 
     def hold(self, pointers: Array) -> None:
+        """Count back pointers that are kept until the proof ends."""
         self._pointers += pointers.size
 
     def used(self, method: str) -> None:
@@ -82,5 +94,6 @@ class Budget:
 
     def start_over(self) -> None:
         """Forget what an attempt that failed has used and held, and see that time is left."""
-        self.methods, self._pointers = [], 0
+        self.methods = []
+        self._pointers = 0
         self.check()

@@ -18,7 +18,7 @@ from repro.exact.network.sweep import sweep
 from repro.models.network import Charges, Network
 
 # Numbers that labelling may handle where a sweep can follow: on a coarse grid, and on a fine one.
-_QUICK, _BEFORE_SWEEP = 1e5, 1e8
+_LABELS_IF_COARSE, _LABELS_IF_FINE = 1e5, 1e8
 _MOST_STEPS = 5_000
 _COARSE_GRID = 1_000  # time units from an arc's shortest mode to its longest, unless each has one
 _FEW_MODES = 1_000  # of a piece; on a finer grid, CP-SAT is then quicker than elimination
@@ -39,46 +39,70 @@ def by_decomposition(
     network: Network, budget: Budget, allowance: Allowance, charges: Charges | None
 ) -> Array:
     """A row of options for each efficient (makespan, amounts) point, or `OutOfReach`."""
-    small, units, _ = small_points(network)
+    small = small_points(network)
     # With amounts of both signs, the small totals can pass the true ones.
-    largest = np.maximum.reduceat(small, network.first_option[:-1]).sum(axis=0).max()
-    if not (is_monotone(network) and largest < LARGEST_EXACT):
+    largest = np.maximum.reduceat(small.points, network.first_option[:-1]).sum(axis=0).max()
+    if not is_monotone(network) or largest >= LARGEST_EXACT:
         return by_activity(network, budget, partial(_solve, allowance=allowance, charges=charges))
-    if charges:  # in small numbers; rounding them to a gentler rise can only keep more points
-        time_unit, cost_unit = units.tolist()
-        overhead, penalty = (rate * time_unit // cost_unit for rate in charges[:2])
-        charges = overhead, penalty, -(-charges[2] // time_unit)
+    if charges:
+        charges = _in_small_numbers(charges, small.steps)
+
     graph = Graph(event_piece(network), budget)
     budget.used("reduction")
     graph.reduce()
-    while (arc := graph.only_arc()) is None:
+    while not graph.is_one_arc():
         entry, exit_, piece = graph.cut_smallest_piece()
-        own_charges = None
-        if charges and (others := graph.time_in_series(entry)) is not None:
-            own_charges = *charges[:2], charges[2] - others  # past this, any plan is late
+        parts = tuple(piece.arcs)
+        own_charges = _charges_of_piece(charges, graph, entry)
         try:
             points, picks = _solve(piece_steps(piece), budget, allowance, own_charges, piece)
         except OutOfReach as stop:
-            found = stop.found if graph.is_empty() else None
-            if found is not None:
-                found = _choices(Arc(found, parts=tuple(piece.arcs), picks=found), network)
-            raise OutOfReach(str(stop), found) from None
-        graph.add(entry, exit_, joined(tuple(piece.arcs), points, picks, budget))
+            # The piece's plans so far are whole plans only if it was all that was left.
+            if stop.found is None or not graph.is_empty():
+                raise OutOfReach(str(stop)) from None
+            unfinished = Arc(stop.found, parts=parts, picks=stop.found)
+            raise OutOfReach(str(stop), _choices(unfinished, network)) from None
+        graph.add(entry, exit_, joined(parts, points, picks, budget))
         graph.reduce()
-    budget.check(len(arc.points) * network.size)
-    return _choices(arc, network)
+    whole = graph.only_arc()
+    budget.check(len(whole.points) * network.size)
+    return _choices(whole, network)
 
 
 def by_activity(
     network: Network, budget: Budget, method: Callable[[list[Step], Budget], tuple[Array, Array]]
 ) -> Array:
     """Apply a method to the activities as they are, without reduction."""
-    position = np.argsort(network.order)
+    step_of_activity = np.argsort(network.order)
     try:
-        return method(network_steps(network), budget)[1][:, position]
+        _, picks = method(network_steps(network), budget)
     except OutOfReach as stop:
-        stop.found = None if stop.found is None else stop.found[:, position]
+        if stop.found is not None:
+            stop.found = stop.found[:, step_of_activity]
         raise
+    return picks[:, step_of_activity]
+
+
+def _in_small_numbers(charges: Charges, steps: Array) -> Charges:
+    """The rates round down and the due date up: charges that rise less can only keep more points."""
+    overhead, penalty, due_date = charges
+    time_step, cost_step = steps.tolist()
+    return (
+        overhead * time_step // cost_step,
+        penalty * time_step // cost_step,
+        (due_date + time_step - 1) // time_step,
+    )
+
+
+def _charges_of_piece(charges: Charges | None, graph: Graph, entry: int) -> Charges | None:
+    """A piece in series with all the rest bears the charges, and is late once any plan would be."""
+    if charges is None:
+        return None
+    time_of_rest = graph.time_in_series(entry)
+    if time_of_rest is None:
+        return None
+    overhead, penalty, due_date = charges
+    return overhead, penalty, due_date - time_of_rest
 
 
 def _solve(
@@ -88,27 +112,42 @@ def _solve(
     charges: Charges | None,
     piece: Piece | None = None,
 ) -> tuple[Array, Array]:
+    """The efficient points, and for each the mode of every step: by labelling, or else by a sweep.
+
+    The sweep can use elimination only if the steps are those of a `piece`.
+    """
     if len(steps) > _MOST_STEPS:
         raise OutOfReach("the network is too large and too tangled for a proof")
     can_sweep = steps[0].amounts.shape[1] == 1
-    most_work = min(allowance.labels, _BEFORE_SWEEP) if can_sweep else allowance.labels
-    if can_sweep and piece:
-        spans = [(np.ptp(arc.points[:, 0]), len(arc.points)) for arc in piece.arcs]
-        is_coarse = all(span < max(_COARSE_GRID, modes) for span, modes in spans)
-        most_work = _QUICK if is_coarse else _BEFORE_SWEEP
-        if allowance.cp_sat and not is_coarse and sum(modes for _, modes in spans) < _FEW_MODES:
-            piece = None
+    if not can_sweep:
+        most_labels = allowance.labels
+    elif piece is None:
+        most_labels = min(allowance.labels, _LABELS_IF_FINE)
+    else:
+        most_labels = _LABELS_IF_COARSE if _is_coarse(piece) else _LABELS_IF_FINE
+
     try:
-        result = label(steps, budget, most_work)
+        result = label(steps, budget, most_labels)
     except OutOfReach:
         if not can_sweep:
             raise
-        from repro.exact.large.elimination import Elimination
+        cheapest = None
+        if piece is not None and not (allowance.cp_sat and _suits_cp_sat(piece)):
+            from repro.exact.large.elimination import Elimination
 
-        first_try = Elimination(piece, budget, allowance.attempts).cheapest if piece else None
-        return sweep(steps, budget, first_try, charges, hand_over=allowance.cp_sat)
+            cheapest = Elimination(piece, budget, allowance.attempts).cheapest
+        return sweep(steps, budget, cheapest, charges, hand_over=allowance.cp_sat)
     budget.used("labelling")
     return result
+
+
+def _is_coarse(piece: Piece) -> bool:
+    return all(np.ptp(arc.points[:, 0]) < max(_COARSE_GRID, len(arc.points)) for arc in piece.arcs)
+
+
+def _suits_cp_sat(piece: Piece) -> bool:
+    modes = sum(len(arc.points) for arc in piece.arcs)
+    return modes < _FEW_MODES and not _is_coarse(piece)
 
 
 def _choices(arc: Arc, network: Network) -> Array:

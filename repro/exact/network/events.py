@@ -12,8 +12,12 @@ from repro.models.network import Network
 
 COARSE = 250
 """The width up to which a grid is quick to work on."""
-_WIDEST, _MOST_CELLS, _MOST_AMOUNT = 2_000, 4_000_000, 2**46
+_WIDEST_GRID = 2_000
+_MOST_GRID_CELLS = 4_000_000
+_MOST_AMOUNT = 2**46  # in all, so that branch and bound can weight the amounts within 64 bits
 _MOST_EVENTS_FOR_REACH = 10_000  # reachability takes a bit for each pair of events
+Lengths = list[dict[int, int]]
+"""The least time from one event to another, by tail and then by head."""
 
 
 class Piece(NamedTuple):
@@ -29,7 +33,29 @@ class Piece(NamedTuple):
         return first, np.concatenate([arc.points for arc in self.arcs])
 
     def listed(self) -> list[tuple[int, int, Arc]]:
+        """Each arc after its tail and its head."""
         return list(zip(self.tails.tolist(), self.heads.tolist(), self.arcs, strict=True))
+
+
+class LinkLags(NamedTuple):
+    """Each link as a lag from its predecessor's start or finish, whichever makes it vary less."""
+
+    from_finish: Array
+    least: Array
+    """Over the predecessor's options."""
+    is_constant: Array
+
+
+class SmallPoints(NamedTuple):
+    """Amounts count from each activity's least, and every column in its largest common step.
+
+    A plan's true totals are its small ones times the `steps`, plus the `bases`.
+    """
+
+    points: Array
+    """A row for each option: its duration, then its amounts."""
+    steps: Array
+    bases: Array
 
 
 def is_monotone(network: Network) -> bool:
@@ -38,97 +64,121 @@ def is_monotone(network: Network) -> bool:
     That fails when a lag depends on the option, and when an activity's finish is tied to a
     predecessor while a successor hangs on its start: shortening it then starts it later.
     """
-    from_finish, _, constant = link_lags(network)
-    pulled = np.zeros(network.size, bool)
-    pulled[successors(network)[network.to_finish == 1]] = True
+    lags = link_lags(network)
+    finish_is_tied = np.zeros(network.size, bool)
+    finish_is_tied[successors(network)[network.to_finish == 1]] = True
+    # The rest is by link.
+    hangs_on_tied = ~lags.from_finish & finish_is_tied[network.predecessor]
     has_choice = np.diff(network.first_option)[network.predecessor] > 1
-    return not (has_choice & (~constant | (~from_finish & pulled[network.predecessor]))).any()
+    may_delay = has_choice & (hangs_on_tied | ~lags.is_constant)
+    return not may_delay.any()
 
 
 def successors(network: Network) -> Array:
+    """By link, the activity that it enters."""
     return np.repeat(np.arange(network.size), np.diff(network.first_link))
 
 
-def link_lags(network: Network) -> tuple[Array, Array, Array]:
-    """By link: whether it leaves from the finish, its least lag, and whether the lag is constant."""
-    first, offsets = network.first_offset[:-1], network.offsets
-    counts = np.diff(network.first_offset)
-    shift = (network.first_option[network.predecessor] - first).repeat(counts)
-    lags = np.array([offsets, offsets - network.durations[shift + np.arange(len(offsets))]])
-    least = np.minimum.reduceat(lags, first, axis=1)
-    spread = np.maximum.reduceat(lags, first, axis=1) - least
-    from_finish = spread[1] <= spread[0]
-    return from_finish, np.where(from_finish, least[1], least[0]), spread.min(axis=0) == 0
+def link_lags(network: Network) -> LinkLags:
+    # A link has an offset for each option of its predecessor.
+    first = network.first_offset[:-1]
+    to_option = network.first_option[network.predecessor] - first
+    options = np.arange(len(network.offsets)) + to_option.repeat(np.diff(network.first_offset))
+    after_start = network.offsets
+    after_finish = network.offsets - network.durations[options]
+
+    least_after_start = np.minimum.reduceat(after_start, first)
+    least_after_finish = np.minimum.reduceat(after_finish, first)
+    spread_after_start = np.maximum.reduceat(after_start, first) - least_after_start
+    spread_after_finish = np.maximum.reduceat(after_finish, first) - least_after_finish
+    from_finish = spread_after_finish <= spread_after_start
+    return LinkLags(
+        from_finish=from_finish,
+        least=np.where(from_finish, least_after_finish, least_after_start),
+        is_constant=(spread_after_start == 0) | (spread_after_finish == 0),
+    )
 
 
-def small_points(network: Network) -> tuple[Array, Array, Array]:
-    """Each option's duration and amounts in small numbers, with each column's step and base.
-
-    Amounts count from each activity's least, and every column in its largest common step. A plan's
-    true totals are its small ones times the steps, plus the bases.
-    """
-    first = network.first_option
-    least = np.minimum.reduceat(network.amounts, first[:-1])
-    points = np.column_stack([network.durations, network.amounts - least.repeat(np.diff(first), 0)])
+def small_points(network: Network) -> SmallPoints:
+    """Each option's duration and amounts, in the smallest whole numbers that lose nothing."""
+    least = np.minimum.reduceat(network.amounts, network.first_option[:-1])
+    points = np.column_stack([network.durations, network.amounts - least[network.owners]])
     steps = np.gcd.reduce(points, axis=0)
-    steps[0] = np.gcd.reduce(network.offsets, initial=steps[0])
+    steps[0] = np.gcd.reduce(network.offsets, initial=steps[0])  # it must divide the lags too
     steps = np.maximum(steps, 1)
-    return points // steps, steps, np.append(0, least.sum(axis=0))
+    return SmallPoints(points // steps, steps, bases=np.append(0, least.sum(axis=0)))
 
 
 def grid_width(network: Network) -> float:
     """The time units in the plan of longest options; infinite if the network does not fit the grid
     that branch and bound works on."""
-    points, steps, _ = small_points(network)
+    small = small_points(network)
     first = network.first_option[:-1]
-    longest = np.lexsort((-network.durations, network.owners))[first] - first
-    width = network.totals(longest[None])[0, 0] / steps[0]
-    cells = width * (len(network.predecessor) + 4 * network.size + len(points))
-    amounts = np.maximum.reduceat(points[:, 1:], first).sum(dtype=float)
-    fits = width <= _WIDEST and cells <= _MOST_CELLS and amounts <= _MOST_AMOUNT
-    return width if fits and link_lags(network)[2].all() else math.inf
+    longest_first = np.lexsort((-network.durations, network.owners))
+    longest_options = longest_first[first] - first
+    makespan = network.totals(longest_options[None])[0, 0]
+    width = makespan / small.steps[0]
+
+    cells = width * (len(network.predecessor) + 4 * network.size + len(small.points))
+    amounts = np.maximum.reduceat(small.points[:, 1:], first).sum(dtype=float)
+    fits = width <= _WIDEST_GRID and cells <= _MOST_GRID_CELLS and amounts <= _MOST_AMOUNT
+    return width if fits and link_lags(network).is_constant.all() else math.inf
 
 
 def event_piece(network: Network) -> Piece:
     """The whole network in `small_points`, without the lags that others imply.
 
-    It is exact if `is_monotone`, and otherwise a relaxation.
+    It is exact if `is_monotone`, and otherwise a relaxation. The activity in place k of the
+    network's order starts at event 2 k + 1, and finishes at the next.
     """
-    first, width = network.first_option, 1 + network.amounts.shape[1]
-    points, steps, _ = small_points(network)
-    from_finish, least_lag, _ = (column.tolist() for column in link_lags(network))
-
-    start = np.empty(network.size, np.int64)
-    start[network.order] = 1 + 2 * np.arange(network.size)
+    small = small_points(network)
+    time_step = small.steps[0]
+    lags = link_lags(network)
+    from_finish = lags.from_finish.tolist()
+    least_lags = lags.least.tolist()
+    starts = (1 + 2 * np.argsort(network.order)).tolist()
     sink = 2 * network.size + 1
-    lengths: list[dict[int, int]] = [{} for _ in range(sink + 1)]  # by tail, then head
-    work: dict[int, Arc] = {}
-    for activity, efficient in enumerate(efficient_options(network, points)):
-        event = int(start[activity])
-        options = points[first[activity] : first[activity + 1]]
-        work[event] = Arc(options[efficient], activity, picks=efficient)
-        lengths[event][event + 1] = work[event].shortest
-        lengths[0][event] = lengths[event + 1][sink] = 0
+
+    lengths: Lengths = [{} for _ in range(sink + 1)]
+    activity_arcs: dict[int, Arc] = {}  # by their start
+    for activity, efficient in enumerate(efficient_options(network, small.points)):
+        start = starts[activity]
+        finish = start + 1
+        options = small.points[network.first_option[activity] : network.first_option[activity + 1]]
+        activity_arcs[start] = Arc(options[efficient], activity, picks=efficient)
+        lengths[start][finish] = activity_arcs[start].shortest
+        lengths[0][start] = 0
+        lengths[finish][sink] = 0
         for link in range(network.first_link[activity], network.first_link[activity + 1]):
-            tail = int(start[network.predecessor[link]]) + from_finish[link]
-            head, lag = event, least_lag[link]
-            if network.to_finish[link]:
+            tail = starts[network.predecessor[link]] + from_finish[link]
+            lag = int(least_lags[link] // time_step)
+            if not network.to_finish[link]:
+                head = start
+            elif np.ptp(options[:, 0]) == 0:
                 # An activity of fixed duration passes the pull on its finish back to its start.
-                fixed = options[:, 0].min() == options[:, 0].max()
-                head, lag = (event, lag - options[0, 0] * steps[0]) if fixed else (event + 1, lag)
-            lag = int(lag // steps[0])
+                head = start
+                lag -= int(options[0, 0])
+            else:
+                head = finish
             lengths[tail][head] = max(lag, lengths[tail].get(head, lag))
 
-    _drop_implied_lags(lengths, set(work))
-    ends = [(tail, head) for tail, heads in enumerate(lengths) for head in heads]
-    lags = np.zeros((len(ends), 1, width), np.int64)
-    lags[:, 0, 0] = [lengths[tail][head] for tail, head in ends]
-    arcs = [
-        work[tail] if tail in work and head == tail + 1 else Arc(lag)
-        for (tail, head), lag in zip(ends, lags, strict=True)
-    ]
-    tails, heads = np.array(ends).T.copy()
-    return Piece(tails, heads, arcs)
+    _drop_implied_by_source(lengths)
+    _drop_implied_by_sink(lengths)
+    if sink <= _MOST_EVENTS_FOR_REACH:
+        _drop_implied_by_paths(lengths, set(activity_arcs))
+
+    tails, heads, arcs = [], [], []
+    for tail, onward in enumerate(lengths):
+        for head, length in onward.items():
+            tails.append(tail)
+            heads.append(head)
+            if tail in activity_arcs and head == tail + 1:
+                arcs.append(activity_arcs[tail])
+            else:
+                point = np.zeros((1, small.points.shape[1]), np.int64)
+                point[0, 0] = length
+                arcs.append(Arc(point))
+    return Piece(np.array(tails), np.array(heads), arcs)
 
 
 def efficient_options(network: Network, points: Array) -> list[Array]:
@@ -142,7 +192,8 @@ def efficient_options(network: Network, points: Array) -> list[Array]:
     return [options[first:last] for first, last in pairwise(ends)]
 
 
-def _drop_implied_lags(lengths: list[dict[int, int]], starts: set[int]) -> None:
+def _drop_implied_by_source(lengths: Lengths) -> None:
+    """An event needs no arc from the source if its other arcs keep it at time 0 or later."""
     sink = len(lengths) - 1
     earliest = [0] + [-(2**62)] * sink
     for tail in range(1, sink):
@@ -151,20 +202,27 @@ def _drop_implied_lags(lengths: list[dict[int, int]], starts: set[int]) -> None:
         earliest[tail] = max(earliest[tail], 0)
         for head, length in lengths[tail].items():
             earliest[head] = max(earliest[head], earliest[tail] + length)
-    to_go = [0] * (sink + 1)
-    for tail in range(sink - 1, 0, -1):
-        onward = [n + to_go[head] for head, n in lengths[tail].items() if head != sink]
-        if onward and max(onward) >= 0:
-            lengths[tail].pop(sink, None)
-            to_go[tail] = max(onward)
 
-    if sink > _MOST_EVENTS_FOR_REACH:
-        return
-    later = [0] * (sink + 1)  # a bit for each event that cannot come before this one
-    for tail in range(sink - 1, -1, -1):
-        for head in sorted(lengths[tail]):
-            is_work = tail in starts and head == tail + 1
-            if later[tail] >> head & 1 and lengths[tail][head] <= 0 and not is_work:
+
+def _drop_implied_by_sink(lengths: Lengths) -> None:
+    """An event needs no arc to the sink if another path there has a length of 0 or more."""
+    sink = len(lengths) - 1
+    to_sink = [0] * (sink + 1)
+    for tail in range(sink - 1, 0, -1):
+        paths = [length + to_sink[head] for head, length in lengths[tail].items() if head != sink]
+        if paths and max(paths) >= 0:
+            lengths[tail].pop(sink, None)
+            to_sink[tail] = max(paths)
+
+
+def _drop_implied_by_paths(lengths: Lengths, starts: set[int]) -> None:
+    """A lag of 0 or less is implied by a path of other arcs of which none is negative."""
+    later = [0] * len(lengths)  # by event, a bit for each event that cannot come before it
+    for tail in reversed(range(len(lengths))):
+        for head, length in sorted(lengths[tail].items()):
+            is_activity = tail in starts and head == tail + 1
+            has_other_path = later[tail] & (1 << head)
+            if has_other_path and length <= 0 and not is_activity:
                 del lengths[tail][head]
-            elif lengths[tail][head] >= 0:
-                later[tail] |= later[head] | 1 << head
+            elif length >= 0:
+                later[tail] |= later[head] | (1 << head)

@@ -11,7 +11,8 @@ from repro.exact.network.decomposition import Allowance, by_decomposition
 from repro.exact.network.events import COARSE, grid_width
 from repro.models.network import Charges, Network
 
-_DENSE, _LEAST_DENSE_SIZE = 1.6, 25  # links an activity, and activities
+_DENSE_LINKS = 1.6  # for each activity, from which a network is dense
+_LEAST_DENSE_SIZE = 25  # activities
 
 
 class Shape(Enum):
@@ -44,19 +45,23 @@ def efficient_choices(network: Network, budget: Budget, charges: Charges | None 
     staircase = None
     reason = ""
     found = []
-    for work in [work for shapes, work in ROUTE if shape in shapes]:
+    for shapes, work in ROUTE:
+        if shape not in shapes:
+            continue
         try:
             budget.start_over()
             if isinstance(work, Allowance):
                 return by_decomposition(network, budget, work, charges)
-            from repro.exact.large.branching import Staircase
+            from repro.exact.large.staircase import Staircase
 
             budget.used("branch and bound")
-            staircase = staircase or Staircase(network, budget)  # it goes on where it gave up
+            if staircase is None:  # otherwise it goes on where it gave up
+                staircase = Staircase(network, budget)
             return staircase.finish(work)
         except OutOfReach as stop:
             reason = str(stop)
-            found += [] if stop.found is None else [stop.found]
+            if stop.found is not None:
+                found.append(stop.found)
     raise OutOfReach(reason, np.concatenate(found) if found else None)
 
 
@@ -74,13 +79,17 @@ def shape_of(network: Network) -> Shape:
 
 def _is_dense(network: Network) -> bool:
     """Whether many links are left without those that others imply, or that a twin also has."""
-    first, predecessors = network.first_link.tolist(), network.predecessor.tolist()
-    ancestors, distinct = [0] * network.size, set()  # sets of activities, a bit for each
+    first_link = network.first_link.tolist()
+    predecessors = network.predecessor.tolist()
+    # A set of activities is a whole number here, with a bit for each.
+    ancestors = [0] * network.size
+    distinct_sets = set()
     for activity in network.order.tolist():
         direct = indirect = 0
-        for before in predecessors[first[activity] : first[activity + 1]]:
-            direct, indirect = direct | 1 << before, indirect | ancestors[before]
+        for before in predecessors[first_link[activity] : first_link[activity + 1]]:
+            direct |= 1 << before
+            indirect |= ancestors[before]
         ancestors[activity] = direct | indirect
-        distinct.add(direct & ~indirect)
-    links = sum(group.bit_count() for group in distinct)
-    return network.size >= _LEAST_DENSE_SIZE and links >= _DENSE * network.size
+        distinct_sets.add(direct & ~indirect)
+    links = sum(group.bit_count() for group in distinct_sets)
+    return network.size >= _LEAST_DENSE_SIZE and links >= _DENSE_LINKS * network.size

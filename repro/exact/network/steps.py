@@ -1,6 +1,7 @@
 """One form for an activity and for an arc, so that labelling and CP-SAT serve both."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +27,13 @@ class Step(NamedTuple):
 
 
 def piece_steps(piece: Piece) -> list[Step]:
+    """A step for each arc; the events are the clocks."""
     steps = []
     last = piece.heads.max()
     for tail, head, arc in piece.listed():
         reads = {tail: np.zeros(len(arc.points), np.int64)}
-        writes = {END if head == last else head: arc.points[:, 0]}
+        clock = END if head == last else head
+        writes = {clock: arc.points[:, 0]}
         steps.append(Step(reads, writes, arc.points[:, 1:]))
     return steps
 
@@ -38,17 +41,23 @@ def piece_steps(piece: Piece) -> list[Step]:
 def network_steps(network: Network) -> list[Step]:
     """A step for each activity, in `network.order`; a clock bounds its start or its finish."""
     steps = []
-    for first, last in zip(network.first_option, network.first_option[1:], strict=False):
+    for first, last in pairwise(network.first_option):
         durations = network.durations[first:last]
-        steps.append(Step({BEGIN: 0 * durations}, {END: durations}, network.amounts[first:last]))
+        reads = {BEGIN: np.zeros_like(durations)}
+        writes = {END: durations}
+        steps.append(Step(reads, writes, network.amounts[first:last]))
     for activity, step in enumerate(steps):
+        durations = step.writes[END]
         for link in range(network.first_link[activity], network.first_link[activity + 1]):
-            to_finish = int(network.to_finish[link])
-            writes = steps[network.predecessor[link]].writes
-            clock = 1 + 2 * activity + to_finish
+            if network.to_finish[link]:
+                clock = 2 * activity + 2
+                step.reads[clock] = -durations
+            else:
+                clock = 2 * activity + 1
+                step.reads[clock] = np.zeros_like(durations)
             offsets = network.offsets[network.first_offset[link] : network.first_offset[link + 1]]
+            writes = steps[network.predecessor[link]].writes
             writes[clock] = np.maximum(offsets, writes.get(clock, offsets))
-            step.reads[clock] = -to_finish * step.writes[END]
     return [steps[activity] for activity in network.order]
 
 
@@ -56,7 +65,7 @@ def clock_bounds(steps: list[Step], extreme: Callable[[list[int]], int]) -> dict
     """With `min`, a lower bound on every clock's final time in any plan; with `max`, an upper."""
     clocks = {BEGIN: 0}
     for step in steps:
-        start = np.max([clocks[c] + offset for c, offset in step.reads.items()], axis=0)
+        start = np.max([clocks[clock] + offset for clock, offset in step.reads.items()], axis=0)
         for clock, offset in step.writes.items():
             time = extreme((start + offset).tolist())
             clocks[clock] = max(time, clocks.get(clock, time))
@@ -65,9 +74,10 @@ def clock_bounds(steps: list[Step], extreme: Callable[[list[int]], int]) -> dict
 
 def totals(steps: list[Step], modes: list[int]) -> list[int]:
     """The makespan, and the sum of the first amount."""
-    clocks, amount = {BEGIN: 0}, 0
+    clocks = {BEGIN: 0}
+    amount = 0
     for step, mode in zip(steps, modes, strict=True):
-        start = max([clocks[c] + offset.item(mode) for c, offset in step.reads.items()])
+        start = max([clocks[clock] + offset.item(mode) for clock, offset in step.reads.items()])
         for clock, offset in step.writes.items():
             time = start + offset.item(mode)
             clocks[clock] = max(time, clocks.get(clock, time))

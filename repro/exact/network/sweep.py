@@ -1,6 +1,7 @@
 """The epsilon-constraint sweep: the cheapest plan, then the cheapest that is shorter, and so on."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -31,28 +32,37 @@ def sweep(
     Each deadline goes to `elimination`, if given. What is too hard for that goes to CP-SAT, if it
     may `hand_over`. With `charges` on the makespan, CP-SAT skips the points they make inefficient.
     """
-    picks = [[int(step.amounts[:, 0].argmin()) for step in steps]]
-    points, shortest = [totals(steps, picks[0])], clock_bounds(steps, min)[END]
+    cheapest_modes = [int(step.amounts[:, 0].argmin()) for step in steps]
+    makespan, cost = totals(steps, cheapest_modes)
+    picks = [cheapest_modes]
+    points = [(makespan, cost)]
+    shortest = clock_bounds(steps, min)[END]
     model = None
     try:
-        with budget.sweeping(points[0][0] - shortest):
-            while (makespan := points[-1][0] - 1) >= shortest:
+        with budget.sweeping(makespan - shortest):
+            while makespan > shortest:
                 budget.check(len(picks) * len(steps))
-                modes = elimination(makespan) if elimination else None
-                if modes is None and not hand_over:
-                    budget.check()
+                modes = elimination(makespan - 1) if elimination else None
+                if modes is not None:
+                    budget.used("elimination")
+                elif hand_over:
+                    budget.used("CP-SAT")
+                    if model is None:
+                        model = CpSatModel(steps, budget, charges)
+                    modes = model.cheapest(makespan - 1)
+                else:
+                    budget.check()  # a lack of time is the better reason
                     raise OutOfReach("too many partial plans would have to be kept for a proof")
-                budget.used("CP-SAT" if modes is None else "elimination")
-                if modes is None:
-                    model = model or CpSatModel(steps, budget, charges)
-                    modes = model.cheapest(makespan)
-                if modes is None:
+                if modes is None:  # no plan is shorter
                     break
+                previous = makespan
+                makespan, cost = totals(steps, modes)
                 picks.append(modes)
-                points.append(totals(steps, modes))
-                budget.advance(points[-2][0] - points[-1][0])
+                points.append((makespan, cost))
+                budget.advance(previous - makespan)
     except OutOfReach as stop:
         raise OutOfReach(str(stop), np.array(picks)) from None
+    # A plan is dominated if the next, shorter one costs the same.
     kept = nondominated(np.array(points))
     return np.array(points)[kept], np.array(picks)[kept]
 
@@ -63,28 +73,32 @@ class CpSatModel:
     def __init__(self, steps: list[Step], budget: Budget, charges: Charges | None = None) -> None:
         from ortools.sat.python import cp_model
 
-        self._budget, self._model = budget, cp_model.CpModel()
-        model, weighted = self._model, cp_model.LinearExpr.weighted_sum
-        earliest, latest = clock_bounds(steps, min), clock_bounds(steps, max)
-        clocks = {c: model.new_int_var(earliest[c], latest[c], "") for c in earliest}
-        self._modes, costs = [], []
+        model = cp_model.CpModel()
+        self._model = model
+        self._budget = budget
+        self._modes = []
+        earliest = clock_bounds(steps, min)
+        latest = clock_bounds(steps, max)
+        clocks = {
+            clock: model.new_int_var(earliest[clock], latest[clock], "") for clock in earliest
+        }
+        self._end = clocks[END]
+
+        costs = []
         for step in steps:
             budget.check()
             modes = [model.new_bool_var("") for _ in step.amounts]
             model.add_exactly_one(modes)
-            first, last = (
-                max(bounds[c] + extreme(offset.tolist()) for c, offset in step.reads.items())
-                for bounds, extreme in ((earliest, min), (latest, max))
-            )
-            start = model.new_int_var(first, last, "")
-            gaps = [(clocks[clock], start, offset) for clock, offset in step.reads.items()]
-            gaps += [(start, clocks[clock], offset) for clock, offset in step.writes.items()]
-            for earlier, later, offset in gaps:
-                least = int(offset.min())
-                model.add(later >= earlier + least + weighted(modes, (offset - least).tolist()))
-            costs.append(weighted(modes, (step.amounts[:, 0] - step.amounts[:, 0].min()).tolist()))
             self._modes.append(modes)
-        self._end = clocks[END]
+            reads = step.reads.items()
+            first_start = max(earliest[clock] + int(offset.min()) for clock, offset in reads)
+            last_start = max(latest[clock] + int(offset.max()) for clock, offset in reads)
+            start = model.new_int_var(first_start, last_start, "")
+            for clock, offset in reads:
+                model.add(start >= clocks[clock] + int(offset.min()) + _above_least(offset, modes))
+            for clock, offset in step.writes.items():
+                model.add(clocks[clock] >= start + int(offset.min()) + _above_least(offset, modes))
+            costs.append(_above_least(step.amounts[:, 0], modes))
         if charges:
             overhead, penalty, due_date = charges
             late = model.new_int_var(0, max(0, latest[END] - due_date), "")
@@ -104,4 +118,15 @@ class CpSatModel:
         if status != cp_model.OPTIMAL:
             self._budget.check()
             raise OutOfReach("the numbers have too many digits for a proof")
-        return [[solver.value(mode) for mode in modes].index(1) for modes in self._modes]
+        chosen = []
+        for modes in self._modes:
+            flags = [solver.value(mode) for mode in modes]
+            chosen.append(flags.index(1))
+        return chosen
+
+
+def _above_least(values: Array, modes: list[Any]) -> Any:
+    """The chosen mode's value less the least of all, which keeps the coefficients small."""
+    from ortools.sat.python import cp_model
+
+    return cp_model.LinearExpr.weighted_sum(modes, (values - values.min()).tolist())
