@@ -65,9 +65,9 @@ def _find_marginals(
         own_delay = days * is_finish  # after the activity's start
         other_delay = days - own_delay
         for start in range(window.first, window.last + 1):
-            time = _at(start + own_delay)
-            priced_cost = cost + prices[own, time] + prices[other, _at(start + other_delay)]
-            marginals[own, time] = _soft_min(marginals[own, time], priced_cost, temperature)
+            at = _at(start + own_delay)
+            priced_cost = cost + prices[own, at] + prices[other, _at(start + other_delay)]
+            marginals[own, at] = _soft_min(marginals[own, at], priced_cost, temperature)
         work += 4 + max(0, window.last - window.first) // 4
     return work
 
