@@ -1,7 +1,6 @@
 """An allocation's front: in full for real areas, point by point for whole ones."""
 
 import itertools
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -16,7 +15,8 @@ from repro.exact.methods import MOST_ENUMERATED, best_plan, exact_front
 from repro.models.allocation import Allocation
 
 _METHOD = "rounded relaxation"
-_POINTS_ON_EDGES, _SECONDS_TO_ROUND = 200, 5
+_POINTS_ON_EDGES = 200
+_SECONDS_TO_ROUND = 5
 _MOST_SOLVES = 600  # for the corners of a sample; 20 facilities can have many thousands
 
 
@@ -44,7 +44,9 @@ def relaxed_front(problem: Allocation) -> Polyhedron:
 
 
 def _relaxed_optimum(problem: Allocation, costs: Array) -> Array:
-    found = solve_linear(problem, costs * 1e3 / max(np.abs(costs).max(), 1e-300), whole=False)
+    # HiGHS's tolerances are absolute, so the largest cost is always made 1,000.
+    largest = max(np.abs(costs).max(), 1e-300)
+    found = solve_linear(problem, costs * 1e3 / largest, whole=False)
     assert found is not None
     return found
 
@@ -56,7 +58,7 @@ def solve_linear(
     whole: bool = True,
     deadline: Deadline | None = None,
 ) -> Array | None:
-    """The best feasible plan for a linear goal of one's own, by HiGHS's word.
+    """The best feasible plan for a linear goal of one's own, to HiGHS's tolerances.
 
     Parameters
     ----------
@@ -83,8 +85,11 @@ def solve_linear(
     """
     scales = problem.usage_scales
     own = LinearConstraint(problem.usage / scales[:, None], ub=problem.limits / scales)
-    found = minimise(costs, [own, *extra], Bounds(0, problem.encoding.upper), int(whole), deadline)
-    return np.round(found).astype(np.int64) if whole and found is not None else found
+    bounds = Bounds(0, problem.encoding.upper)
+    found = minimise(costs, [own, *extra], bounds, integrality=int(whole), deadline=deadline)
+    if found is None or not whole:
+        return found
+    return np.round(found).astype(np.int64)
 
 
 @best_plan.register
@@ -93,7 +98,8 @@ def proven_allocation(
 ) -> Array | None:
     from ortools.sat.python import cp_model
 
-    model, weighted = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+    model = cp_model.CpModel()
+    weighted = cp_model.LinearExpr.weighted_sum
     areas = [model.new_int_var(0, most, "") for most in problem.encoding.upper.tolist()]
     for usage, limit in zip(problem.usage.tolist(), problem.limits.tolist(), strict=True):
         model.add(weighted(areas, usage) <= limit)
@@ -116,7 +122,8 @@ def allocation_front(problem: Allocation, deadline: Deadline) -> Front:
     targets = _relaxed_plans(problem, deadline.share(0.7))
     span = np.ptp(np.array(targets) @ problem.coefficients.T, axis=0).clip(min=1)
     for number, target in enumerate(targets):
-        turn = _at_least_a_moment(deadline) if number < len(problem.objectives) else deadline
+        is_among_first = number < len(problem.objectives)
+        turn = _at_least_a_moment(deadline) if is_among_first else deadline
         plans.append(_round(problem, target, span, turn))
     note = "whole areas give too many efficient plans to list"
     return Front.of(problem, np.array(plans), _METHOD, note=note)
@@ -137,21 +144,31 @@ def _relaxed_plans(problem: Allocation, deadline: Deadline) -> list[Array]:
         relaxed = polyhedron(problem.coefficients.astype(float), optimum)
     except TimeoutError:
         return found
-    edges = sorted({pair for on in relaxed.facets() for pair in itertools.combinations(on, 2)})
-    shares = np.linspace(0, 1, 2 + _POINTS_ON_EDGES // max(1, len(edges)))[1:-1]
-    ends = relaxed.solutions
-    return [*ends, *(ends[a] + (ends[b] - ends[a]) * s for s in shares for a, b in edges)]
+    pairs: set[tuple[int, int]] = set()  # of corners on one facet
+    for rows in relaxed.facets():
+        pairs.update(itertools.combinations(rows, 2))
+    points_on_each = _POINTS_ON_EDGES // max(1, len(pairs))
+    corners = relaxed.solutions
+    plans = list(corners)
+    for share in np.linspace(0, 1, points_on_each + 2)[1:-1]:
+        for one, other in sorted(pairs):
+            plans.append(corners[one] + (corners[other] - corners[one]) * share)
+    return plans
 
 
 def _round(problem: Allocation, target: Array, span: Array, deadline: Deadline) -> Array:
     """Round down; if that breaks a least area, take the best feasible mix of ups and downs."""
-    down, found = np.floor(target + 1e-6).astype(np.int64), None
-    if problem.evaluate(down[None])[1][0] > 0:
-        near = LinearConstraint(np.eye(len(down)), down - 1, down + 1)
-        costs = (problem.coefficients / span[:, None]).sum(axis=0)
-        with suppress(TimeoutError):
-            turn = Deadline(_SECONDS_TO_ROUND, within=deadline)
-            found = solve_linear(problem, costs / np.abs(costs).max(), near, deadline=turn)
+    down = np.floor(target + 1e-6).astype(np.int64)
+    _, [violation] = problem.evaluate(down[None])
+    if violation <= 0:
+        return down
+    near = LinearConstraint(np.eye(len(down)), down - 1, down + 1)
+    costs = (problem.coefficients / span[:, None]).sum(axis=0)
+    turn = Deadline(_SECONDS_TO_ROUND, within=deadline)
+    try:
+        found = solve_linear(problem, costs / np.abs(costs).max(), near, deadline=turn)
+    except TimeoutError:
+        return down
     return down if found is None else found
 
 
@@ -160,7 +177,8 @@ def _some_plan(problem: Allocation, deadline: Deadline) -> Array:
     turn = _at_least_a_moment(deadline)
     found = solve_linear(problem, np.zeros(problem.encoding.size), deadline=turn)
     if found is None:  # which only whole numbers can prove
-        found = proven_allocation(problem, 0, np.full(len(problem.objectives), np.inf), deadline)
+        no_caps = np.full(len(problem.objectives), np.inf)
+        found = proven_allocation(problem, 0, no_caps, deadline)
     if found is None:
         needs = ", ".join(
             f"{f.least_area:,} for {f.name}" for f in problem.facilities if f.least_area

@@ -10,6 +10,7 @@ import numpy as np
 from repro.core import Array, Deadline
 from repro.core.deadline import Unproven, in_background, wait_for
 
+_NO_CAP = 2**62
 _ALWAYS = {
     "num_workers": 1,
     "absolute_gap_limit": 0,
@@ -51,8 +52,8 @@ def best_genes(
 
     if deadline.expired():
         raise Unproven
-    for total, cap in zip(objectives, caps.clip(min=-(2**62)), strict=True):
-        if cap < 2**62:
+    for total, cap in zip(objectives, caps.clip(min=-_NO_CAP), strict=True):
+        if cap < _NO_CAP:
             model.add(total <= math.floor(cap))
     model.minimize(objectives[objective])
     status, solver = solve(model, deadline, linearization_level=2)

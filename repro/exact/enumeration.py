@@ -30,29 +30,35 @@ def all_plans(encoding: Encoding) -> Iterator[Array]:
         while rows := list(itertools.islice(orders, block)):
             yield np.array(rows, np.int64)
         return
-    counts, total = encoding.upper - encoding.lower + 1, int(plan_count(encoding))
+    # A plan's genes are the digits of its number, in a base that differs from gene to gene.
+    counts = encoding.upper - encoding.lower + 1
+    total = int(plan_count(encoding))
     strides = total // np.cumprod(counts)
     for first in range(0, total, block):
         numbers = np.arange(first, min(total, first + block))
-        yield encoding.lower + numbers[:, None] // strides % counts
+        yield encoding.lower + (numbers[:, None] // strides) % counts
 
 
 def enumerate_front(problem: Problem, deadline: Deadline) -> Front:
     """The front, proven unless the deadline passes first; empty if no plan is feasible."""
-    best, tried = np.empty((0, problem.encoding.size), np.int64), 0
-    nearest, least = best, math.inf
+    best = np.empty((0, problem.encoding.size), np.int64)
+    nearest = best  # the plan that comes nearest to being feasible
+    least_violation = math.inf
+    tried = 0
     for block in all_plans(problem.encoding):
         values, violation = problem.evaluate(block)
-        if violation.min() < least:
-            nearest, least = block[violation.argmin()], violation.min()
+        if violation.min() < least_violation:
+            nearest = block[violation.argmin()]
+            least_violation = violation.min()
         feasible = np.flatnonzero(violation == 0)
-        best = np.concatenate((best, block[feasible[nondominated(values[feasible])]]))
+        efficient = feasible[nondominated(values[feasible])]
+        best = np.concatenate((best, block[efficient]))
         tried += len(block)
         if deadline.expired():
             break
     exact = tried == plan_count(problem.encoding)
     note = "" if exact else f"stopped after {tried:,} plans"
-    if least > 0:
+    if least_violation > 0:
         broken = "; ".join(problem.broken_constraints(nearest))
         note = f"none of {tried:,} plans is feasible; in the nearest one, {broken}"
         best = nearest[None]

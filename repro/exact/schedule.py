@@ -28,7 +28,9 @@ def schedule_front(problem: Schedule, deadline: Deadline) -> Front:
 
 @milp_front.register
 def schedule_sweep(problem: Schedule, deadline: Deadline) -> Front | None:
-    return network_sweep(problem, problem.network, deadline) if len(problem.amounts) == 1 else None
+    if len(problem.amounts) != 1:
+        return None
+    return network_sweep(problem, problem.network, deadline)
 
 
 def network_sweep(
@@ -38,12 +40,13 @@ def network_sweep(
     to_genes: Callable[[Array], Array] = np.asarray,
     charges: Charges | None = None,
 ) -> Front:
+    """As `network_front`, for one amount, by a sweep on CP-SAT alone."""
     try:
-        choices, note = by_activity(network, Budget(deadline), partial(sweep, charges=charges)), ""
+        choices = by_activity(network, Budget(deadline), partial(sweep, charges=charges))
     except OutOfReach as stop:
         assert stop.found is not None
-        choices, note = stop.found, str(stop)
-    return Front.of(problem, to_genes(choices), "CP-SAT sweep", exact=not note, note=note)
+        return Front.of(problem, to_genes(stop.found), "CP-SAT sweep", note=str(stop))
+    return Front.of(problem, to_genes(choices), "CP-SAT sweep", exact=True)
 
 
 def network_front(
@@ -62,15 +65,29 @@ def network_front(
         choices = efficient_choices(network, budget, charges)
     except OutOfReach as stop:
         work = plans * (network.size + len(network.predecessor))
-        if work <= _MOST_ENUMERATED_WORK and (front := enumerate_front(problem, deadline)).exact:
-            return front
-        from repro.exact.large.gap import proven_gap
-        from repro.exact.large.rounding import relax_and_round
-
-        choices, bounds = relax_and_round(network, deadline)
-        if stop.found is not None:
-            choices = np.concatenate([choices, stop.found])
-        genes: Array = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
-        gap = proven_gap(problem.evaluate(genes)[0], network.totals(choices), bounds)
-        return Front.of(problem, genes, "rounded relaxation", note=str(stop), proven_gap=gap)
+        if work <= _MOST_ENUMERATED_WORK:
+            front = enumerate_front(problem, deadline)
+            if front.exact:
+                return front
+        return _unproven_front(problem, network, deadline, to_genes, stop)
     return Front.of(problem, to_genes(choices), " + ".join(budget.methods), exact=True)
+
+
+def _unproven_front(
+    problem: Problem,
+    network: Network,
+    deadline: Deadline,
+    to_genes: Callable[[Array], Array],
+    stop: OutOfReach,
+) -> Front:
+    """Rounded relaxations, and the plans that the proof came across, with their proven gap."""
+    from repro.exact.large.gap import proven_gap
+    from repro.exact.large.rounding import relax_and_round
+
+    choices, bounds = relax_and_round(network, deadline)
+    if stop.found is not None:
+        choices = np.concatenate([choices, stop.found])
+    genes: Array = np.ascontiguousarray(to_genes(choices), problem.encoding.dtype)
+    values, _ = problem.evaluate(genes)
+    gap = proven_gap(values, network.totals(choices), bounds)
+    return Front.of(problem, genes, "rounded relaxation", note=str(stop), proven_gap=gap)
