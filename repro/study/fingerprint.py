@@ -137,19 +137,21 @@ class Fingerprints:
 
 def _contents(thing: Any) -> list[Any]:
     """What pickle would rebuild an object from, and what a user's class keeps from pickle."""
-    kind, recipe = type(thing), thing.__reduce_ex__(4)
+    kind = type(thing)
+    recipe = thing.__reduce_ex__(4)
     if isinstance(recipe, str):  # it goes by its name
         if hasattr(thing, "__wrapped__"):
             return [thing.__wrapped__, _members(thing)]
         if release := _release(pickle.whichmodule(thing, recipe)):  # type: ignore[attr-defined]
             return [recipe, *release]
         raise TypeError(f"{recipe} hides its code")
-    state = recipe[2] if len(recipe) > 2 else None
+    rebuild, arguments, *optional = recipe  # then its state, its list's items and its dict's
+    state = optional[0] if optional else None
     if type(state) is dict:
         state = _uncached(kind, state)
     own = {} if _release(kind.__module__) else _uncached(kind, getattr(thing, "__dict__", {}))
-    items = [list(items) for items in recipe[3:5] if items is not None]
-    return [kind, recipe[0], *recipe[1], state, *own.items(), *items]
+    items = [list(items) for items in optional[1:3] if items is not None]
+    return [kind, rebuild, *arguments, state, *own.items(), *items]
 
 
 def _uncached(kind: type, state: dict[Any, Any]) -> dict[Any, Any]:
@@ -166,7 +168,8 @@ def _members(thing: Any) -> dict[str, Any]:
 
 
 def _function(function: FunctionType) -> list[Any]:
-    code, scope = function.__code__, function.__globals__
+    code = function.__code__
+    scope = function.__globals__
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     # `functools.wraps` rewrites `__module__`, so only the scope tells whose code it is.
     if release := _release(scope.get("__name__", "")):

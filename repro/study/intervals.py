@@ -119,6 +119,7 @@ def mean(sample: ArrayLike, confidence: float = 0.95) -> Interval:
     Returns
     -------
     Interval
+        The sample's mean, with its limits.
 
     Raises
     ------
@@ -141,6 +142,7 @@ def difference(first: ArrayLike, second: ArrayLike, confidence: float = 0.95) ->
     Returns
     -------
     Interval
+        The difference of the means, with its limits.
 
     Raises
     ------
@@ -172,6 +174,7 @@ def against_printed(
     Returns
     -------
     Interval
+        Our mean less the printed one, with its limits; positive if ours is the higher.
 
     Raises
     ------
@@ -204,6 +207,7 @@ def ratio(first: ArrayLike, second: ArrayLike, confidence: float = 0.95) -> Inte
     Returns
     -------
     Interval
+        The ratio, with its limits; 1 means no difference.
 
     Raises
     ------
@@ -230,6 +234,7 @@ def share(trials: ArrayLike, confidence: float = 0.95) -> Interval:
     Returns
     -------
     Interval
+        The share, from 0 to 1, with its limits.
 
     Raises
     ------
@@ -257,7 +262,7 @@ def at_least(count: int, outcomes: Iterable[Outcome]) -> Outcome:
     Returns
     -------
     bool or None
-        None if it hangs on the undecided ones.
+        True if enough hold, False if too many fail, and None if it hangs on the undecided ones.
 
     Raises
     ------
@@ -271,7 +276,9 @@ def at_least(count: int, outcomes: Iterable[Outcome]) -> Outcome:
     [True, None, False]
     """
     given = _outcomes(outcomes)
-    return _outcome(given.count(True) >= count, len(given) - given.count(False) < count)
+    surely_hold = given.count(True)
+    may_hold = surely_hold + given.count(None)
+    return _outcome(holds=surely_hold >= count, fails=may_hold < count)
 
 
 def every(outcomes: Iterable[Outcome]) -> Outcome:
@@ -334,7 +341,8 @@ class _Moments(NamedTuple):
     @classmethod
     def of(cls, sample: ArrayLike) -> "_Moments":
         values = _finite(sample)
-        return cls(values.mean(), values.var(ddof=1) if len(values) > 1 else np.nan, len(values))
+        variance = values.var(ddof=1) if len(values) > 1 else np.nan
+        return cls(values.mean(), variance, len(values))
 
 
 def _student(samples: list[_Moments], confidence: float) -> Interval:
@@ -347,6 +355,7 @@ def _student(samples: list[_Moments], confidence: float) -> Interval:
     variances = np.array([sample.variance for sample in samples]) / sizes
     if not variances.any():
         return Interval(estimate, estimate, estimate)
-    freedom = 1 / ((variances / variances.sum()) ** 2 / (sizes - 1)).sum()
+    shares = variances / variances.sum()
+    freedom = 1 / (shares**2 / (sizes - 1)).sum()  # Welch and Satterthwaite's
     half = float(stats.t.ppf((1 + confidence) / 2, freedom) * np.sqrt(variances.sum()))
     return Interval(estimate, estimate - half, estimate + half)

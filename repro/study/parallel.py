@@ -45,6 +45,7 @@ def run_all(
     Returns
     -------
     list
+        What each call returned, in the order of the calls.
 
     Raises
     ------
@@ -60,7 +61,10 @@ def run_all(
         if store and key:
             with suppress(KeyError):
                 results[index] = store.load(key)
-    tasks = [partial(_numbered, n, function, c) for n, c in enumerate(calls) if n not in results]
+    tasks = []
+    for index, call in enumerate(calls):
+        if index not in results:
+            tasks.append(partial(_numbered, index, function, call))
     if tasks:
         if scheduler or joblib.effective_n_jobs(workers or -1) > 1:
             _check_sendable((function, calls))
@@ -68,7 +72,8 @@ def run_all(
         with closing(finished):
             for index, result in _progress(finished, len(tasks)):
                 results[index] = result
-                if store and (key := keys[index]):
+                key = keys[index]
+                if store and key:
                     store.save(key, result)
     return [results[index] for index in range(len(calls))]
 

@@ -23,7 +23,8 @@ class SavedRuns:
     """A file for each call: JSON, in gzip for its checksum. This is a cache, not a format."""
 
     def __init__(self, folder: str | Path) -> None:
-        self._folder, self._fingerprint = Path(folder), Fingerprints()
+        self._folder = Path(folder)
+        self._fingerprint = Fingerprints()
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -32,7 +33,9 @@ class SavedRuns:
     def key(self, call: object) -> str | None:
         """None for a call that cannot be digested, whose result must not be saved."""
         digest = self._fingerprint(call)
-        return digest and hashlib.sha256((package_digest() + digest).encode()).hexdigest()[:40]
+        if digest is None:
+            return None
+        return hashlib.sha256((package_digest() + digest).encode()).hexdigest()[:40]
 
     def load(self, key: str) -> Any:
         """Raises `KeyError` for a run that is missing or damaged."""
@@ -84,14 +87,17 @@ class SavedRuns:
             case ["objects", shape, *items]:
                 return np.fromiter(items, object).reshape(shape)
             case ["front", fields]:
-                front = Front(**fields | {"problem": self._fingerprint.problems[fields["problem"]]})
+                problem = self._fingerprint.problems[fields["problem"]]
+                front = Front(**(fields | {"problem": problem}))
                 if not len(front) or front.problem.encoding.holds(front.genes).all():
                     return front  # kernels check no bounds
             case ["frame", columns, index, names, attrs]:
                 # pandas would take an array of objects for text.
                 cells = [pd.Series(c, dtype=object) if c.dtype == object else c for c in columns]
                 table = pd.DataFrame(dict(enumerate(cells)), pd.RangeIndex(len(index)))
-                table.index, table.columns, table.attrs = index, names, attrs
+                table.index = index
+                table.columns = names
+                table.attrs = attrs
                 return table
             case ["series", cells, index, name, attrs]:
                 series = pd.Series(cells, index, cells.dtype, name)
@@ -131,13 +137,8 @@ def _parts(thing: Any) -> tuple[Any, ...]:
         return "objects", thing.shape, *thing.flat
     if kind is np.ndarray and thing.dtype.kind in "biufcmMSU":
         order = "F" if np.isfortran(thing) else "C"  # sums round by the order in memory
-        return (
-            "array",
-            thing.dtype.str,
-            thing.shape,
-            order,
-            b64encode(thing.tobytes(order)).decode(),
-        )
+        data = b64encode(thing.tobytes(order)).decode()
+        return "array", thing.dtype.str, thing.shape, order, data
     if kind is pd.DataFrame:
         columns = [_cells(column) for _, column in thing.items()]
         return "frame", columns, thing.index, thing.columns, thing.attrs

@@ -24,7 +24,7 @@ def half_interval(sample: ArrayLike, confidence: float = 0.95) -> float:
     Returns
     -------
     float
-        NaN for fewer than two numbers, or an infinite one.
+        The distance from the mean to either limit; NaN for fewer than two numbers, or an infinite one.
 
     Raises
     ------
@@ -54,7 +54,9 @@ def holm(p_values: ArrayLike) -> Array:
     given = np.asarray(p_values, float)
     order = np.argsort(given, kind="stable")
     corrected = np.empty(len(given))
-    corrected[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
+    # The least of n is multiplied by n, the next by n - 1, and so on; none falls under an earlier one.
+    factors = np.arange(len(given), 0, -1)
+    corrected[order] = np.maximum.accumulate(given[order] * factors)
     return corrected.clip(max=1)
 
 
@@ -89,18 +91,28 @@ def pairwise(table: pd.DataFrame, *, paired: bool, control: str | None = None) -
     rows = []
     for first, second in pairs:
         a, b = table[first].dropna(), table[second].dropna()
-        p = 1.0
-        if paired and (a != b).any():
-            p = stats.wilcoxon(a, b).pvalue
-        elif not paired and pd.concat([a, b]).nunique() > 1 and len(a) and len(b):
-            p = stats.mannwhitneyu(a, b).pvalue
-        ours, theirs = a.to_numpy() if paired else a.to_numpy()[:, None], b.to_numpy()
-        signs = (ours > theirs).astype(int) - (ours < theirs)  # infinities cannot be subtracted
-        higher = (1 + np.mean(signs)) / 2 if np.size(signs) else np.nan
+        higher = _share_higher(a.to_numpy(), b.to_numpy(), paired)
+        p = _p_value(a, b, paired)
         rows.append((first, second, a.median(), b.median(), higher, p))
     columns = ["first", "second", "first median", "second median", "first higher", "p"]
     result = pd.DataFrame(rows, columns=columns)
     return result.assign(p_holm=holm(result["p"]))
+
+
+def _p_value(a: pd.Series, b: pd.Series, paired: bool) -> float:
+    """1 where there is nothing to rank: no values, or only ties."""
+    if paired:
+        return stats.wilcoxon(a, b).pvalue if (a != b).any() else 1.0
+    if a.empty or b.empty or pd.concat([a, b]).nunique() == 1:
+        return 1.0
+    return stats.mannwhitneyu(a, b).pvalue
+
+
+def _share_higher(a: Array, b: Array, paired: bool) -> float:
+    if not paired:
+        a = a[:, None]  # each against each
+    signs = (a > b).astype(int) - (a < b)  # infinities cannot be subtracted
+    return (1 + np.mean(signs)) / 2 if np.size(signs) else np.nan
 
 
 def friedman(table: pd.DataFrame) -> tuple[pd.Series, float]:
@@ -116,5 +128,8 @@ def friedman(table: pd.DataFrame) -> tuple[pd.Series, float]:
     ranks : Series
         Each column's mean rank within the rows, with 1 for the least.
     p : float
+        The p-value, against the hypothesis that no method differs.
     """
-    return table.rank(axis=1).mean(), float(stats.friedmanchisquare(*table.to_numpy().T).pvalue)
+    ranks = table.rank(axis=1).mean()
+    test = stats.friedmanchisquare(*table.to_numpy().T)
+    return ranks, float(test.pvalue)
