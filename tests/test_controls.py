@@ -115,7 +115,69 @@ def test_explore_leaves_the_plans_that_a_filter_of_the_table_leaves(model):
     left = front.objectives[beyond <= 1e-7 * abs(limit)]
     best = left[other.name].max() if other.maximise else left[other.name].min()
     assert f"leave {len(left):,} of the {len(front):,} plans found" in widget.output.value
-    assert f"{best:,.8g}" in widget.output.value and widget.output.value.count("<img") == 2
+    assert f"{best:,.12g}" in widget.output.value
+    assert widget.output.value.count("<img") == 2
+
+
+@pytest.fixture(scope="module")
+def school():
+    return repro.solve(repro.read(DATA / "examples" / "school.csv"))
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    monkeypatch.setattr("repro.report.explore._plot", lambda *_: None)
+    monkeypatch.setattr("repro.report.explore._picture", lambda *_: None)
+
+
+def test_a_typed_limit_is_exact_and_the_plan_has_its_number(school, no_pictures):
+    widget = repro.explore(school)
+    table = school.objectives
+    rng = np.random.default_rng(1)
+    for days, cost, _ in table.sample(8, random_state=rng).to_numpy():
+        for budget in (cost, cost - 0.01):
+            widget.boxes["limit_0"].value = f"{days:g}"
+            widget.boxes["limit_1"].value = f"{budget:,.2f}"
+            left = table[(table["duration"] <= days) & (table["cost"] <= budget)]
+            wanted = "No plan of this front" if left.empty else f"plan {left['co2'].idxmin() + 1} ("
+            assert wanted in widget.output.value
+
+
+def test_explore_starts_from_given_limits_and_a_box_follows_its_slider(school, no_pictures):
+    limits = {"duration": 90, "Cost": 632_000}
+    widget = repro.explore(school, at_most=limits)
+    picks = repro.pick(school, at_most=limits)
+    slider, box = widget.controls["limit_1"], widget.boxes["limit_1"]
+    assert f"plan {picks.rows[picks.main] + 1} (" in widget.output.value
+    assert box.value == "632,000"
+    assert len(slider.options) == school.objectives["cost"].nunique()
+    slider.index = 0
+    assert box.value == f"{school.objectives['cost'].min():,.0f}"
+    slider.index = len(slider.options) - 1
+    assert box.value == ""
+
+
+@pytest.mark.parametrize("text", ["soon", "1,5", "0,500", "nan", "90 days"])
+def test_a_limit_that_is_no_number_is_refused_beside_its_box(text, school, no_pictures):
+    widget = repro.explore(school, at_most={"duration": 90})
+    answer = widget.output.value
+    widget.boxes["limit_0"].value = text
+    assert "still for 90." in widget.children[0].children[-1].value
+    assert widget.output.value == answer
+
+
+def test_large_money_is_written_in_full_and_a_benefit_gets_a_least_value(no_pictures):
+    goals = [repro.Objective("cost"), repro.Objective("return", maximise=True)]
+    problem = repro.FunctionProblem(lambda x: x * [[27e11, 1]], repro.Integer(1, 5), goals)
+    widget = repro.explore(repro.solve(problem), at_least={"return": 2.5})
+    assert "with cost 8,100,000,000,000, return 3." in widget.output.value
+    assert widget.controls["limit_1"].label == "3"
+
+
+@pytest.mark.parametrize("function", [repro.pick, repro.explore])
+def test_a_limit_on_the_wrong_side_is_advised_in_pythons_words(function, school):
+    with pytest.raises(repro.InputError, match=r"most value \(at_most\)"):
+        function(school, at_least={"cost": 1})
 
 
 def test_explore_takes_a_problem_without_a_picture_and_says_when_nothing_is_left():
@@ -178,7 +240,9 @@ def lab(tmp_path):
 
 
 @pytest.mark.slow
-def test_moving_a_slider_in_jupyterlab_changes_the_answer(browser, lab, tmp_path):
+def test_in_jupyterlab_a_moved_or_typed_limit_gives_the_plan_that_pick_gives(
+    browser, lab, tmp_path
+):
     notebook_of(EXPLORE, tmp_path / "play.ipynb")
     page = browser.new_page(viewport={"width": 1300, "height": 1300})
     page.set_default_timeout(240_000)  # the kernel may have to compile
@@ -193,9 +257,26 @@ def test_moving_a_slider_in_jupyterlab_changes_the_answer(browser, lab, tmp_path
 
     page.locator(".noUi-handle").first.focus()
     page.keyboard.press("Home")
-    objectives = repro.solve(repro.read(DATA / "examples" / "schedule.csv")).objectives
+    front = repro.solve(repro.read(DATA / "examples" / "schedule.csv"))
+    objectives = front.objectives
     fastest = objectives["duration"].eq(objectives["duration"].min()).sum()
     answer.get_by_text(f"leave {fastest} of the 82 efficient plans").wait_for()
     assert answer.locator("img").first.get_attribute("src") != picture
+
+    limits = {"duration": 45.5, "cost": 150_123}  # neither is a stop of its slider
+    for box, limit in zip(page.get_by_placeholder("no limit").all(), limits.values(), strict=False):
+        box.fill(f"{limit:,}")
+        box.press("Enter")
+    picks = repro.pick(front, at_most=limits)
+    assert "at most 150,123" in picks.main
+    answer.get_by_text(f"plan {picks.rows[picks.main] + 1} ({picks.main})").wait_for()
     page.screenshot(path=tmp_path / "lab.png")
+
+    repro.write_solution(picks, tmp_path)
+    page.goto(lab("report.html"))
+    report = page.frame_locator(".jp-HTMLViewer iframe")
+    report.locator("noscript .warning").wait_for()
+    page.screenshot(path=tmp_path / "report.png")
+    page.get_by_text("Trust HTML", exact=True).click()
+    report.locator("#picks").get_by_text(picks.main).wait_for()
     page.close()

@@ -113,3 +113,16 @@ def test_a_vector_figure_has_real_text_and_leaves_the_png_as_it_was(tmp_path):
 def test_a_vector_figure_has_no_other_ending(tmp_path):
     with pytest.raises(repro.InputError, match="pdf"):
         save_vector(plt.figure(), tmp_path / "figure.eps")
+
+
+def test_show_saves_a_vector_figure_only_when_asked(tmp_path):
+    repro.show(plt.figure(), "first", folder=tmp_path)
+    repro.show(plt.figure(), "second", figure_format="svg", folder=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["second.svg"]
+
+
+def test_a_name_that_starts_with_an_underscore_stays_in_the_legend():
+    points = np.array([[1.0, 2.0], [2.0, 1.0]])
+    study = repro.score({"_mine": [points]})
+    for ax in (repro.plot_fronts({"_mine": points}, exact=points), repro.plot_attainment(study)):
+        assert "_mine" in ax.get_legend().get_texts()[-1].get_text()

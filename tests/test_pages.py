@@ -34,6 +34,23 @@ def test_each_model_shows_its_plan(visit, tmp_path, model, rows):
     assert visit(tmp_path / "report.html").locator("#plan tbody tr").count() == rows
 
 
+def test_a_pick_brings_its_plan_into_view_and_a_risk_is_named(visit, tmp_path):
+    problem = repro.read(DATA / "examples" / "risk.csv", "risk")
+    picks = repro.pick(repro.solve(problem))
+    write_solution(picks, tmp_path)
+    page = visit(tmp_path / "report.html")
+    page.set_viewport_size({"width": 1200, "height": 500})
+    page.locator("#picks").get_by_text("fastest").click()
+    page.wait_for_function("document.getElementById('plan').getBoundingClientRect().bottom < 500")
+    shown = []
+    for row in page.locator("#plan tbody tr").all():
+        activity, risks = row.locator("td").all_inner_texts()[:2]
+        shown += [f"{activity}: {risk}" for risk in risks.split(", ") if risk]
+    plan = picks.front.plans.iloc[picks.rows["fastest"]]
+    assert shown == [f"{risk} = {state}" for risk, state in plan.items()]
+    assert "Trust HTML" not in page.inner_text("body")
+
+
 def test_names_stay_text(visit, tmp_path):
     name = "</script><b>x</b><!--"
     table = pd.DataFrame(

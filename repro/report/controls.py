@@ -73,10 +73,10 @@ def interact(answer: Callable[..., Any], /, **controls: Any) -> "Controls":
 
 
 class Controls(ipywidgets.VBox):
-    """What `interact` and `explore` return."""
+    """What `interact` returns."""
 
     def __init__(self, answer: Callable[..., Any], controls: dict[str, Any]) -> None:
-        self.controls = controls
+        self.controls = self._inputs = controls
         self.output = ipywidgets.HTML()
         self._answer = answer
         super().__init__([*controls.values(), self.output])
@@ -87,7 +87,7 @@ class Controls(ipywidgets.VBox):
     def _draw(self) -> None:
         were_open = set(plt.get_fignums())
         try:
-            parts = self._answer(**{name: own.value for name, own in self.controls.items()})
+            parts = self._answer(**{name: own.value for name, own in self._inputs.items()})
             self._show(parts if isinstance(parts, tuple) else (parts,))
         except (InputError, InfeasibleError) as error:
             self._show((f"There is no answer here: {error}",))
@@ -109,11 +109,13 @@ class Controls(ipywidgets.VBox):
         """Each output has a widget, which a live notebook prefers, and a still for all others."""
         settings = "; ".join(
             f"{own.description}: {getattr(own, 'label', None) or own.value}"
-            for own in self.controls.values()
+            for own in self._inputs.values()
         )
         advice = "To move the controls, open the notebook in JupyterLab and run it to this cell."
         text = f"A still picture, with {settings}. {advice}"
-        note = {"text/html": f"<p><small>{escape(text)}</small></p>", "text/plain": text}
+        # Only where MathJax could take it for a formula, since nbval compares this HTML too.
+        guard = ' class="tex2jax_ignore mathjax_ignore"' if {"$", "\\"} & set(text) else ""
+        note = {"text/html": f"<p{guard}><small>{escape(text)}</small></p>", "text/plain": text}
         display(note | _view(self), raw=True)
         nothing = ipywidgets.Box()
         for still in self._stills:

@@ -13,13 +13,16 @@ from matplotlib.figure import Figure
 
 from repro.core.checks import check_choice
 from repro.report import checksum
+from repro.report.files import staged
 
 # Without a salt, the identifiers inside an SVG are random.
 _REAL_TEXT: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "repro"}
 _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
-def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
+def show(
+    drawn: Figure | Axes, name: str = "figure", *, figure_format: str = "", folder: str | Path = "."
+) -> bytes:
     """Display and close a figure, with a checksum of what it plots as its text, for nbval.
 
     The checksum covers lines, points, bars, areas, pies, images, contours, arrow fields, surfaces
@@ -33,12 +36,25 @@ def show(drawn: Figure | Axes, name: str = "figure") -> bytes:
         A figure, or any of its axes.
     name
         Starts that text.
+    figure_format
+        "pdf" or "svg" also saves the figure in that form, with real text, under its `name`.
+    folder
+        Where to save it.
 
     Returns
     -------
     bytes
         The PNG.
+
+    Raises
+    ------
+    InputError
+        For another format, or a folder that cannot be written.
     """
+    if figure_format:
+        check_choice("figure_format", figure_format, ("pdf", "svg"))
+        with staged(Path(folder)) as scratch:
+            save_vector(drawn, scratch / f"{name}.{figure_format}")
     bundle = rendered(drawn, name)
     display(bundle, raw=True)
     return bundle["image/png"]

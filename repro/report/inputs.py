@@ -31,12 +31,12 @@ def widget_for(name: str, form: Any, default: Any) -> ipywidgets.ValueWidget:
     return widget
 
 
-def line_up(widgets: Collection[ipywidgets.ValueWidget]) -> None:
+def line_up(widgets: Collection[ipywidgets.ValueWidget], width: str = "46em") -> None:
     """One below the other, with room for the longest label."""
     longest = max((len(widget.description) for widget in widgets), default=0)
     for widget in widgets:
         widget.style.description_width = f"{max(longest, 22)}ch"
-        widget.layout.width = "min(46em, 98%)"
+        widget.layout.width = f"min({width}, 98%)"
 
 
 def _without_unit(form: Any) -> tuple[Any, str]:

@@ -35,6 +35,13 @@ def view(problem: Problem, genes: Array) -> pd.DataFrame:
     return problem.plans(genes[None]).T.set_axis(["value"], axis=1).rename_axis("variable")
 
 
+def risk_names(problem: Problem) -> list[list[str]] | None:
+    """For each row of `view`, the risks whose states its `option` lists."""
+    if not isinstance(problem, RiskSchedule):
+        return None
+    return [[risk.name for risk in activity.risks] for activity in problem.activities]
+
+
 def view_columns(problem: Problem, genes: Array) -> list[list[list[Any]]]:
     """The columns of `view` for each of many plans. A schedule's take no DataFrame each."""
     if not isinstance(problem, Schedule):

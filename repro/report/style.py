@@ -76,7 +76,7 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, str]]:
 
 
 def plain(text: str) -> str:
-    """Keep Matplotlib from taking a label for mathematics.
+    """Keep Matplotlib from taking a label for mathematics, or leaving it out of a legend.
 
     Parameters
     ----------
@@ -86,8 +86,11 @@ def plain(text: str) -> str:
     Returns
     -------
     str
+        The label, which looks the same when drawn.
     """
-    return text.replace("$", r"\$")
+    # A legend skips a label that starts with an underscore, unless a space of no width is first.
+    start = "\N{ZERO WIDTH SPACE}" if text.startswith("_") else ""
+    return start + text.replace("$", r"\$")
 
 
 def use_style() -> None:

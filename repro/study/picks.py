@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,9 @@ from repro.study.settling import best_within, can_settle, over_all_schedules, sc
 
 _SECONDS = 10  # without a time limit: for all schedules of a portfolio, and again for the picks
 _TIE_SECONDS = 1  # among equally good plans, the best in the other objectives can be hard to prove
+
+# What the two kinds of limit are called on the command line, and in Python.
+OPTIONS, ARGUMENTS = ("--max", "--min"), ("at_most", "at_least")
 
 Question = tuple[int, tuple[float, ...]]
 """An objective, and the caps within which its best plan is wanted."""
@@ -73,8 +77,13 @@ class Picks:
         return summary_html(heading, table, [*self.remarks, *problem.warnings])
 
 
-def caps_of(problem: Problem, at_most: Mapping[str, float], at_least: Mapping[str, float]) -> Array:
-    """Limits as internal values, infinite where there is none."""
+def caps_of(
+    problem: Problem,
+    at_most: Mapping[str, float],
+    at_least: Mapping[str, float],
+    called: tuple[str, str] = OPTIONS,
+) -> Array:
+    """Limits as internal values, infinite where there is none. An error uses the names `called`."""
     limits = np.array([-np.inf if goal.maximise else np.inf for goal in problem.objectives])
     for given, maximise in ((at_most, False), (at_least, True)):
         for spelling, value in given.items():
@@ -83,8 +92,8 @@ def caps_of(problem: Problem, at_most: Mapping[str, float], at_least: Mapping[st
             column = problem.objective_names.index(name)
             if problem.objectives[column].maximise != maximise:
                 if maximise:
-                    raise InputError(f"{name} is minimised, so give it a most value (--max)")
-                raise InputError(f"{name} is maximised, so give it a least value (--min)")
+                    raise InputError(f"{name} is minimised, so give it a most value ({called[0]})")
+                raise InputError(f"{name} is maximised, so give it a least value ({called[1]})")
             limits[column] = value
     return problem.to_values(limits)
 
@@ -138,7 +147,8 @@ def pick(
     >>> picks.main, front.plans["dig"][picks.rows[picks.main]]
     ('cheapest with duration at most 4', 'fast')
     """
-    goals, caps = front.problem.objectives, caps_of(front.problem, at_most or {}, at_least or {})
+    goals = front.problem.objectives
+    caps = caps_of(front.problem, at_most or {}, at_least or {}, ARGUMENTS)
     deadline = Deadline.of(time_limit)
     settled: set[Question] = set()
     if settle and can_settle(front.problem):
@@ -242,4 +252,10 @@ def _title(problem: Problem, goal: Objective) -> str:
 
 def _value(front: Front, objective: int, value: float) -> str:
     goal = front.problem.objectives[objective]
-    return f"{(-value if goal.maximise else value) / goal.scale + 0:,.12g}"
+    return in_full((-value if goal.maximise else value) / goal.scale)
+
+
+def in_full(value: float) -> str:
+    """With commas and without an exponent, to twelve digits, or to the cent if that takes more."""
+    digits = 12 if abs(value) < 1e10 else 15
+    return f"{Decimal(f'{value + 0:.{digits}g}'):,f}"

@@ -5,7 +5,6 @@ const byId = (id) => document.getElementById(id);
 const format = (value) => value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 10 ? 3 : 2 });
 const forPlotly = (text) => text.replace(/[&<>$%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const hasPlan = Object.keys(data.plans).map(Number);
-const planRows = (row) => data.labels.map((_, n) => data.plans[row].map((column) => column[n]));
 const STATUS_LOOKS = {
   efficient: { symbol: "diamond-open", color: "#009e73", size: 13, line: { width: 2 } },
   dominated: { symbol: "x", color: "#222" },
@@ -14,6 +13,17 @@ const STATUS_LOOKS = {
 };
 const links = new Map(); // from a table's row to the plan that a click on it shows
 let chosen = data.start;
+
+function planRows(row) {
+  return data.labels.map((_, n) => {
+    const cells = data.plans[row].map((column) => column[n]);
+    if (data.risks) {
+      const states = cells[0].split(" ");
+      cells[0] = data.risks[n].map((risk, place) => `${risk} = ${states[place]}`).join(", ");
+    }
+    return cells;
+  });
+}
 
 function add(parent, tag, text, className) {
   const element = parent.appendChild(document.createElement(tag));
@@ -111,7 +121,10 @@ function link(element, row) {
   if (!(row in data.plans)) return;
   links.set(element, row);
   element.tabIndex = 0;
-  element.onclick = () => choose(row);
+  element.onclick = () => {
+    choose(row);
+    byId("plan-title").scrollIntoView({ behavior: "smooth" });
+  };
   element.onkeydown = (event) => event.key === "Enter" && element.click();
 }
 

@@ -87,6 +87,9 @@ def _data(picks: Picks) -> dict[str, Any]:
     room = min(len(front), _MOST_PLANS, _MOST_PLAN_ROWS // len(sample))
     spread = np.linspace(0, len(front) - 1, room).round().astype(int).tolist()
     rows = sorted({baseline, *picks.rows.values(), *spread})
+    risks = plans.risk_names(problem)
+    if risks:
+        sample = sample.rename(columns={"option": "the state of each risk"})
     return {
         "objectives": [objective.label for objective in problem.objectives],
         "points": front.objectives.to_numpy().tolist(),
@@ -97,5 +100,6 @@ def _data(picks: Picks) -> dict[str, Any]:
         "longest": float(front.objectives.iloc[:, 0].max()) or 1,
         "header": [sample.index.name, *sample.columns],
         "labels": sample.index.tolist(),
+        "risks": risks,
         "plans": dict(zip(rows, plans.view_columns(problem, front.genes[rows]), strict=True)),
     }
