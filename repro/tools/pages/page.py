@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from html import escape
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from repro.papers import claims
-from repro.papers.exhibits import CONTENTS, Exhibit
 from repro.report.templates import template
+from repro.tools.pages.links import Links, ids_in
 
 _ABSOLUTE_FOLDER = re.compile(r"""(?<=['"])(/|[A-Z]:\\)[^'"]*[/\\]""")
 
@@ -25,39 +26,23 @@ def write_page(executed: Path, title: str, pictures: Path) -> None:
     """Beside the notebook. Images that its text links to are taken from the folder `pictures`."""
     renderer = _Renderer(escape=False, embed_images=True, path=str(pictures))
     cells = nbformat.read(executed, 4).cells
-    parts = ["\n".join(_cell(cell, renderer)) for cell in cells]
+    pieces = [list(_cell(cell, renderer)) for cell in cells]
+    anchors = ids_in("".join(chain.from_iterable(pieces)))
+    links = Links(executed.parent, anchors)
+    parts = ["\n".join(piece + links.after(piece) for piece in cell) for cell in pieces]
     after = 1 + next((n for n, cell in enumerate(cells) if ".opening()" in cell.source), 0)
     page = template(Path(__file__).with_suffix(".html")).render(
         title=title,
         code_style=HtmlFormatter().get_style_defs(".highlight"),
         opening="\n".join(parts[:after]),
         rest="\n".join(parts[after:]),
-        anchors=set(re.findall(r'id="([^"]*)"', "".join(parts))),
-        headings=renderer.headings,
+        anchors=set(anchors),
+        sections=links.sections(renderer.headings),
         folder=executed.parent,
-        listed=list(_tables_and_figures(executed.parent)),
+        listed=list(links.listed()),
         markup=claims.markup,
     )
     executed.with_suffix(".html").write_text(page, encoding="utf-8")
-
-
-def _tables_and_figures(folder: Path) -> Iterator[tuple[str, list[Exhibit], list[claims.Claim]]]:
-    """Each of the paper's numbers, with what is shown and claimed under it; then our own."""
-    if not (folder / CONTENTS).is_file():
-        return
-    exhibits = [Exhibit(**row) for row in claims.read_rows(folder / CONTENTS)]
-    rows = claims.read_claims(folder / "claims.csv")
-    items = {exhibit.item for exhibit in exhibits if exhibit.item}
-    items |= {claim.item for claim in rows if claim.verdict == "illustration"}
-    items |= {claim.item for claim in rows if re.fullmatch(r"(Table|Figure) \S+", claim.item)}
-    for item in sorted(items, key=_in_order):
-        yield item, [e for e in exhibits if e.item == item], [c for c in rows if c.item == item]
-    yield from (("Ours", [exhibit], []) for exhibit in exhibits if not exhibit.item)
-
-
-def _in_order(item: str) -> tuple[bool, str]:
-    """Tables first, and 2 before 10."""
-    return not item.startswith("Table"), re.sub(r"\d+", lambda number: number[0].zfill(4), item)
 
 
 def markdown_as_html(text: str) -> str:
