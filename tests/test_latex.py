@@ -22,7 +22,7 @@ pytestmark = pytest.mark.slow
 def pdflatex(tmp_path):
     """Compiles a document's body in `tmp_path`, and gives the log and the printed text."""
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
-        assert not Path("/etc/debian_version").exists() or not os.environ.get("CI"), "see .ci/run"
+        assert not os.environ.get("CI"), "CI must compile the tables"
         pytest.skip("install TeX Live and Poppler to compile the tables")
 
     def run(body, size=10):
