@@ -33,7 +33,7 @@ MAY_IMPORT = {
     "report": {"core", "models", "study", "resources"},
     "papers": {"core", "study", "report", "resources"},
     "tools.readers": {"core", "models"},
-    "experiments": {*MATHEMATICS, "study", "resources", "tools.readers"},
+    "experiments": {*MATHEMATICS, "study", "papers", "resources", "tools.readers"},
     "tools.planner": {"core", "models", "study", "report", "resources", "tools.readers"},
     "tools.pages": {"core", "report", "papers", "resources"},
     "tools.running": {"core", "study", "report", "papers", "resources", "tools.pages"},
