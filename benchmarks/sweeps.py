@@ -16,7 +16,8 @@ class _Model:
     """A binary for each option and a start for each activity. Durations must be whole days."""
 
     def __init__(self, schedule: repro.Schedule) -> None:
-        self.schedule, activities = schedule, schedule.activities
+        self.schedule = schedule
+        activities = schedule.activities
         self.longest = sum(
             max(o.duration for o in a.options) + sum(max(0, link.lag) for link in a.links)
             for a in activities
@@ -55,20 +56,23 @@ class _Model:
         return np.array([np.argmax([found[x] for x in own]) for own in self.options.values()])
 
     def objectives(self, plan: Array) -> Array:
-        return self.schedule.evaluate(plan[None])[0][0] / [
-            o.scale for o in self.schedule.objectives
-        ]
+        [values], _ = self.schedule.evaluate(plan[None])
+        return values / [objective.scale for objective in self.schedule.objectives]
 
     def sweep(self, most_seconds: float) -> Array | None:
         """The front of two or three objectives; None if that takes more CPU time than given."""
-        began, points, deadline = time.process_time(), [], self.longest
+        began = time.process_time()
+        points = []
+        deadline = self.longest
         while True:
-            caps, found = [math.inf] * (len(self.capped) - 1), []
+            caps = [math.inf] * (len(self.capped) - 1)
+            found = []
             while (plan := self.cheapest(deadline, *caps)) is not None:
                 if time.process_time() - began > most_seconds:
                     return None
                 found.append(self.objectives(plan))
-                if not (caps := list(found[-1][2:] - 1)):
+                caps = list(found[-1][2:] - 1)
+                if not caps:  # two objectives have one point a deadline
                     break
             if not found:
                 return np.array(points)[nondominated(np.array(points))]
@@ -100,7 +104,8 @@ class CpSat(_Model):
     """With one worker and the full linear relaxation. Amounts must be whole too."""
 
     def __init__(self, schedule: repro.Schedule) -> None:
-        self._model, self._variables = cp_model.CpModel(), []
+        self._model = cp_model.CpModel()
+        self._variables = []
         super().__init__(schedule)
         self._model.minimize(self._sum(self.cost))
 
@@ -115,11 +120,13 @@ class CpSat(_Model):
         self._model.add_linear_constraint(self._sum(terms), int(least), most)
 
     def minimise(self, caps: dict[int, float]) -> list[int] | None:
-        model, solver = self._model.clone(), cp_model.CpSolver()
+        model = self._model.clone()
         for variable, cap in caps.items():
             if cap < math.inf:
                 model.add(self._variables[variable] <= int(cap))
-        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        solver.parameters.linearization_level = 2
         if solver.solve(model) == cp_model.INFEASIBLE:
             return None
         return list(solver.response_proto.solution)

@@ -43,13 +43,11 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def seconds(value: float) -> str:
-    return (
-        f"{value * 1000:.3g} ms"
-        if value < 0.9995
-        else f"{value:.3g} s"
-        if value < 100
-        else f"{value:,.0f} s"
-    )
+    if value < 0.9995:
+        return f"{value * 1000:.3g} ms"
+    if value < 100:
+        return f"{value:.3g} s"
+    return f"{value:,.0f} s"
 
 
 def highway() -> repro.Problem:
