@@ -1,4 +1,20 @@
-"""Pareto dominance among rows of minimised values."""
+"""Pareto dominance among rows of minimised values.
+
+The definition, for the whole package: a *covers* b if it is nowhere worse, and *dominates* b if it
+is also somewhere better. That is `covered`, and for one point `dominating`. Under constraints the
+plan of less violation dominates, and values decide only between feasible plans (Deb et al. 2002).
+That is `beats`. `nondominated` and `ranks` apply the two to whole sets.
+
+Faster copies serve inner loops, and tests/test_dominance.py holds each to the definition:
+
+- `solvers.survival.rank_of` gives `ranks`, by bit sets.
+- `solvers.record.Record` and `solvers.nnr_ga.assess` keep the feasible plans that nothing covers.
+- `solvers.archive.merge_fronts` and `solvers.mosma._first_no_worse` go by covering too, but let
+  values decide also between infeasible plans of equal violation.
+- `study.indicators.covered` gives `covered`, for large sets by sorting.
+
+The exact methods filter their own partial plans; their fronts are held to brute force.
+"""
 
 import moocore
 import numpy as np
@@ -12,8 +28,14 @@ def nondominated(values: Array) -> Array:
     if values.shape[1] == 1 or len(values) < 2:
         return order[:1]
     ordered = values[order]
-    order = order[np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]]
+    differs_from_previous = (ordered[1:] != ordered[:-1]).any(axis=1)
+    order = order[np.append(True, differs_from_previous)]
     return order[moocore.is_nondominated(values[order])]
+
+
+def dominating(values: Array, point: Array) -> Array:
+    """For each row, whether it dominates one point."""
+    return np.all(values <= point, axis=1) & np.any(values < point, axis=1)
 
 
 def ranks(values: Array, violation: Array) -> Array:
@@ -25,13 +47,15 @@ def ranks(values: Array, violation: Array) -> Array:
     if feasible.any():
         result[feasible] = _pareto_ranks(values[feasible])
     first_infeasible = result.max() + feasible.any()
-    result[~feasible] = first_infeasible + np.unique(violation[~feasible], return_inverse=True)[1]
+    _, levels = np.unique(violation[~feasible], return_inverse=True)
+    result[~feasible] = first_infeasible + levels
     return result
 
 
 def _pareto_ranks(values: Array) -> Array:
     if values.shape[1] == 1:
-        return np.unique(values[:, 0], return_inverse=True)[1].astype(np.int32)
+        _, levels = np.unique(values[:, 0], return_inverse=True)
+        return levels.astype(np.int32)
     return moocore.pareto_rank(values)
 
 

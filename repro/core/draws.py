@@ -26,7 +26,7 @@ def bits(stream: Array) -> np.uint64:
 
 @kernel
 def uniform(stream: Array) -> float:
-    """Uniform on [0, 1)."""
+    """Uniform on [0, 1), from the 53 bits that a float holds."""
     return float(np.int64(bits(stream) >> np.uint64(11))) * 2.0**-53
 
 
@@ -52,7 +52,9 @@ def roulette(stream: Array, cumulative: Array) -> int:
     if cumulative[-1] <= 0:
         return below(stream, len(cumulative))
     mark = uniform(stream) * cumulative[-1]
-    first, length = 0, len(cumulative)
+    # Bisection without a branch, which the processor would mispredict half of the time.
+    first = 0
+    length = len(cumulative)
     while length > 1:
         half = length >> 1
         first += half * (cumulative[first + half - 1] <= mark)

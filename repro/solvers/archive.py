@@ -1,9 +1,14 @@
 """The bounded archive of MOGOA, MODA and MOALO (Mirjalili et al.), and MOPSO's grid.
 
+The archive holds the non-dominated plans seen so far. Member i has a crowding n_i: the members
+within 1/20 of the archive's range of it in every objective, itself included. A leader is drawn with
+weight 1 / n_i, and when the archive is too full, a member leaves with weight n_i. The radius is
+that of the authors' programs.
+
 In the kernels, `columns` holds values with a row for each objective and a column for each member,
-and `scaled` the same from 0 to 1. `crowding` is a count for each member, itself included, and
-`cells` the number of its grid cell. `objectives` is any tuple with an item for each objective: its
-length is known when compiling, so that loops over it unroll, and those around them vectorise.
+and `scaled` the same from 0 to 1. `cells` holds the number of each member's grid cell. `objectives`
+is any tuple with an item for each objective: its length is known when compiling, so that loops over
+it unroll, and those around them vectorise.
 """
 
 import numpy as np
@@ -12,8 +17,6 @@ from repro.core import Array, kernel
 from repro.core.draws import below, roulette, uniform
 from repro.solvers.base import Plans, Population
 
-Rules = tuple[int, int, bool, bool]
-"""The capacity, the divisions, and whether pruning is by distance and order by age."""
 _NICHE = 1 / 20  # of the archive's range, in each objective
 _END = 1e6  # the gap beside an end of the front: more than any other, and finite
 
@@ -36,20 +39,32 @@ class Archive:
         pruning: str = "niche",
         by_age: bool = False,
     ) -> None:
-        self._stream, self._divisions = stream, divisions
-        self._rules = capacity, divisions, pruning == "crowding", by_age
+        self._capacity = capacity
+        self._stream = stream
+        self._divisions = divisions
+        self._by_distance = pruning == "crowding"
+        self._by_age = by_age
         self._objectives = tuple(range(first.values.shape[1]))
         self.members = first.take(np.arange(0))
         self.offer(first)
 
     def offer(self, newcomers: Population) -> None:
-        given = self.members[:], newcomers[:], self._objectives, self._rules
-        plans, self._crowding = _update(*given, self._stream)
+        """Admit those that no member covers, drop those that they dominate, and prune."""
+        plans, self._crowding = _update(
+            tuple(self.members),
+            tuple(newcomers),
+            self._objectives,
+            self._capacity,
+            self._divisions,
+            self._by_distance,
+            self._by_age,
+            self._stream,
+        )
         self.members = Population(*plans)
 
     def leaders(self, count: int) -> Array:
         """Members drawn with weight 1 / crowding; on a grid, cells are drawn with that weight."""
-        exponent = -2 if self._divisions else -1
+        exponent = -2 if self._divisions else -1  # a cell's n members share its weight 1 / n
         return _draw(self.members.genes, self._crowding, exponent, count, self._stream)
 
     def most_crowded(self, count: int) -> Array:
@@ -60,18 +75,22 @@ class Archive:
 def merge_fronts(front: Population, newcomers: Population) -> Population:
     """The non-dominated plans of both, without a bound on their number."""
     objectives = tuple(range(front.values.shape[1]))
-    rows = _merge(front[:], newcomers[:], objectives)[0]
+    rows, _ = _merge(tuple(front), tuple(newcomers), objectives)
     return front.join(newcomers).take(rows)
 
 
 @kernel
 def _update(
-    members: Plans, newcomers: Plans, objectives: tuple[int, ...], rules: Rules, stream: Array
+    members: Plans,
+    newcomers: Plans,
+    objectives: tuple[int, ...],
+    capacity: int,
+    divisions: int,
+    by_distance: bool,
+    by_age: bool,
+    stream: Array,
 ) -> tuple[Plans, Array]:
     """Those who stay, and their crowding."""
-    genes, _, violation = members
-    new_genes, _, new_violation = newcomers
-    capacity, divisions, by_distance, by_age = rules
     rows, columns = _merge(members, newcomers, objectives)
     if len(rows) > capacity:
         if by_distance:
@@ -82,61 +101,78 @@ def _update(
                 kept = _thin_fullest_cells(_cells(columns, divisions), crowding, capacity, stream)
             else:
                 kept = _thin_by_roulette(crowding, capacity, by_age, stream)
-        rows = rows[kept]
-        columns = np.ascontiguousarray(columns[:, kept])
+        rows, columns = _subset(rows, columns, kept)
 
-    kept_genes, kept_violation = np.empty((len(rows), genes.shape[1])), np.empty(len(rows))
-    kept_values = np.empty((len(rows), len(objectives)))
+    old, new = Population(*members), Population(*newcomers)
+    genes = np.empty((len(rows), old.genes.shape[1]))
+    values = np.empty((len(rows), len(objectives)))
+    violation = np.empty(len(rows))
     for member, row in enumerate(rows):
-        new = row - len(genes)
-        kept_violation[member] = violation[row] if new < 0 else new_violation[new]
+        new_row = row - len(old.genes)
+        violation[member] = old.violation[row] if new_row < 0 else new.violation[new_row]
         for gene in range(genes.shape[1]):
-            kept_genes[member, gene] = genes[row, gene] if new < 0 else new_genes[new, gene]
+            genes[member, gene] = old.genes[row, gene] if new_row < 0 else new.genes[new_row, gene]
         for column in range(len(objectives)):
-            kept_values[member, column] = columns[column, member]
-    return (kept_genes, kept_values, kept_violation), _crowding(columns, divisions, objectives)
+            values[member, column] = columns[column, member]
+    return (genes, values, violation), _crowding(columns, divisions, objectives)
 
 
 @kernel
 def _merge(members: Plans, newcomers: Plans, objectives: tuple[int, ...]) -> tuple[Array, Array]:
-    """The surviving rows of old-then-new, and their `columns`. Of equal points the first stays."""
-    _, values, violation = members
-    _, new_values, new_violation = newcomers
-    old, width = len(values), len(objectives)
-    least = np.inf
-    for amount in violation:
-        least = min(least, amount)
-    for amount in new_violation:
-        least = min(least, amount)
+    """The surviving rows of old-then-new, and their `columns`. Of equal points the first stays.
 
-    columns = np.empty((width, old + len(new_values)))
-    rows, alive = np.arange(columns.shape[1]), np.ones(columns.shape[1], np.int64)
-    for row in range(old):
-        alive[row] = violation[row] == least
+    Only plans of the least violation can survive; among those, `core.dominance` decides.
+    """
+    old, new = Population(*members), Population(*newcomers)
+    width = len(objectives)
+    least_violation = np.inf
+    for violation in old.violation:
+        least_violation = min(least_violation, violation)
+    for violation in new.violation:
+        least_violation = min(least_violation, violation)
+
+    size = len(old.values)
+    room = size + len(new.values)
+    columns = np.empty((width, room))
+    rows = np.arange(room)
+    alive = np.ones(room, np.int64)
+    for row in range(size):
+        alive[row] = old.violation[row] == least_violation
         for column in range(width):
-            columns[column, row] = values[row, column] if alive[row] else np.inf
+            columns[column, row] = old.values[row, column] if alive[row] else np.inf
 
-    size = old
-    for new in range(len(new_values)):
-        covers = 0
+    for row in range(len(new.values)):
+        covering = 0
         for member in range(size):  # without an early exit, this loop vectorises
             no_worse = True
             for column in range(width):
-                no_worse &= columns[column, member] <= new_values[new, column]
-            covers += no_worse
-        if covers or new_violation[new] > least:
+                no_worse &= columns[column, member] <= new.values[row, column]
+            covering += no_worse
+        if covering or new.violation[row] > least_violation:
             continue
         for member in range(size):
             beaten = True
             for column in range(width):
-                beaten &= new_values[new, column] <= columns[column, member]
+                beaten &= new.values[row, column] <= columns[column, member]
             alive[member] &= not beaten
         for column in range(width):
-            columns[column, size] = new_values[new, column]
-        rows[size] = old + new
+            columns[column, size] = new.values[row, column]
+        rows[size] = len(old.values) + row
         size += 1
-    kept = np.flatnonzero(alive[:size])
-    return rows[kept], np.ascontiguousarray(columns[:, kept])
+    return _subset(rows, columns, np.flatnonzero(alive[:size]))
+
+
+@kernel
+def _subset(rows: Array, columns: Array, kept: Array) -> tuple[Array, Array]:
+    """`rows[kept]` and `columns[:, kept]`, which as loops compile and run faster."""
+    kept_rows = np.empty(len(kept), np.int64)
+    kept_columns = np.empty((len(columns), len(kept)))
+    for place, member in enumerate(kept):
+        kept_rows[place] = rows[member]
+    for column in range(len(columns)):
+        for place, member in enumerate(kept):
+            kept_columns[column, place] = columns[column, member]
+    return kept_rows, kept_columns
 
 
 @kernel
@@ -154,7 +190,7 @@ def _crowding(columns: Array, divisions: int, objectives: tuple[int, ...]) -> Ar
     scaled = _unit_range(columns)
     for member in range(size):
         count = 1
-        for other in range(member):
+        for other in range(member):  # each pair once, counted for both
             close = True
             for column in range(len(objectives)):
                 close &= abs(scaled[column, other] - scaled[column, member]) < _NICHE
@@ -193,8 +229,11 @@ def _cells(columns: Array, divisions: int) -> Array:
 @kernel
 def _thin_by_roulette(crowding: Array, capacity: int, by_age: bool, stream: Array) -> Array:
     """Those left when members go in proportion to their crowding, which is not refreshed."""
-    kept, size, most = np.arange(len(crowding)), len(crowding), crowding.max()
+    size = len(crowding)
+    kept = np.arange(size)
+    most = crowding.max()
     while size > capacity:
+        # Roulette by rejection: a member drawn uniformly goes with chance crowding / most.
         place = below(stream, size)
         if uniform(stream) * most < crowding[kept[place]]:
             size -= 1
@@ -249,7 +288,7 @@ def _thin_by_distance(scaled: Array, capacity: int) -> Array:
         distance[member] = crowding_distance(member)
     for _ in range(size - capacity):
         leaver = distance.argmin()
-        distance[leaver] = np.inf
+        distance[leaver] = np.inf  # gone; its neighbours become each other's
         for column in range(width):
             low, high = before[column, leaver], after[column, leaver]
             if low >= 0:
@@ -264,9 +303,15 @@ def _thin_by_distance(scaled: Array, capacity: int) -> Array:
 @kernel
 def _draw(genes: Array, crowding: Array, exponent: int, count: int, stream: Array) -> Array:
     """`count` rows of `genes`, drawn with weight crowding ** exponent, which is 1, -1 or -2."""
-    cumulative, total = np.empty(len(crowding)), 0.0
+    cumulative = np.empty(len(crowding))
+    total = 0.0
     for member, n in enumerate(crowding):
-        total += n if exponent == 1 else 1 / n if exponent == -1 else 1 / (n * n)
+        if exponent == 1:
+            total += n
+        elif exponent == -1:
+            total += 1 / n
+        else:
+            total += 1 / (n * n)
         cumulative[member] = total
     drawn = np.empty((count, genes.shape[1]))
     for row in range(count):

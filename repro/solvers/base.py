@@ -10,15 +10,26 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from repro.core import Array, Deadline, Front, InputError, Problem, Seed, generator, nondominated
+from repro.core import (
+    Array,
+    Deadline,
+    Front,
+    InputError,
+    Problem,
+    Seed,
+    generator,
+    kernel,
+    nondominated,
+)
 from repro.core.checks import check_choice, check_count, count_field, field_faults
+from repro.core.dominance import beats
 from repro.core.draws import new_stream
 from repro.solvers.record import Record
 
 _PROBED_GENERATIONS = 4
 
-Plans = tuple[Array, Array, Array]
-"""A `Population` as a plain tuple, which a kernel takes in half the time."""
+Plans = tuple[Array, ...]
+"""`tuple(population)`, which a kernel takes in half the time, and makes a `Population` again."""
 
 
 class Population(NamedTuple):
@@ -29,16 +40,50 @@ class Population(NamedTuple):
     violation: Array
 
     def take(self, rows: Array) -> "Population":
-        genes, values, violation = self
-        return Population(genes.take(rows, 0), values.take(rows, 0), violation.take(rows))
+        """A copy of some rows."""
+        return Population(
+            self.genes.take(rows, 0), self.values.take(rows, 0), self.violation.take(rows)
+        )
+
+    def part(self, start: int, end: int) -> "Population":
+        """A view of the rows from `start` to `end` - 1."""
+        return Population(self.genes[start:end], self.values[start:end], self.violation[start:end])
+
+    def replaced(self, where: Array, other: "Population") -> "Population":
+        """A copy that has the other's rows where a mask is true."""
+        return Population(*_replaced(tuple(self), tuple(other), where))
 
     def join(self, other: "Population") -> "Population":
-        return Population(*map(np.concatenate, zip(self, other, strict=True)))
+        """These rows, and then the other's."""
+        return Population(
+            np.concatenate((self.genes, other.genes)),
+            np.concatenate((self.values, other.values)),
+            np.concatenate((self.violation, other.violation)),
+        )
+
+    def beats(self, rivals: "Population") -> Array:
+        """Row by row, whether a plan dominates its rival, by constrained domination."""
+        return beats(self.values, self.violation, rivals.values, rivals.violation)
 
     def front(self) -> "Population":
         """The feasible, non-dominated rows, one for each point."""
         feasible = np.flatnonzero(self.violation == 0)
         return self.take(feasible[nondominated(self.values[feasible])])
+
+
+@kernel
+def _replaced(plans: Plans, others: Plans, where: Array) -> Plans:
+    """For `Population.replaced`; three calls of `np.where` are slower."""
+    own, other = Population(*plans), Population(*others)
+    genes, values, violation = own.genes.copy(), own.values.copy(), own.violation.copy()
+    for row in range(len(where)):
+        if where[row]:
+            for gene in range(genes.shape[1]):
+                genes[row, gene] = other.genes[row, gene]
+            for column in range(values.shape[1]):
+                values[row, column] = other.values[row, column]
+            violation[row] = other.violation[row]
+    return genes, values, violation
 
 
 class BudgetSpent(BaseException):
@@ -67,9 +112,13 @@ class Search:
         budget: int | None = None,
         record: Record | None = None,
     ) -> None:
-        self.problem, self.encoding = problem, problem.encoding
-        self.rng, self.stream = rng, new_stream(rng)
-        self.evaluations, self.budget, self.record = 0, budget, record
+        self.problem = problem
+        self.encoding = problem.encoding
+        self.rng = rng
+        self.stream = new_stream(rng)
+        self.evaluations = 0
+        self.budget = budget
+        self.record = record
 
     def evaluate(self, genes: Array) -> Population:
         """Evaluate plans, and count them.
@@ -89,7 +138,8 @@ class Search:
         BudgetSpent
             Past the budget. Let it pass: it ends the run.
         """
-        if self.budget is not None and len(genes) > (left := self.budget - self.evaluations):
+        if self.budget is not None and self.evaluations + len(genes) > self.budget:
+            left = self.budget - self.evaluations
             if left:
                 self.evaluate(genes[:left])
             raise BudgetSpent
@@ -110,10 +160,12 @@ class Search:
         Returns
         -------
         values, violation : ndarray
+            As from `Problem.evaluate`. An infeasible plan's missing values are the batch's worst.
         """
         values, violation = self.problem.evaluate(genes)
-        if self.problem.constrained and not (finite := np.isfinite(values)).all():
+        if self.problem.constrained and not np.isfinite(values).all():
             # A plan that is ruled out may have no value, but solvers compute with every plan's.
+            finite = np.isfinite(values)
             worst = values.max(axis=0, where=finite, initial=0)
             values = np.where(finite | (violation == 0)[:, None], values, worst)
         return values, violation
@@ -129,6 +181,7 @@ class Search:
         Returns
         -------
         Population
+            Their `genes`, `values` and `violation`.
         """
         return self.evaluate(self.encoding.sample(self.rng, count))
 
@@ -141,7 +194,8 @@ class _DryRun(Search):
 
     def outcome(self, genes: Array) -> tuple[Array, Array]:
         signs = np.resize([1, -1], len(self.problem.objectives))
-        return 2 + self.rng.random((len(genes), 1)) * signs, np.zeros(len(genes))
+        values = 2 + self.rng.random((len(genes), 1)) * signs
+        return values, np.zeros(len(genes))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,10 +228,12 @@ class Solver(ABC):
 
     def __post_init__(self) -> None:
         check_count(f"{self.name}: population", self.population, self.least_population)
-        if faults := list(field_faults(self, self.name)):
+        faults = list(field_faults(self, self.name))
+        if faults:
             raise InputError(*faults)
-        for setting in fields(self):  # any word, even "no", would count as true
-            if setting.type is bool and isinstance(word := getattr(self, setting.name), str):
+        for setting in fields(self):
+            word = getattr(self, setting.name)
+            if setting.type is bool and isinstance(word, str):  # even "no" would count as true
                 raise InputError(f"{self.name}: {setting.name} must be True or False, not {word!r}")
 
     @property
@@ -253,17 +309,22 @@ class Solver(ABC):
         Returns
         -------
         Solver
+            A copy with the fewest generations that spend the budget; itself if they cost nothing.
         """
-        search, counts = _DryRun(problem, generator(0), evaluations), []
+        search = _DryRun(problem, generator(0), evaluations)
+        probe = replace(self, generations=_PROBED_GENERATIONS)
+        counts = []  # the evaluations so far, after each generation
         try:
-            for _ in replace(self, generations=_PROBED_GENERATIONS).steps(search):
+            for _ in probe.steps(search):
                 counts.append(search.evaluations)
         except BudgetSpent:
-            return replace(self, generations=len(counts) + (evaluations not in counts))
+            is_cut_short = evaluations not in counts  # the budget ended within a generation
+            return replace(self, generations=len(counts) + is_cut_short)
         costs = [cost for cost in np.diff(counts).tolist() if cost]
         if not costs:
             return self
-        return replace(self, generations=1 + math.ceil((evaluations - counts[0]) / min(costs)))
+        later_generations = math.ceil((evaluations - counts[0]) / min(costs))
+        return replace(self, generations=1 + later_generations)
 
     def run(
         self,
@@ -295,7 +356,8 @@ class Solver(ABC):
         Returns
         -------
         Front
-            With `evaluations`, or with `keep="all"`, it has a `trace`.
+            The feasible, non-dominated plans found. With `evaluations`, or with `keep="all"`, it
+            has a `trace`.
 
         Raises
         ------
@@ -304,40 +366,55 @@ class Solver(ABC):
         """
         check_level(evaluations, keep)
         self.check_fits(problem)
-        deadline = Deadline.of(deadline)
+        if deadline is not None:
+            deadline = Deadline.of(deadline)
         solver = self if evaluations is None else self.for_budget(problem, evaluations)
         record = Record(problem) if evaluations or keep == "all" else None
         search = Search(problem, generator(seed), evaluations, record)
-        held, counts, bests, note = None, [], [], ""
+        held = None
+        counts, bests = [], []
+        note = ""
         with suppress(BudgetSpent):
             for generation, held in enumerate(solver.steps(search), start=1):
                 if history:
                     counts.append(search.evaluations)
                     bests.append(held.values[held.violation == 0].min(axis=0, initial=np.inf))
-                if deadline.expired():
+                if deadline is not None and deadline.expired():
                     note = f"stopped after generation {generation:,}"
                     break
+
         genes, values, nearest = self._kept(search, None if keep == "all" else held)
         if not len(genes):
-            broken = "; ".join(problem.broken_constraints(nearest)) if len(nearest) else ""
             note = f"{self.name} found no feasible plan"
-            note += f"; in the nearest one, {broken}" if broken else ""
-        front = Front(problem, genes, values, self.name, note=note, evaluations=search.evaluations)
-        table = _history(problem, counts, bests) if history else None
-        return replace(front, history=table, trace=record.trace() if record else None)
+            broken = problem.broken_constraints(nearest) if len(nearest) else []
+            if broken:
+                note += f"; in the nearest one, {'; '.join(broken)}"
+        return Front(
+            problem,
+            genes,
+            values,
+            self.name,
+            note=note,
+            evaluations=search.evaluations,
+            history=_history(problem, counts, bests) if history else None,
+            trace=record.trace() if record else None,
+        )
 
     def _kept(self, search: Search, held: Population | None) -> tuple[Array, Array, Array]:
         """A front's genes and values, and the plan nearest to feasible: of `held`, or else of all."""
         if held is None:
             if search.record is None:
                 raise InputError(f"{self.name}: `steps` yielded no plans")
-            return *search.record.front(), search.record.nearest
-        best, genes = held.front(), self.to_genes(search, held.genes)
+            genes, values = search.record.front()
+            return genes, values, search.record.nearest
+        best = held.front()
+        genes = self.to_genes(search, held.genes)
         nearest = genes[held.violation.argmin()] if len(genes) else genes
         return self.to_genes(search, best.genes), best.values, nearest
 
 
 def check_level(evaluations: int | None, keep: str) -> None:
+    """Check the two arguments that give solvers an equal budget and equal memory."""
     if evaluations is not None:
         check_count("evaluations", evaluations)
     check_choice("keep", keep, ("result", "all"))

@@ -1,4 +1,14 @@
-"""MOGOA with tournament selection and opposition-based learning (Pham et al. 2023, Table 2)."""
+"""MOGOA with tournament selection and opposition-based learning (Pham et al. 2023, Table 2).
+
+In each iteration, grasshopper i
+
+1. hops as in MOGOA, by Eq. (13);
+2. takes each coordinate v from a tournament's winner, x_iv = winner_v, with some chance: Eq. (16);
+3. moves to its opposite, lower + upper - x_i, if that is better: Eq. (19).
+
+Our copy of the paper lacks the equations' bodies. Eqs. (16) and (19) are inferred from its prose,
+which does not give the chance, Eq. (17).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +17,6 @@ import numpy as np
 
 from repro.core import Array, kernel
 from repro.core.checks import choice_field, count_field, number_field
-from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.solvers.base import Population, Search
 from repro.solvers.mogoa import MOGOA
@@ -21,6 +30,9 @@ class EMOGOA(MOGOA):
     After each hop a grasshopper copies coordinates from a tournament's winner, and then tries the
     opposite point. The tournament is held among the plans last evaluated, so a generation costs
     two evaluations a head; one without `opposition`.
+
+    The defaults are not the settings of Pham et al. (2023). Those are in
+    `repro.experiment(name).solvers`, for the names "highway" and "cec2020".
 
     Parameters
     ----------
@@ -67,44 +79,55 @@ class EMOGOA(MOGOA):
         box = self.box(search)
         swarm = box.evaluate(box.scatter(self.population))
         archive = self.new_archive(swarm, search)
-        half = self.population
-        own, opposite = np.arange(half), np.arange(half, 2 * half)
+        chances = np.empty(self.population)
         yield archive.members
         for generation in range(2, self.generations + 1):
-            positions = self.hop(swarm.genes, archive.leaders(1)[0], box, generation)
+            target = archive.leaders(1)[0]
+            positions = self.hop(swarm.genes, target, box, generation)  # Eq. (13)
             if self.tournament:
                 rank = rank_of(swarm.values, swarm.violation)
-                winner = swarm.genes[_tournament(rank, self.tournament_size, search.stream)]
-                _copy(positions, winner, self._copy_chances(rank, generation), search.stream)
+                winner = _tournament(rank, self.tournament_size, search.stream)
+                chances[:] = self._copy_chance(rank, generation)  # Eq. (17)
+                _copy(positions, swarm.genes[winner], chances, search.stream)  # Eq. (16)
             if self.opposition:
-                opposites = box.clip(box.lower + box.upper - positions)  # Eq. (19)
-                tried = box.evaluate(np.concatenate((positions, opposites)))
-                _, values, violation = tried
-                turn = beats(values[half:], violation[half:], values[:half], violation[:half])
-                if self.opposition_tie == "coin":
-                    stay = beats(values[:half], violation[:half], values[half:], violation[half:])
-                    turn |= ~stay & (search.rng.random(half) < 0.5)
-                swarm = tried.take(np.where(turn, opposite, own))
+                tried = box.evaluate(_with_opposites(positions, box.lower, box.upper))  # Eq. (19)
+                swarm = self._better_of_each_pair(tried, search.rng)
             else:
-                swarm = tried = box.evaluate(positions)
+                tried = box.evaluate(positions)
+                swarm = tried
             archive.offer(tried)
             yield archive.members
 
-    def _copy_chances(self, rank: Array, generation: int) -> Array:
+    def _copy_chance(self, rank: Array, generation: int) -> float | Array:
+        """One for all grasshoppers, or one for each."""
+        if self.copy_rule == "constant":
+            return self.copy_probability
         if self.copy_rule == "rank":
             return rank / max(1, rank.max())
         progress = self._iteration(generation) / self.generations
-        by_rule = {"constant": self.copy_probability, "rising": progress, "falling": 1 - progress}
-        return np.full(len(rank), float(by_rule[self.copy_rule]))
+        return progress if self.copy_rule == "rising" else 1 - progress
+
+    def _better_of_each_pair(self, tried: Population, rng: np.random.Generator) -> Population:
+        """`tried` holds the grasshoppers, and then their opposites."""
+        count = self.population
+        own = tried.part(0, count)
+        opposite = tried.part(count, 2 * count)
+        turns = opposite.beats(own)
+        if self.opposition_tie == "coin":
+            heads = rng.random(count) < 0.5
+            turns |= heads & ~own.beats(opposite)
+        return own.replaced(turns, opposite)
 
 
 @kernel
 def _tournament(rank: Array, size: int, stream: Array) -> int:
     """Of `size` distinct plans, that of least `rank`. They come in random order, which breaks ties."""
-    rows, winner = np.arange(len(rank)), -1
+    rows = np.arange(len(rank))  # from `drawn` on, those who have not yet entered
+    winner = -1
     for drawn in range(min(size, len(rank))):
         place = drawn + below(stream, len(rank) - drawn)
-        entrant, rows[place] = rows[place], rows[drawn]
+        entrant = rows[place]
+        rows[place] = rows[drawn]
         if winner < 0 or rank[entrant] < rank[winner]:
             winner = entrant
     return winner
@@ -116,3 +139,16 @@ def _copy(positions: Array, winner: Array, chances: Array, stream: Array) -> Non
     for i in range(len(positions)):
         for v in range(len(winner)):
             positions[i, v] = winner[v] if uniform(stream) < chances[i] else positions[i, v]
+
+
+@kernel
+def _with_opposites(positions: Array, lower: Array, upper: Array) -> Array:
+    """The positions, and then their opposites by Eq. (19), clipped against rounding."""
+    count, size = positions.shape
+    both = np.empty((2 * count, size))
+    for i in range(count):
+        for v in range(size):
+            opposite = lower[v] + upper[v] - positions[i, v]
+            both[i, v] = positions[i, v]
+            both[count + i, v] = min(max(opposite, lower[v]), upper[v])
+    return both

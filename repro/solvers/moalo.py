@@ -1,4 +1,13 @@
-"""The multi-objective ant lion optimiser (Mirjalili, Jangir and Saremi 2017)."""
+"""The multi-objective ant lion optimiser (Mirjalili, Jangir and Saremi 2017).
+
+In iteration l of L, each ant is the mean of two random walks, each around an archived plan a. In
+each coordinate, a fresh walk W of L steps of ±1 is stretched over the trap, and read at step l:
+
+    x = low + (high - low) (W_l - min W) / (max W - min W)
+    low = a + lower / I,  high = a + upper / I
+
+The trap shrinks by I = 1 + 10^w l / L, where w rises in stages. Where an ant was plays no part.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,14 +15,16 @@ from functools import cache
 
 import numpy as np
 
-from repro.core import Array, kernel
+from repro.core import Array, inner_kernel, kernel
 from repro.core.checks import check_number, choice_field
 from repro.core.draws import bits, uniform
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, ImpliedWord, Published
+from repro.solvers.swarm import ArchiveSwarm, Box, ImpliedWord, Published
 
 _STRIDE = 12  # steps of a walk taken in one look-up; the table then fits the first-level cache
+_STRIDES_IN_A_WORD = 64 // _STRIDE
+_END, _LOWEST, _HIGHEST = range(3)  # the rows of that table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +33,9 @@ class MOALO(Published, ArchiveSwarm):
 
     Each ant is the mean of two random walks, around two archived plans, in a shrinking trap.
     Traps come from the bounds themselves, not their width, so shifting the box changes the search.
+
+    The defaults are not the settings of Pham et al. (2023). Those are in
+    `repro.experiment(name).solvers`, for the names "highway" and "cec2020".
 
     Parameters
     ----------
@@ -61,88 +75,125 @@ class MOALO(Published, ArchiveSwarm):
 
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
-        first, as_code = box.evaluate(box.scatter(self.population)), self.rules == "code"
-        archive = Archive(first, self.archive, search.stream, 0, self.pruning, by_age=as_code)
-        both = np.tile([0, 1], self.population)
-        table = stride_table()
+        as_code = self.rules == "code"
         signed = self.trap == "signed"
+        table = stride_table()
+        ants = box.evaluate(box.scatter(self.population))
+        archive = Archive(ants, self.archive, search.stream, pruning=self.pruning, by_age=as_code)
         yield archive.members
         for generation in range(2, self.generations + 1):
-            progress = self._iteration(generation) / self.generations
-            passed = sum(progress > share for share in self.thresholds)
-            shrink = 1 + 10 ** (passed + 1) * progress if passed else 1.0
+            # Each ant has two rows of `centres`.
             if as_code:
-                pair = np.concatenate((archive.leaders(1), archive.members.genes[:1]))
-                centres = pair.take(both, 0)
+                centres = np.empty((2 * self.population, len(box.lower)))
+                centres[0::2] = archive.leaders(1)
+                centres[1::2] = archive.members.genes[0]  # the oldest
                 step = generation - 2  # the first move reads the walk's start
             else:
                 centres = archive.leaders(2 * self.population)
                 step = generation
-            walks = walk_heights(centres.size, step, self.generations, table, search.stream)
-            ants = _place(centres, walks, box.bounds, shrink, signed, search.stream)
-            archive.offer(box.evaluate(ants))
+            heights = walk_heights(centres.size, step, self.generations, table, search.stream)
+            shrink = self._shrink(generation)
+            places = _place(centres, heights, box.lower, box.upper, shrink, signed, search.stream)
+            archive.offer(box.evaluate(places))
             yield archive.members
+
+    def _shrink(self, generation: int) -> float:
+        """The ratio I, which is 1 until the first threshold."""
+        progress = self._iteration(generation) / self.generations
+        passed = 0
+        for share in self.thresholds:
+            passed += progress > share
+        return 1 + 10 ** (passed + 1) * progress if passed else 1.0
 
 
 @cache
 def stride_table() -> Array:
-    """Column `(1 << n) | steps` holds the end, lowest and highest point of that walk of n steps."""
+    """The end, the lowest and the highest point of each walk of up to `_STRIDE` steps.
+
+    A walk's column is a 1, followed by a bit for each step: 0b1011 is down, up, up.
+    """
     table = np.zeros((3, 2 << _STRIDE), np.int8)
     for length in range(1, _STRIDE + 1):
         walks = np.arange(1 << length, 2 << length)
-        end = table[0, walks >> 1] + 2 * (walks & 1) - 1
-        table[0, walks] = end
-        table[1, walks] = np.minimum(table[1, walks >> 1], end)
-        table[2, walks] = np.maximum(table[2, walks >> 1], end)
+        before = walks >> 1  # each walk without its last step
+        last_step = 2 * (walks & 1) - 1
+        end = table[_END, before] + last_step
+        table[_END, walks] = end
+        table[_LOWEST, walks] = np.minimum(table[_LOWEST, before], end)
+        table[_HIGHEST, walks] = np.maximum(table[_HIGHEST, before], end)
     return table
 
 
 @kernel
 def walk_heights(count: int, step: int, length: int, table: Array, stream: Array) -> Array:
-    """Where each of `count` fresh ±1 walks is at `step`: 0 at its lowest point, 1 at its highest.
+    """(W_step - min W) / (max W - min W), for each of `count` fresh walks W of `length` steps.
 
-    A walk has `length` steps, each a random bit. `table` is the `stride_table`.
+    `table` is the `stride_table`.
     """
-    heights, whole = np.empty(count), np.uint64(1 << _STRIDE)
-    for ant in range(count):
-        place = low = high = read = 0
-        for leg in range(2):
-            read = place  # the second pass leaves the place after `step` steps here
-            left = length - step if leg else step
-            while left >= 5 * _STRIDE:
-                word = bits(stream)
-                for _ in range(5):
-                    walk = whole + (word & (whole - np.uint64(1)))
-                    low, high = min(low, place + table[1, walk]), max(high, place + table[2, walk])
-                    place += table[0, walk]
-                    word >>= np.uint64(_STRIDE)
-                left -= 5 * _STRIDE
-            word = bits(stream)
-            while left > 0:
-                mark = np.uint64(1 << min(left, _STRIDE))
-                walk = mark | (word & (mark - np.uint64(1)))
-                low, high = min(low, place + table[1, walk]), max(high, place + table[2, walk])
-                place += table[0, walk]
-                word >>= np.uint64(_STRIDE)
-                left -= _STRIDE
-        heights[ant] = (read - low) / (high - low)
+    heights = np.empty(count)
+    for walk in range(count):
+        place, low, high = _walk(step, table, stream)
+        _, later_low, later_high = _walk(length - step, table, stream)
+        low = min(low, place + later_low)
+        high = max(high, place + later_high)
+        heights[walk] = (place - low) / (high - low)
     return heights
+
+
+@inner_kernel
+def _walk(steps: int, table: Array, stream: Array) -> tuple[int, int, int]:
+    """The end, the lowest and the highest point of a walk from 0. Each step is a random bit.
+
+    The walks are half of a run's time, so whole words of bits have a loop of their own, which unrolls.
+    """
+    place = low = high = 0
+    while steps >= _STRIDES_IN_A_WORD * _STRIDE:
+        word = bits(stream)
+        for _ in range(_STRIDES_IN_A_WORD):
+            place, low, high = _stride(place, low, high, word, _STRIDE, table)
+            word >>= np.uint64(_STRIDE)
+        steps -= _STRIDES_IN_A_WORD * _STRIDE
+    word = bits(stream)
+    while steps > 0:
+        place, low, high = _stride(place, low, high, word, min(steps, _STRIDE), table)
+        word >>= np.uint64(_STRIDE)
+        steps -= _STRIDE
+    return place, low, high
+
+
+@inner_kernel
+def _stride(
+    place: int, low: int, high: int, word: np.uint64, steps: int, table: Array
+) -> tuple[int, int, int]:
+    """A walk's place, lowest and highest point after the `steps` in the last bits of `word`."""
+    leading_one = np.uint64(1 << steps)
+    column = leading_one | (word & (leading_one - np.uint64(1)))
+    low = min(low, place + table[_LOWEST, column])
+    high = max(high, place + table[_HIGHEST, column])
+    return place + table[_END, column], low, high
 
 
 @kernel
 def _place(
-    centres: Array, walks: Array, bounds: Bounds, shrink: float, signed: bool, stream: Array
+    centres: Array,
+    heights: Array,
+    lower: Array,
+    upper: Array,
+    shrink: float,
+    signed: bool,
+    stream: Array,
 ) -> Array:
-    """The ants, clipped. Each has two rows of `centres`; `walks` has a height for each entry."""
-    lower, upper = bounds
+    """The ants, clipped. Each has two rows of `centres`, and each entry of those a walk's height."""
     size = centres.shape[1]
     ants = np.zeros((len(centres) // 2, size))
     for row in range(len(centres)):
         low_sign = -1 if signed and uniform(stream) < 0.5 else 1
         high_sign = -1 if signed and uniform(stream) < 0.5 else 1
         for v in range(size):
-            low, high = low_sign * lower[v] / shrink, high_sign * upper[v] / shrink
-            ants[row // 2, v] += (centres[row, v] + low + (high - low) * walks[row * size + v]) / 2
+            low = low_sign * lower[v] / shrink  # the trap's ends, from its centre
+            high = high_sign * upper[v] / shrink
+            place = centres[row, v] + low + (high - low) * heights[row * size + v]
+            ants[row // 2, v] += place / 2
     for ant in range(len(ants)):
         for v in range(size):
             ants[ant, v] = min(max(ants[ant, v], lower[v]), upper[v])

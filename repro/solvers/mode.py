@@ -1,4 +1,12 @@
-"""A stand-in for the multi-objective differential evolution of Huynh et al. (2021)."""
+"""A stand-in for the multi-objective differential evolution of Huynh et al. (2021): DE/rand/1/bin.
+
+For each plan x_i, three distinct others give a mutant
+
+    m = x_a + F (x_b - x_c)
+
+A trial takes each coordinate from m with chance CR, at least one, and the rest from x_i. Of the
+plans and their trials, the better half survives, by rank and crowding distance.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +26,9 @@ class MODE(Swarm):
     """Differential evolution, DE/rand/1/bin, with survival as in NSGA-II.
 
     It stands in for the MODE of Huynh et al. (2021). The settings are conventional, not theirs.
+
+    The defaults are not the settings of our reproduction of Pham et al. (2023). Those are in
+    `repro.experiment("highway").solvers`.
 
     Parameters
     ----------
@@ -46,10 +57,12 @@ class MODE(Swarm):
     def steps(self, search: Search) -> Iterator[Population]:
         box = Box(search, self.decoding)
         parents = box.evaluate(box.scatter(self.population))
+        scale, crossover = float(self.scale), float(self.crossover)
         yield parents
         for _ in range(2, self.generations + 1):
-            trials = _trials(parents.genes, float(self.scale), float(self.crossover), search.stream)
-            parents = survive(parents, box.evaluate(box.clip(trials)), self.population)[0]
+            positions = _trials(parents.genes, scale, crossover, search.stream)
+            trials = box.evaluate(box.clip(positions))
+            parents = survive(parents, trials, self.population).plans
             yield parents
 
 
@@ -60,9 +73,9 @@ def _trials(positions: Array, scale: float, crossover: float, stream: Array) -> 
     trials = positions.copy()
     for i in range(count):
         a = b = c = i
-        while a in (i, b, c) or b in (i, c) or c == i:
+        while a in (i, b, c) or b in (i, c) or c == i:  # until all four differ
             a, b, c = below(stream, count), below(stream, count), below(stream, count)
-        certain = below(stream, size)
+        certain = below(stream, size)  # this coordinate comes from the mutant in any case
         for v in np.arange(size):
             if v == certain or uniform(stream) < crossover:
                 trials[i, v] = positions[a, v] + scale * (positions[b, v] - positions[c, v])

@@ -1,6 +1,14 @@
 """The multi-objective grasshopper algorithm (Mirjalili et al. 2018).
 
-Equation numbers are those of Pham et al. (2023).
+In iteration l of L, one target T is drawn from the archive, and in each coordinate v grasshopper i
+moves to
+
+    x_iv = T_v + c sum_j [c (upper_v - lower_v) / 2 s(r) (x_jv - x_iv) / d_ij]        Eq. (13)
+    s(r) = attraction exp(-r / length_scale) - exp(-r)                                Eq. (9)
+    c = c_max - l (c_max - c_min) / L                                                 Eq. (14)
+
+where d_ij is the distance between i and j, and r their gap, mapped into a short interval. The
+equations are as in Mirjalili et al.; their numbers are those of Pham et al. (2023).
 """
 
 from collections.abc import Iterator
@@ -12,11 +20,9 @@ from repro.core import Array, kernel
 from repro.core.checks import check_number, choice_field, number_field
 from repro.core.elementary import exp
 from repro.solvers.base import Population, Search
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, ImpliedNumber, ImpliedWord, Published
+from repro.solvers.swarm import ArchiveSwarm, Box, ImpliedNumber, ImpliedWord, Published
 
-Social = tuple[float, float, bool]
-"""The force's attraction and length scale, and whether distances are taken modulo 2."""
-# The series for Eq. (9) is then off by under 1e-10 of `attraction`, at any length scale.
+# With so many terms, the series for Eq. (9) is off by under 1e-10 of `attraction`, at any length scale.
 _TERMS = 20
 
 
@@ -25,6 +31,9 @@ class MOGOA(Published, ArchiveSwarm):
     """The multi-objective grasshopper algorithm (Mirjalili et al. 2018).
 
     Everyone lands near one archived target, pushed aside by the others' social forces.
+
+    The defaults are not the settings of Pham et al. (2023). Those are in
+    `repro.experiment(name).solvers`, for the names "highway" and "cec2020".
 
     Parameters
     ----------
@@ -81,7 +90,8 @@ class MOGOA(Published, ArchiveSwarm):
         archive = self.new_archive(swarm, search)
         yield archive.members
         for generation in range(2, self.generations + 1):
-            swarm = box.evaluate(self.hop(swarm.genes, archive.leaders(1)[0], box, generation))
+            target = archive.leaders(1)[0]
+            swarm = box.evaluate(self.hop(swarm.genes, target, box, generation))
             archive.offer(swarm)
             yield archive.members
 
@@ -96,6 +106,7 @@ class MOGOA(Published, ArchiveSwarm):
         Returns
         -------
         Box
+            The problem's bounds, with a dummy coordinate where pairs need one.
         """
         return Box(search, self.decoding, even=self.distance == "pairwise")
 
@@ -118,9 +129,12 @@ class MOGOA(Published, ArchiveSwarm):
         """
         fall = self._iteration(generation) * (self.c_max - self.c_min) / self.generations
         c = self.c_max - fall  # Eq. (14)
-        social = float(self.attraction), float(self.length_scale), self.distance != "range"
+        modulo = self.distance != "range"
         group = 2 if self.distance == "pairwise" else len(target)
-        return _hop(positions, target, (box.lower, box.upper), c, group, social)
+        attraction, length_scale = float(self.attraction), float(self.length_scale)
+        return _hop(
+            positions, target, box.lower, box.upper, c, attraction, length_scale, modulo, group
+        )
 
 
 # The forces between grasshoppers: Eqs. (9) and (13)
@@ -134,13 +148,20 @@ class MOGOA(Published, ArchiveSwarm):
 
 @kernel
 def _hop(
-    positions: Array, target: Array, bounds: Bounds, c: float, group: int, social: Social
+    positions: Array,
+    target: Array,
+    lower: Array,
+    upper: Array,
+    c: float,
+    attraction: float,
+    length_scale: float,
+    modulo: bool,
+    group: int,
 ) -> Array:
-    """The new positions, clipped to the box. Forces act within each `group` of coordinates."""
-    lower, upper = bounds
-    attraction, length_scale, modulo = social
+    """Eq. (13), clipped to the box. Forces act within each `group` of coordinates."""
     count, size = positions.shape
-    ring, span = np.empty((size, 2 * count)), upper - lower
+    span = upper - lower
+    ring = np.empty((size, 2 * count))
     for v in range(size):
         for i in range(count):
             ring[v, i] = ring[v, count + i] = positions[i, v]
@@ -154,7 +175,8 @@ def _hop(
             twin = _first_twin(ring, first, first + group, i)
             for v in range(first, first + group):
                 force = forces[v, twin] + forces[v, count + twin]
-                moved[i, v] = min(max(target[v] + c * c * span[v] / 2 * force, lower[v]), upper[v])
+                place = target[v] + c * c * span[v] / 2 * force
+                moved[i, v] = min(max(place, lower[v]), upper[v])
     return moved
 
 
@@ -178,11 +200,12 @@ def _first_twin(ring: Array, first: int, last: int, i: int) -> int:
 def _range_forces(
     ring: Array, lower: Array, span: Array, attraction: float, length_scale: float
 ) -> Array:
-    """With a distance of 1 + 3 |gap| / span in each coordinate.
+    """The sums of Eq. (13), with r = 1 + 3 |gap| / span in each coordinate.
 
     exp(-|a - b|) is min(exp a, exp b) * min(exp -a, exp -b), so a pair needs no exp of its own.
     """
-    size, count = len(ring), ring.shape[1] // 2
+    size = len(ring)
+    count = ring.shape[1] // 2
     pull_up, pull_down = _exponentials(ring, lower, span, attraction, length_scale)
     push_up, push_down = _exponentials(ring, lower, span, 1.0, 1.0)
     forces = np.zeros_like(ring)
@@ -194,7 +217,7 @@ def _range_forces(
                 j = np.uint64(i + shift)
                 pull = min(pull_up[v, i], pull_up[v, j]) * min(pull_down[v, i], pull_down[v, j])
                 push = min(push_up[v, i], push_up[v, j]) * min(push_down[v, i], push_down[v, j])
-                strength[i] = (pull - push) * nearness[i]
+                strength[i] = (pull - push) * nearness[i]  # s(r) / d_ij
             _add_forces(ring, v, shift, strength, forces)
     return forces
 
@@ -204,10 +227,12 @@ def _exponentials(
     ring: Array, lower: Array, span: Array, weight: float, length: float
 ) -> tuple[Array, Array]:
     """The rising and the falling factor of weight * exp(-distance / length)."""
-    up, down, count = np.empty_like(ring), np.empty_like(ring), ring.shape[1] // 2
+    count = ring.shape[1] // 2
+    up, down = np.empty_like(ring), np.empty_like(ring)
     at_no_gap = weight * exp(-1 / length)
     for v in range(len(ring)):
-        stretch, least = 3 / span[v] / length if span[v] > 0 else 0.0, lower[v]
+        stretch = 3 / span[v] / length if span[v] > 0 else 0.0
+        least = lower[v]
         for i in range(count):
             up[v, i] = exp((ring[v, i] - least) * stretch)
             down[v, i] = at_no_gap / up[v, i]
@@ -219,29 +244,34 @@ def _exponentials(
 
 @kernel
 def _modulo_forces(ring: Array, group: int, attraction: float, length_scale: float) -> Array:
-    """With 2 + (distance mod 2), within each `group` of coordinates in a row.
+    """The sums of Eq. (13), with r = 2 + (distance mod 2) within each `group` of coordinates.
 
     That lies within 1 of 3, where one Taylor series is cheaper than two exponentials.
     """
-    series, pull, push = np.empty(_TERMS), attraction * exp(-3 / length_scale), exp(-3.0)
+    series = np.empty(_TERMS)  # s(r) is the sum of series[n] (r - 3)^n
+    pull = attraction * exp(-3 / length_scale)
+    push = exp(-3.0)
     for power in range(_TERMS):
         series[power] = pull - push
-        pull, push = -pull / length_scale / (power + 1), -push / (power + 1)
-    forces, count = np.zeros_like(ring), ring.shape[1] // 2
+        pull = -pull / length_scale / (power + 1)
+        push = -push / (power + 1)
+
+    count = ring.shape[1] // 2
+    forces = np.zeros_like(ring)
     distance, nearness, strength = np.empty(count), np.empty(count), np.empty(count)
     for shift in range(1, count // 2 + 1):
         for first in range(0, len(ring), group):
             _measure(ring, first, first + group, shift, distance, nearness)
             for i in range(count):
-                distance[i] -= 2 * np.floor(distance[i] / 2) + 1
+                distance[i] -= 2 * np.floor(distance[i] / 2) + 1  # now r - 3
                 strength[i] = 0
             for power in range(_TERMS - 4, -1, -4):  # Horner's rule, four terms a pass
                 a, b, c, d = series[power], series[power + 1], series[power + 2], series[power + 3]
                 for i in range(count):
-                    r = distance[i]
-                    strength[i] = (((strength[i] * r + d) * r + c) * r + b) * r + a
+                    x = distance[i]
+                    strength[i] = (((strength[i] * x + d) * x + c) * x + b) * x + a
             for i in range(count):
-                strength[i] *= nearness[i]
+                strength[i] *= nearness[i]  # s(r) / d_ij
             for v in range(first, first + group):
                 _add_forces(ring, v, shift, strength, forces)
     return forces

@@ -1,4 +1,13 @@
-"""Multi-objective particle swarm optimisation with a grid archive, after Coello et al. (2004)."""
+"""Multi-objective particle swarm optimisation with a grid archive, after Coello et al. (2004).
+
+In generation l of L, a particle at x, with its own best place p and a leader g, moves by
+
+    velocity = w velocity + c1 U (p - x) + c2 U (g - x)
+    x = x + velocity
+
+where each U is a uniform draw for each coordinate, and w = w_max - (w_max - w_min) l / L. We have
+not seen that paper: the move is that of two public programs, and the fall of w is our inference.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,13 +16,9 @@ import numpy as np
 
 from repro.core import Array, kernel
 from repro.core.checks import count_field, number_field
-from repro.core.dominance import beats
 from repro.core.draws import below, uniform
 from repro.solvers.base import Population, Search
-from repro.solvers.swarm import ArchiveSwarm, Bounds, Box, Guides
-
-Rules = tuple[float, float, float, float]
-"""The inertia, c1, c2, and the share of the run that is done."""
+from repro.solvers.swarm import ArchiveSwarm, Box
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +28,9 @@ class MOPSO(ArchiveSwarm):
     Each particle is drawn to its own best place and to a leader from a sparse cell of a grid over
     the archive. It bounces off the bounds, and in generation l of L has, with chance
     (1 - l / L)^10, one coordinate redrawn within that share of its range.
+
+    The defaults are not the settings of Pham et al. (2023). Those are in
+    `repro.experiment(name).solvers`, for the names "highway" and "cec2020".
 
     Parameters
     ----------
@@ -59,43 +67,64 @@ class MOPSO(ArchiveSwarm):
         archive = self.new_archive(swarm, search, self.divisions)
         best = swarm
         velocity = np.zeros_like(swarm.genes)
-        own = np.arange(self.population)
+        c1, c2 = float(self.c1), float(self.c2)
         yield archive.members
         for generation in range(2, self.generations + 1):
             progress = generation / self.generations
             inertia = self.w_max - (self.w_max - self.w_min) * progress
-            rules = inertia, float(self.c1), float(self.c2), progress
-            guides = best.genes, archive.leaders(self.population)
-            moved = _fly(swarm.genes, velocity, guides, box.bounds, rules, search.stream)
+            leaders = archive.leaders(self.population)
+            moved = _fly(
+                swarm.genes,
+                velocity,
+                best.genes,
+                leaders,
+                box.lower,
+                box.upper,
+                inertia,
+                c1,
+                c2,
+                progress,
+                search.stream,
+            )
             swarm = box.evaluate(moved)
             archive.offer(swarm)
-            better, worse = beats(*swarm[1:], *best[1:]), beats(*best[1:], *swarm[1:])
             # A particle's best is renewed if its new place is better, or by a coin if no worse.
-            renewed = better | (~worse & (search.rng.random(self.population) < 0.5))
-            best = best.join(swarm).take(own + self.population * renewed)
+            heads = search.rng.random(self.population) < 0.5
+            renewed = swarm.beats(best) | (heads & ~best.beats(swarm))
+            best = best.replaced(renewed, swarm)
             yield archive.members
 
 
 @kernel
 def _fly(
-    positions: Array, velocity: Array, guides: Guides, bounds: Bounds, rules: Rules, stream: Array
+    positions: Array,
+    velocity: Array,
+    best: Array,
+    leaders: Array,
+    lower: Array,
+    upper: Array,
+    inertia: float,
+    c1: float,
+    c2: float,
+    progress: float,
+    stream: Array,
 ) -> Array:
-    """The new positions. All arrays have a row for each particle; `velocity` is updated."""
-    best, leaders = guides
-    lower, upper = bounds
-    inertia, c1, c2, progress = rules
+    """The new positions. The first four arrays have a row for each particle; `velocity` is updated."""
     count, size = positions.shape
-    moved, mutation = np.empty((count, size)), (1 - progress) ** 10
+    moved = np.empty((count, size))
+    mutation = (1 - progress) ** 10  # both its chance, and its reach as a share of the range
     for i in range(count):
         for v in range(size):
-            speed = inertia * velocity[i, v] + c1 * uniform(stream) * (best[i, v] - positions[i, v])
+            speed = inertia * velocity[i, v]
+            speed += c1 * uniform(stream) * (best[i, v] - positions[i, v])
             speed += c2 * uniform(stream) * (leaders[i, v] - positions[i, v])
             place = positions[i, v] + speed
             moved[i, v] = min(max(place, lower[v]), upper[v])
-            velocity[i, v] = speed if moved[i, v] == place else -speed
+            velocity[i, v] = speed if moved[i, v] == place else -speed  # it bounces off a bound
         if uniform(stream) < mutation:
             v = below(stream, size)
             reach = mutation * (upper[v] - lower[v])
-            low, high = max(lower[v], moved[i, v] - reach), min(upper[v], moved[i, v] + reach)
+            low = max(lower[v], moved[i, v] - reach)
+            high = min(upper[v], moved[i, v] + reach)
             moved[i, v] = low + uniform(stream) * (high - low)
     return moved

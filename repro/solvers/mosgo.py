@@ -1,4 +1,13 @@
-"""A stand-in for the multi-objective social group optimiser of Huynh et al. (2021)."""
+"""A stand-in for the multi-objective social group optimiser of Huynh et al. (2021).
+
+A generation has the two phases of social group optimisation, with g a random member of the first
+front, r a random partner, and each U a uniform draw for each coordinate:
+
+    improving:  x' = c x + U (g - x)
+    acquiring:  x' = x ± U (x - r) + U (g - x),  with + if x dominates r
+
+After each, the better half of the old and the new plans survives, by rank and crowding distance.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +16,8 @@ import numpy as np
 
 from repro.core import Array
 from repro.core.checks import number_field
-from repro.core.dominance import beats
 from repro.solvers.base import Population, Search
-from repro.solvers.survival import survive
+from repro.solvers.survival import Survivors, survive
 from repro.solvers.swarm import Box, Swarm
 
 
@@ -19,6 +27,9 @@ class MOSGO(Swarm):
 
     It stands in for the MOSGO of Huynh et al. (2021), whose rules were not available to us.
     A generation costs two evaluations a head.
+
+    The defaults are not the settings of our reproduction of Pham et al. (2023). Those are in
+    `repro.experiment("highway").solvers`.
 
     Parameters
     ----------
@@ -41,21 +52,33 @@ class MOSGO(Swarm):
     method = "MOSGO (stand-in)"
 
     def steps(self, search: Search) -> Iterator[Population]:
-        box, rng, count = Box(search, self.decoding), search.rng, self.population
-        group, rank, _ = survive(box.evaluate(box.scatter(count)), None, count)
-        yield group
-
-        def pull_of_leaders() -> Array:
-            leaders = group.genes[rng.integers(np.sum(rank == 0), size=count)]
-            return rng.random(leaders.shape) * (leaders - group.genes)
-
+        box = Box(search, self.decoding)
+        rng = search.rng
+        count = self.population
+        group = survive(box.evaluate(box.scatter(count)), None, count)
+        yield group.plans
         for _ in range(2, self.generations + 1):
-            improved = self.introspection * group.genes + pull_of_leaders()
-            group, rank, _ = survive(group, box.evaluate(box.clip(improved)), count)
+            improved = self.introspection * group.plans.genes + _pull_of_leaders(group, rng)
+            group = survive(group.plans, box.evaluate(box.clip(improved)), count)
 
-            partners = group.take((np.arange(count) + rng.integers(1, count, count)) % count)
-            away = np.where(beats(*group[1:], *partners[1:]), 1, -1)[:, None]
-            lesson = away * rng.random(group.genes.shape) * (group.genes - partners.genes)
-            acquired = group.genes + lesson + pull_of_leaders()
-            group, rank, _ = survive(group, box.evaluate(box.clip(acquired)), count)
-            yield group
+            lesson = _lesson_of_partners(group.plans, rng)
+            acquired = group.plans.genes + lesson + _pull_of_leaders(group, rng)
+            group = survive(group.plans, box.evaluate(box.clip(acquired)), count)
+            yield group.plans
+
+
+def _pull_of_leaders(group: Survivors, rng: np.random.Generator) -> Array:
+    """U (g - x) for each plan. The first front stands first."""
+    positions = group.plans.genes
+    first_front = np.sum(group.rank == 0)
+    leaders = positions[rng.integers(first_front, size=len(positions))]
+    return rng.random(positions.shape) * (leaders - positions)
+
+
+def _lesson_of_partners(plans: Population, rng: np.random.Generator) -> Array:
+    """±U (x - r) for each plan: away from a partner that it dominates, and towards any other."""
+    count = len(plans.genes)
+    places_on = rng.integers(1, count, count)
+    partners = plans.take((np.arange(count) + places_on) % count)
+    sign = np.where(plans.beats(partners), 1, -1)
+    return sign[:, None] * rng.random(plans.genes.shape) * (plans.genes - partners.genes)

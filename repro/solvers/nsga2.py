@@ -1,4 +1,11 @@
-"""NSGA-II (Deb et al. 2002), with constrained domination, for every encoding."""
+"""NSGA-II (Deb et al. 2002), with constrained domination, for every encoding.
+
+In each generation of N plans,
+
+1. N mates win binary tournaments: the lower rank wins, and then the greater crowding distance;
+2. crossover and mutation make N children of them (variation.py);
+3. the best N of the parents and the children survive, in that same order (survival.py).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,6 +26,9 @@ class NSGA2(Solver):
 
     Numbers get simulated binary crossover and polynomial mutation; choices uniform crossover and a
     change of option; permutations order crossover and a swap. A feasible plan beats any other.
+
+    The defaults are not the settings of Yang et al. (2016). Those are in
+    `repro.experiment(name).solvers`, for the names "campus_1", "campus_2" and "campus_3".
 
     Parameters
     ----------
@@ -59,17 +69,19 @@ class NSGA2(Solver):
     takes_mixed = True
 
     def steps(self, search: Search) -> Iterator[Population]:
-        encoding, stream = search.encoding, search.stream
+        encoding = search.encoding
+        stream = search.stream
         mutation = usual_mutation(encoding) if self.mutation is None else self.mutation
         spread = self.crossover_index, self.mutation_index
-        parents, rank, crowding = survive(self._first_population(search), None, self.population)
-        yield parents
+        parents = survive(self._first_population(search), None, self.population)
+        yield parents.plans
         for _ in range(2, self.generations + 1):
-            mates = parents.genes.take(_tournaments(rank, crowding, stream), 0)
+            winners = _tournaments(parents.rank, parents.crowding, stream)
+            mates = parents.plans.genes.take(winners, 0)
             genes = vary(encoding, mates, self.crossover, mutation, stream, spread, self.bounded)
             children = search.evaluate(genes)
-            parents, rank, crowding = survive(parents, children, self.population)
-            yield parents
+            parents = survive(parents.plans, children, self.population)
+            yield parents.plans
 
     def _first_population(self, search: Search) -> Population:
         if self.initial is None:
@@ -84,7 +96,7 @@ def _tournaments(rank: Array, crowding: Array, stream: Array) -> Array:
     """A winner for each place, by each plan's `rank` and `crowding`. All enter two, by two shuffles."""
     count = len(rank)
     entrants = np.empty(2 * count, np.int64)
-    for first in (0, count):
+    for first in (0, count):  # each half is filled by an inside-out Fisher-Yates shuffle
         for row in range(count):
             place = first + below(stream, row + 1)
             entrants[first + row] = entrants[place]

@@ -1,4 +1,7 @@
-"""The baseline that every method should beat."""
+"""The baseline that every method should beat.
+
+Each generation is drawn uniformly, whatever came before. The result is the front of all of them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -33,5 +36,7 @@ class RandomSearch(Solver):
         best = None
         for _ in range(self.generations):
             sample = search.sample(self.population)
-            best = merge_fronts(sample.take(np.arange(0)) if best is None else best, sample)
+            if best is None:
+                best = sample.take(np.arange(0))  # no plans yet, in arrays of the right width
+            best = merge_fronts(best, sample)
             yield best

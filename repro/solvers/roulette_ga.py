@@ -1,4 +1,9 @@
-"""The breeding scheme of Kılıç (2003), Section 4.3.1.1, which VEGA and the NNR GA share."""
+"""The breeding scheme of Kılıç (2003), Section 4.3.1.1, which VEGA and the NNR GA share.
+
+Until the generation is full, one operator is drawn: a one-point crossover with chance P_c, the
+mutation of one gene with chance P_m, and otherwise a copy. Its parents are drawn by roulette, plan i
+with chance fitness_i / sum(fitness). So no child is both crossed and mutated.
+"""
 
 from dataclasses import dataclass
 
@@ -10,8 +15,6 @@ from repro.core.draws import below, uniform
 from repro.core.encodings import Permutation, Real
 from repro.solvers.base import Population, Search, Solver
 
-Rules = tuple[Array, Array, bool, float, float]
-"""The genes' bounds, whether they are real, and the chances of crossover and of mutation."""
 _SLOTS = 4  # of the wheel's guide, for each plan
 
 
@@ -58,6 +61,7 @@ class RouletteGA(Solver):
         Returns
         -------
         Population
+            The children, with their `values` and `violation`.
 
         Raises
         ------
@@ -71,21 +75,44 @@ class RouletteGA(Solver):
             feasible = parents.violation == 0
             fitness = fitness * feasible if feasible.any() else 1 / parents.violation
         real = isinstance(encoding, Real)
-        rules = encoding.lower, encoding.upper, real, float(self.crossover), float(self.mutation)
-        return search.evaluate(_breed(parents.genes, fitness, count, rules, search.stream))
+        crossover, mutation = float(self.crossover), float(self.mutation)
+        children = _breed(
+            parents.genes,
+            fitness,
+            count,
+            encoding.lower,
+            encoding.upper,
+            real,
+            crossover,
+            mutation,
+            search.stream,
+        )
+        return search.evaluate(children)
 
 
 @kernel
-def _breed(parents: Array, fitness: Array, count: int, rules: Rules, stream: Array) -> Array:
+def _breed(
+    parents: Array,
+    fitness: Array,
+    count: int,
+    lower: Array,
+    upper: Array,
+    real: bool,
+    crossover: float,
+    mutation: float,
+    stream: Array,
+) -> Array:
     """`count` children's genes. `parents` has a row of genes, and `fitness` a weight, for each plan."""
-    lower, upper, real, crossover, mutation = rules
     size = parents.shape[1]
     wheel, guide = _wheel(fitness)
-    children, born = np.empty((count + 1, size), parents.dtype), 0
+    children = np.empty((count + 1, size), parents.dtype)  # a last crossover makes one too many
+    born = 0
     while born < count:
-        operator, parent = uniform(stream), _spin(wheel, guide, uniform(stream))
+        operator = uniform(stream)
+        parent = _spin(wheel, guide, uniform(stream))
         if operator < crossover:
-            mate, cut = _spin(wheel, guide, uniform(stream)), 1 + below(stream, size - 1)
+            mate = _spin(wheel, guide, uniform(stream))
+            cut = 1 + below(stream, size - 1)
             for gene in range(size):
                 one, other = parents[parent, gene], parents[mate, gene]
                 children[born, gene] = one if gene < cut else other
@@ -100,7 +127,7 @@ def _breed(parents: Array, fitness: Array, count: int, rules: Rules, stream: Arr
             if real:
                 children[born, gene] = lower[gene] + step
             elif upper[gene] > lower[gene]:
-                other = lower[gene] + int(step)
+                other = lower[gene] + int(step)  # among all values but one; the own is skipped
                 children[born, gene] = other + (other >= children[born, gene])
         born += 1
     return children[:count]
@@ -112,10 +139,13 @@ def _wheel(fitness: Array) -> tuple[Array, Array]:
 
     That guide (Chen and Asau 1974) spares a binary search, which took half of the breeding.
     """
-    wheel = np.cumsum(fitness if 0 < fitness.sum() < np.inf else np.ones(len(fitness)))
+    if not 0 < fitness.sum() < np.inf:
+        fitness = np.ones(len(fitness))
+    wheel = np.cumsum(fitness)
     guide = np.zeros(_SLOTS * len(wheel) + 2, np.int64)
     for total in wheel:
-        guide[int(total / wheel[-1] * _SLOTS * len(wheel)) + 1] += 1
+        slot = int(total / wheel[-1] * _SLOTS * len(wheel))
+        guide[slot + 1] += 1
     return wheel, np.cumsum(guide)
 
 
@@ -123,7 +153,8 @@ def _wheel(fitness: Array) -> tuple[Array, Array]:
 def _spin(wheel: Array, guide: Array, turn: float) -> int:
     """The plan at which a `wheel` with its `guide` stops, after a `turn` from 0 to 1."""
     mark = turn * wheel[-1]
-    plan = guide[int(mark / wheel[-1] * _SLOTS * len(wheel))]
+    slot = int(mark / wheel[-1] * _SLOTS * len(wheel))
+    plan = guide[slot]
     while (plan < len(wheel) - 1) & (wheel[plan] <= mark):
         plan += 1
     return plan

@@ -10,11 +10,6 @@ from repro.core.encodings import Permutation, Real
 from repro.solvers.archive import Archive
 from repro.solvers.base import Population, Search, Solver
 
-Bounds = tuple[Array, Array]
-"""The lowest and the highest value of each coordinate."""
-Guides = tuple[Array, Array]
-"""The two positions, or tables of positions, by which a swarm steers."""
-
 
 class Box:
     """The space in which a swarm moves, and the way from a position to genes.
@@ -27,33 +22,39 @@ class Box:
     """
 
     def __init__(self, search: Search, decoding: str, even: bool = False) -> None:
-        self._search, encoding = search, search.encoding
+        self._search = search
+        encoding = search.encoding
         self.lower, self.upper = encoding.lower.astype(float), encoding.upper.astype(float)
-        self._shift = 0.5 if decoding == "nearest" else 0.0
+        self._shift = 0.5 if decoding == "nearest" else 0.0  # floor(x + 0.5) is the nearest to x
         if isinstance(encoding, Permutation):
             self.upper[:] = 1
         elif not isinstance(encoding, Real) and decoding == "floor":
             self.upper += 1
         if even and encoding.size % 2:
             self.lower, self.upper = np.append(self.lower, 0.0), np.append(self.upper, 1.0)
-        self.bounds = self.lower, self.upper
 
     def decode(self, positions: Array) -> Array:
+        """A row of genes for each row of positions."""
         encoding = self._search.encoding
-        if positions.shape[1] > encoding.size:
+        if positions.shape[1] > encoding.size:  # the last coordinate is the dummy
             positions = positions[:, :-1].copy()
         if isinstance(encoding, Real):
             return positions
         if isinstance(encoding, Permutation):
             return np.argsort(positions, axis=1, kind="stable")
-        return np.minimum(np.floor(positions + self._shift).astype(np.int64), encoding.upper)
+        whole = np.floor(positions + self._shift).astype(np.int64)
+        return np.minimum(whole, encoding.upper)  # the bound b + 1 itself counts as b
 
     def evaluate(self, positions: Array) -> Population:
         """A population whose genes are the positions."""
-        _, values, violation = self._search.evaluate(self.decode(positions))
-        return Population(positions, values, violation)
+        genes = self.decode(positions)
+        plans = self._search.evaluate(genes)
+        if genes is positions:
+            return plans
+        return Population(positions, plans.values, plans.violation)
 
     def scatter(self, count: int) -> Array:
+        """Positions drawn uniformly."""
         draws = self._search.rng.random((count, len(self.lower)))
         return self.lower + draws * (self.upper - self.lower)
 
@@ -96,6 +97,7 @@ class ArchiveSwarm(Swarm):
         Returns
         -------
         Archive
+            It holds the non-dominated plans of `first`.
         """
         return Archive(first, self.archive, search.stream, divisions, self.pruning)
 

@@ -1,17 +1,21 @@
 """Crossover and mutation for each encoding.
 
+Numbers get the two operators of NSGA-II (Deb et al. 2002), each with a distribution index n:
+
+    simulated binary crossover:  child = middle ± beta (parent - middle)
+        beta = u^(1 / (n + 1)) up to u = 1, then (1 / (2 - u))^(1 / (n + 1)), for u uniform on [0, 2]
+    polynomial mutation:  child = parent ± (1 - (1 - u)^(1 / (n + 1))) range, for u uniform on [0, 1]
+
 In the kernels, `children` has a row of genes for each plan, and is changed in place. `lower` and
 `upper` are each gene's bounds, and `whole` says that genes are whole numbers.
 """
 
 import numpy as np
 
-from repro.core import Array, kernel
+from repro.core import Array, inner_kernel, kernel
 from repro.core.draws import below, bits, uniform
 from repro.core.elementary import log, power
 from repro.core.encodings import Choice, Encoding, Integer, Mixed, Permutation
-
-_Limits = tuple[Array, Array, bool, bool]  # lower, upper, whole, bounded
 
 
 def usual_mutation(encoding: Encoding) -> float:
@@ -49,18 +53,26 @@ def vary(
     elif isinstance(encoding, Permutation):
         _vary_permutations(children, crossover, mutation, stream)
     else:
-        limits = encoding.lower, encoding.upper, isinstance(encoding, Integer), bool(bounded)
-        _cross_numbers(children, limits, crossover, float(spread[0]), stream)
-        _mutate_numbers(children, limits, mutation, float(spread[1]), stream)
+        lower, upper = encoding.lower, encoding.upper
+        whole = isinstance(encoding, Integer)
+        bounded = bool(bounded)
+        crossover_index, mutation_index = map(float, spread)
+        _cross_numbers(children, lower, upper, whole, bounded, crossover, crossover_index, stream)
+        _mutate_numbers(children, lower, upper, whole, bounded, mutation, mutation_index, stream)
     return children
 
 
 @kernel
 def _mutation_sites(genes: int, chance: float, stream: Array) -> Array:
-    """Each of `genes` places with the given chance, found by skipping from one to the next."""
+    """Each of `genes` places with the given chance, found by skipping from one to the next.
+
+    A skip is geometric: floor(log U / log(1 - chance)) for a uniform U. They are drawn in batches.
+    """
     if chance >= 1:
         return np.arange(genes)
-    sites, found, site = np.empty(genes, np.int64), 0, -1
+    sites = np.empty(genes, np.int64)
+    found = 0
+    site = -1
     skips = np.empty(8 + int(genes * chance * 0.6))
     while chance > 1e-15 and site < genes:
         for draw in range(len(skips)):
@@ -86,16 +98,19 @@ def _vary_choices(
     for row in range(0, count - 1, 2):
         if uniform(stream) < crossover:
             for first in range(0, size, 64):
-                word = np.int64(bits(stream))
+                coins = np.int64(bits(stream))
                 for bit in range(min(64, size - first)):
-                    one, other, gene = np.uint64(row), np.uint64(row + 1), np.uint64(first + bit)
-                    swap = (children[one, gene] ^ children[other, gene]) & -((word >> bit) & 1)
+                    one, other = np.uint64(row), np.uint64(row + 1)
+                    gene = np.uint64(first + bit)
+                    # An exchange by exclusive or needs no branch, so that the loop vectorises.
+                    mask = -((coins >> bit) & 1)  # all bits or none
+                    swap = (children[one, gene] ^ children[other, gene]) & mask
                     children[one, gene] ^= swap
                     children[other, gene] ^= swap
     for site in _mutation_sites(count * size, mutation, stream):
         row, gene = divmod(site, size)
         if upper[gene]:
-            option = below(stream, upper[gene])
+            option = below(stream, upper[gene])  # among all options but one; the own is skipped
             children[row, gene] = option + (option >= children[row, gene])
 
 
@@ -103,7 +118,8 @@ def _vary_choices(
 def _vary_permutations(children: Array, crossover: float, mutation: float, stream: Array) -> None:
     """Two-point order crossover, and a swap."""
     count, size = children.shape
-    parents, kept = np.empty((2, size), np.int64), np.empty(size, np.bool_)
+    parents = np.empty((2, size), np.int64)
+    kept = np.empty(size, np.bool_)
     for row in range(0, count - 1, 2):
         if uniform(stream) < crossover:
             one, other = below(stream, size), below(stream, size)
@@ -117,7 +133,8 @@ def _vary_permutations(children: Array, crossover: float, mutation: float, strea
                 place = 0
                 for gene in range(size):
                     if not kept[parents[1 - side, gene]]:
-                        place = last + 1 if place == first else place
+                        if place == first:
+                            place = last + 1
                         children[row + side, place] = parents[1 - side, gene]
                         place += 1
     for site in _mutation_sites(count * size, mutation, stream):
@@ -128,57 +145,85 @@ def _vary_permutations(children: Array, crossover: float, mutation: float, strea
 
 @kernel
 def _cross_numbers(
-    children: Array, limits: _Limits, crossover: float, index: float, stream: Array
+    children: Array,
+    lower: Array,
+    upper: Array,
+    whole: bool,
+    bounded: bool,
+    crossover: float,
+    index: float,
+    stream: Array,
 ) -> None:
-    """Simulated binary crossover of half the genes; `rows` and `genes` list the places."""
-    lower, upper, whole, bounded = limits
+    """Simulated binary crossover of half the genes."""
+    # First list the sites: a coin picks each gene in which a crossed pair differs.
     count, size = children.shape
-    rows, genes = np.empty(count // 2 * size, np.int64), np.empty(count // 2 * size, np.int64)
-    found, word = 0, np.uint64(0)
+    rows = np.empty(count // 2 * size, np.int64)
+    genes = np.empty(count // 2 * size, np.int64)
+    found = 0
+    coins = np.uint64(0)
     for row in range(0, count - 1, 2):
         if uniform(stream) < crossover:
-            for gene in range(size):
-                word = bits(stream) if gene % 64 == 0 else word >> np.uint64(1)
-                rows[found], genes[found] = row, gene
+            for gene in range(size):  # without a branch: a site is overwritten unless it counts
+                coins = bits(stream) if gene % 64 == 0 else coins >> np.uint64(1)
+                rows[found] = row
+                genes[found] = gene
                 differs = children[row, gene] != children[row + 1, gene]
-                found += np.int64(word & np.uint64(1)) & differs
-    draws, spreads = np.empty(found), np.empty(found)
+                found += np.int64(coins & np.uint64(1)) & differs
+
+    draws = np.empty(found)
     for site in range(found):
-        draws[site] = 4 * uniform(stream) - 2  # its sign says which child goes which way
+        draws[site] = 4 * uniform(stream) - 2  # ±u; the sign says which child goes which way
+    betas = np.empty(found)
     for site in range(found):  # on its own, this loop vectorises
-        u = abs(draws[site])
-        spreads[site] = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
+        betas[site] = _beta(abs(draws[site]), index)
+
     for site in range(found):
         row, gene = rows[site], genes[site]
         middle = (children[row, gene] + children[row + 1, gene]) / 2
         reach = (children[row, gene] - middle) * (1 if draws[site] > 0 else -1)
         for side in range(2):
-            spread = spreads[site]
+            beta = betas[site]
             if bounded:  # leave out the draws that would pass the bound on this child's side
                 room = upper[gene] - middle if reach > 0 else middle - lower[gene]
-                u = abs(draws[site]) * (1 - power(abs(reach) / room, index + 1) / 2)
-                spread = power(u if u <= 1 else 1 / (2 - u + 1e-15), 1 / (index + 1))
-            value = middle + spread * reach
-            value = np.rint(value) if whole else value
+                chance_inside = 1 - power(abs(reach) / room, index + 1) / 2
+                beta = _beta(abs(draws[site]) * chance_inside, index)
+            value = middle + beta * reach
+            if whole:
+                value = np.rint(value)
             children[row + side, gene] = min(max(value, lower[gene]), upper[gene])
             reach = -reach
 
 
+@inner_kernel
+def _beta(u: float, index: float) -> float:
+    """The children's distance over the parents', for u from 0 to 2."""
+    base = u if u <= 1 else 1 / (2 - u + 1e-15)
+    return power(base, 1 / (index + 1))
+
+
 @kernel
 def _mutate_numbers(
-    children: Array, limits: _Limits, mutation: float, index: float, stream: Array
+    children: Array,
+    lower: Array,
+    upper: Array,
+    whole: bool,
+    bounded: bool,
+    mutation: float,
+    index: float,
+    stream: Array,
 ) -> None:
     """Polynomial mutation."""
-    lower, upper, whole, bounded = limits
     for site in _mutation_sites(children.size, mutation, stream):
         row, gene = divmod(site, children.shape[1])
-        value, span = children[row, gene], upper[gene] - lower[gene]
-        draw = 2 * uniform(stream) - 1
+        value = children[row, gene]
+        span = upper[gene] - lower[gene]
+        draw = 2 * uniform(stream) - 1  # ±u; the sign says which way
         u = abs(draw)
-        if bounded:
+        if bounded:  # leave out the draws that would pass the bound
             room = upper[gene] - value if draw > 0 else value - lower[gene]
             u *= 1 - power(1 - room / span, index + 1)
         step = (1 - power(1 - u, 1 / (index + 1))) * span
-        step = np.ceil(step) if whole else step
-        moved = value + (step if draw > 0 else -step)
+        if whole:
+            step = np.ceil(step)
+        moved = value + step if draw > 0 else value - step
         children[row, gene] = min(max(moved, lower[gene]), upper[gene])

@@ -1,4 +1,12 @@
-"""VEGA with subpopulations that follow the gaps to the ideal (Kılıç 2003, Section 4.3.1.2)."""
+"""VEGA with subpopulations that follow the gaps to the ideal (Kılıç 2003, Section 4.3.1.2).
+
+Each plan is judged on one objective. With f* an objective's ideal value, its gap in a generation is
+
+    d = (best f - f*) / f*              in strategy 1, Eq. (4.11)
+    d = sum_i (f_i - f*) / f*           in strategy 2, Eq. (4.13)
+
+and it judges the share d / sum(d) of the next generation, Eq. (4.12). Breeding is in roulette_ga.py.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +25,9 @@ class VEGA(RouletteGA):
     """The vector evaluated GA: each plan is judged on one objective, and the laggard gets most plans.
 
     There is no elitism: the result is the last population's front.
+
+    The defaults are not the settings of Kılıç (2003). Those are in
+    `repro.experiment("risk").solvers`.
 
     Parameters
     ----------
@@ -55,8 +66,9 @@ class VEGA(RouletteGA):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice(f"{self.name}: strategy", str(self.strategy), ("0", "1", "2"))
-        for value in () if self.ideal is None else self.ideal:
-            check_number(f"{self.name}: ideal", value, -np.inf)
+        if self.ideal is not None:
+            for value in self.ideal:
+                check_number(f"{self.name}: ideal", value, -np.inf)
 
     @property
     def name(self) -> str:
@@ -69,13 +81,15 @@ class VEGA(RouletteGA):
         ideal = np.full(width, np.inf)
         if self.ideal is not None:
             ideal = search.problem.to_values(self.ideal)
-        population, gaps = search.sample(self.population), np.zeros(width)
-        rules = self.strategy == 2, self.fitness == "range"
+        summed = self.strategy == 2
+        by_range = self.fitness == "range"
+        gaps = np.zeros(width)  # without gaps, the subpopulations are equal
+        population = search.sample(self.population)
         yield population
         for _ in range(2, self.generations + 1):
             if self.strategy == 0:
                 gaps[:] = 0
-            fitness = _judge(population.values, ideal, gaps, *rules, search.stream)
+            fitness = _judge(population.values, ideal, gaps, summed, by_range, search.stream)
             population = self.breed(search, population, fitness, self.population)
             yield population
 
@@ -91,24 +105,32 @@ def _judge(
     """
     count, width = values.shape
     shares = np.cumsum(gaps if gaps.sum() > 0 else np.ones(width))
-    rows = np.arange(count)
+    rows = np.arange(count)  # shuffled, and then cut into the subpopulations
     for row in range(1, count):
         other = below(stream, row + 1)
-        rows[row], rows[other] = rows[other], row
-    fitness, first = np.empty(count), 0
+        rows[row] = rows[other]
+        rows[other] = row
+
+    fitness = np.empty(count)
+    first = 0
     for column in range(width):
-        best, worst, total = np.inf, -np.inf, 0.0
+        best, worst = np.inf, -np.inf
+        total = 0.0
         for row in range(count):
-            best, worst = min(best, values[row, column]), max(worst, values[row, column])
+            best = min(best, values[row, column])
+            worst = max(worst, values[row, column])
             total += values[row, column]
         ideal[column] = min(ideal[column], best)
         unit = abs(ideal[column]) if ideal[column] else 1.0
-        gaps[column] = max(0.0, (total / count if summed else best) - ideal[column]) / unit
+        # Eq. (4.13) over the number of plans, which cancels in the shares; or Eq. (4.11).
+        reached = total / count if summed else best
+        gaps[column] = max(0.0, reached - ideal[column]) / unit
+
         last = int(shares[column] / shares[-1] * count + 0.5)  # Eq. (4.12)
         for row in rows[first:last]:
             if by_range:
                 fitness[row] = (worst - values[row, column]) / (worst - best) if worst > best else 1
-            else:
+            else:  # ideal / value, in a form that also suits an ideal of 0 or less
                 fitness[row] = unit / (unit + values[row, column] - ideal[column])
         first = last
     return fitness

@@ -1,6 +1,16 @@
-"""A single-objective GA for each set of weights, then the best of the winners (Wang et al. 2018)."""
+"""A single-objective GA for each set of weights, then the best of the winners (Wang et al. 2018).
+
+For each set of weights w (their Section 4.2), a GA (Section 4.3) minimises
+
+    score = sum_m w_m f_m / divisor_m
+
+with roulette selection, crossover and mutation. The result is the non-dominated ones among the
+searches' best plans (Section 4.1). The divisors, and the weight on the wheel, worst score - score,
+are our choices.
+"""
 
 import itertools
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,6 +30,9 @@ class WeightSets(Solver):
     """A genetic algorithm for each set of weights; the result is the front of their winners.
 
     Parents are drawn by roulette, on which a plan counts by how far it is ahead of the worst.
+
+    The defaults are not the settings of Wang et al. (2018). Those are in
+    `repro.experiment("port").solvers`.
 
     Parameters
     ----------
@@ -65,8 +78,9 @@ class WeightSets(Solver):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for weight in itertools.chain(*self.weights or ()):
-            check_number(f"{self.name}: a weight", weight)
+        if self.weights is not None:
+            for weight in itertools.chain(*self.weights):
+                check_number(f"{self.name}: a weight", weight)
 
     def winners(self, problem: Problem, seed: Seed = 1) -> Population:
         """The best plan found for each set of weights, before the dominated ones are dropped.
@@ -81,17 +95,19 @@ class WeightSets(Solver):
         Population
             `genes`, `values` and `violation`, with a row for each set of weights.
         """
-        return list(self.steps(Search(problem, generator(seed))))[-1]
+        search = Search(problem, generator(seed))
+        return deque(self.steps(search), maxlen=1).pop()
 
     def steps(self, search: Search) -> Iterator[Population]:
         # All the searches advance together, each in its own block of rows.
-        weights, size = self._weights(len(search.problem.objectives)), self.population
+        size = self.population
+        weights = self._weights(len(search.problem.objectives))
         plans = search.sample(len(weights) * size)
         weights = weights / divisors(search.problem, plans, self.normalisation)
         best = plans.take(np.arange(len(weights)) * size)
         for generation in range(1, self.generations + 1):
             best = best.take(np.arange(len(weights)))  # a copy, since the last was yielded
-            parents = _select(plans[:], best[:], weights, self.elitism, search.stream)
+            parents = _select(tuple(plans), tuple(best), weights, self.elitism, search.stream)
             yield best
             if generation < self.generations:
                 for block in parents.reshape(len(weights), size, -1):
@@ -100,6 +116,7 @@ class WeightSets(Solver):
 
     def _weights(self, width: int) -> Array:
         if self.weights is None:
+            # Every way to deal `parts` equal shares of weight to the objectives.
             parts = {2: 20, 3: 5}.get(width, 2)
             lattice = itertools.combinations_with_replacement(range(width), parts)
             return np.array([np.bincount(mix, minlength=width) / parts for mix in lattice])
@@ -112,48 +129,62 @@ def divisors(problem: Problem, sample: Population, normalisation: str) -> Array:
     """What each internal value is divided by, from a sample's feasible plans if it has any."""
     feasible = sample.violation == 0
     values = sample.values[feasible] if feasible.sum() > 1 else sample.values
-    found = {
-        "range": np.ptp(values, axis=0),
-        "maximum": np.abs(values).max(axis=0),
-        "none": np.array([objective.scale for objective in problem.objectives]),
-    }[normalisation]
+    if normalisation == "range":
+        found = np.ptp(values, axis=0)
+    elif normalisation == "maximum":
+        found = np.abs(values).max(axis=0)
+    else:
+        found = np.array([objective.scale for objective in problem.objectives])
     return np.where(found > 0, found, 1.0)
 
 
 @kernel
-def _select(plans: Plans, best: Plans, weights: Array, elitism: bool, stream: Array) -> Array:
-    """Renew each search's `best` plan, in place, and draw its parents.
+def _select(current: Plans, records: Plans, weights: Array, elitism: bool, stream: Array) -> Array:
+    """Renew each search's best plan in `records`, in place, and draw its parents.
 
-    `plans` has a block of rows for each search, and `best` and `weights` one row. Returns the
+    `current` has a block of rows for each search, and `records` and `weights` one row. Returns the
     parents' genes, in the same blocks.
     """
-    genes, values, violation = plans
-    best_genes, best_values, best_violation = best
-    size, parents = len(genes) // len(weights), np.empty_like(genes)
+    plans, best = Population(*current), Population(*records)
+    size = len(plans.genes) // len(weights)
+    parents = np.empty_like(plans.genes)
     for search in range(len(weights)):
-        first, record = search * size, (best_values[search] * weights[search]).sum()
-        scores, faults = np.zeros(size), violation[first : first + size].copy()
+        first = search * size
+        best_score = (best.values[search] * weights[search]).sum()
+        scores = np.zeros(size)
+        violation = plans.violation[first : first + size].copy()
         for row in range(size):
-            for column in range(values.shape[1]):
-                scores[row] += values[first + row, column] * weights[search, column]
-            if (faults[row], scores[row]) < (best_violation[search], record):
-                record, best_violation[search] = scores[row], faults[row]
-                for column in range(values.shape[1]):
-                    best_values[search, column] = values[first + row, column]
-                for gene in range(genes.shape[1]):
-                    best_genes[search, gene] = genes[first + row, gene]
-        elite = np.argmax(np.where(faults == faults.max(), scores, -np.inf)) if elitism else -1
-        if elitism:  # it takes the worst plan's place on the wheel
-            scores[elite], faults[elite] = record, best_violation[search]
-        feasible = faults == 0
-        if feasible.any():
-            lead = (scores[feasible].max() - scores) * feasible
-            wheel = np.cumsum(lead if lead.any() else feasible * 1.0)
-        else:
-            wheel = np.cumsum(faults.max() - faults)
+            for column in range(plans.values.shape[1]):
+                scores[row] += plans.values[first + row, column] * weights[search, column]
+            if (violation[row], scores[row]) < (best.violation[search], best_score):
+                best_score = scores[row]
+                best.violation[search] = violation[row]
+                for column in range(plans.values.shape[1]):
+                    best.values[search, column] = plans.values[first + row, column]
+                for gene in range(plans.genes.shape[1]):
+                    best.genes[search, gene] = plans.genes[first + row, gene]
+
+        elite = -1
+        if elitism:  # the best plan takes the worst one's place on the wheel
+            elite = int(np.argmax(np.where(violation == violation.max(), scores, -np.inf)))
+            scores[elite] = best_score
+            violation[elite] = best.violation[search]
+        wheel = _wheel(scores, violation)
         for row in range(first, first + size):
             drawn = roulette(stream, wheel)
-            parent = best_genes[search] if drawn == elite else genes[first + drawn]
+            parent = best.genes[search] if drawn == elite else plans.genes[first + drawn]
             for gene in range(len(parent)):
                 parents[row, gene] = parent[gene]
     return parents
+
+
+@kernel
+def _wheel(scores: Array, violation: Array) -> Array:
+    """Running totals of each feasible plan's lead on the worst; in violation, if none is feasible."""
+    feasible = violation == 0
+    if not feasible.any():
+        return np.cumsum(violation.max() - violation)
+    lead = (scores[feasible].max() - scores) * feasible
+    if not lead.any():  # all score alike
+        return np.cumsum(feasible * 1.0)
+    return np.cumsum(lead)
