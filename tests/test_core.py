@@ -45,14 +45,19 @@ def test_a_feasible_plan_beats_any_infeasible_one():
     assert beats(values[:2], violation[:2], values[2:], violation[2:]).tolist() == [True, False]
 
 
-@pytest.mark.parametrize("calls", [0, np.inf], ids=["compiled", "by NumPy"])
-def test_schedules_are_evaluated_by_the_textbook_rule(calls, monkeypatch):
-    monkeypatch.setattr("repro.models.network._CALLS_BEFORE_COMPILING", calls)
+def test_schedules_are_evaluated_by_the_textbook_rule():
     for seed in range(40):
         schedule = random_schedule(seed, size=15, amounts=2, percent=seed % 2)
         genes = schedule.encoding.sample(generator(seed), 130)
         found = schedule.to_objectives(schedule.evaluate(genes)[0])
         assert rows(found) == [plain_objectives(schedule, choice) for choice in genes]
+
+
+def test_a_timetable_ends_when_the_textbook_rule_says():
+    for seed in range(20):
+        schedule = random_schedule(seed, size=15, percent=seed % 2)
+        choice = schedule.encoding.sample(generator(seed), 1)[0]
+        assert schedule.timetable(choice)["finish"].max() == plain_objectives(schedule, choice)[0]
 
 
 def test_slack_is_the_delay_that_costs_nothing():

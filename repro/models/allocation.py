@@ -1,4 +1,9 @@
-"""Areas of facilities to build each year: cost against CO2 saved and return (Yang et al. 2016)."""
+"""Areas of facilities to build each year: cost against CO2 saved and return (Yang et al. 2016).
+
+A plan builds the area x_kt of facility k in year t. Its cost, CO2 and return, the paper's
+Eqs. (1)-(3), are each a sum over k and t of x_kt times what one unit of area adds. Each year's
+spending is within its budget, Eq. (5), and the total area within its limit, Eq. (6).
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,14 +11,24 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from repro.core import Array, InfeasibleError, InputError, Objective, Problem, checks, kernel
+from repro.core import (
+    Array,
+    InfeasibleError,
+    InputError,
+    Objective,
+    Problem,
+    checks,
+    inner_kernel,
+    kernel,
+)
 from repro.core.checks import check_choice, check_count, check_number, faults_of
 from repro.core.encodings import Integer
-from repro.core.scaling import LARGEST_EXACT, MOST_DECIMALS, check_exact, decimal_scale, scaled
+from repro.core.scaling import LARGEST_EXACT, check_exact, decimal_scale, scaled
 from repro.models.yearly import MOST_YEARS, by_year, yearly_table
 
 GOALS = ("cost", "co2", "return")
 READINGS = ("sound", "recovered", "literal")
+_COARSEST_SCALE = 100  # rounding leaves at least two decimals
 
 
 @dataclass(frozen=True)
@@ -114,7 +129,9 @@ class Allocation(Problem):
         units: Mapping[str, str] | None = None,
         name: str = "allocation",
     ) -> None:
-        self.facilities, self.years, self.name = tuple(facilities), years, name
+        self.facilities = tuple(facilities)
+        self.years = years
+        self.name = name
         budgets = by_year("annual_budget", annual_budget, years)
         operating_years = years if operating_years is None else operating_years
         self._check(area_limit, operating_years, objectives, inflow_factor, reading)
@@ -122,32 +139,41 @@ class Allocation(Problem):
         per_area = [
             _per_area(f, years, operating_years, inflow_factor, reading) for f in facilities
         ]
-        table = {goal: np.concatenate([terms[goal] for terms in per_area]) for goal in per_area[0]}
-        discounted = reading == "recovered" if discounted_budget is None else discounted_budget
-        prices = table["discounted price" if discounted else "price"]
+        # From here on, arrays have an entry for each gene: by facility, and within that by year.
+        table = {}
+        for term in per_area[0]:
+            table[term] = np.concatenate([own[term] for own in per_area])
+        if discounted_budget is None:
+            discounted_budget = reading == "recovered"
+        prices = table["discounted price" if discounted_budget else "price"]
+
+        # A gene ends at its annual limit; without one, at the area that its year's budget can buy.
         affordable = np.floor(np.tile(budgets, len(facilities)) / prices + 1e-9)
         stated = [_least(f.annual_limit, f.most_area, area_limit) for f in facilities]
         most = np.repeat(stated, years)
-        yearly = np.repeat([f.annual_limit is not None for f in facilities], years)
-        upper = np.where(yearly, most, np.minimum(most, affordable))
+        has_annual_limit = np.repeat([f.annual_limit is not None for f in facilities], years)
+        upper = np.where(has_annual_limit, most, np.minimum(most, affordable))
         check_exact("area", upper.sum(), 1)
         self.encoding = Integer(0, upper)
 
-        scales = [_scale(goal, table[goal], upper) for goal in objectives]
+        units = units or {}
         self.objectives = tuple(
-            Objective(goal, (units or {}).get(goal, ""), maximise=goal != "cost", scale=scale)
-            for goal, scale in zip(objectives, scales, strict=True)
+            Objective(goal, units.get(goal, ""), goal != "cost", _scale(goal, table[goal], upper))
+            for goal in objectives
         )
         self.coefficients = np.array(
             [scaled(table[o.name], -o.scale if o.maximise else o.scale) for o in self.objectives]
         )
+
         money = _scale("budget", np.append(prices, budgets.max()), np.append(upper, 1))
-        rows = list(self._constraints(scaled(prices, money), budgets, money, area_limit))
-        self.constraint_names = [row[0] for row in rows]
-        self.usage = np.array([row[1] for row in rows], np.int64)
-        self.limits = np.array([row[2] for row in rows], np.int64)
-        self.usage_scales = np.array([money] * years + [1] * (len(rows) - years))
-        if impossible := list(self._impossible(area_limit)):
+        constraints = self._constraints(scaled(prices, money), budgets, money, area_limit)
+        names, usage, limits = zip(*constraints, strict=True)
+        self.constraint_names = list(names)
+        self.usage = np.array(usage, np.int64)
+        self.limits = np.array(limits, np.int64)
+        self.usage_scales = np.array([money] * years + [1] * (len(limits) - years))
+        impossible = list(self._impossible(area_limit))
+        if impossible:
             raise InfeasibleError(*impossible)
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
@@ -168,7 +194,7 @@ class Allocation(Problem):
         Returns
         -------
         DataFrame
-            A row for each facility, and a column for each year.
+            The areas, with a row for each facility and a column for each year.
         """
         return yearly_table(genes, "facility", [facility.name for facility in self.facilities])
 
@@ -182,12 +208,13 @@ class Allocation(Problem):
     def _constraints(
         self, prices: Array, budgets: Array, money: int, area_limit: int | None
     ) -> Iterator[tuple[str, Array, int]]:
+        """Each as its name, each gene's usage, and the limit on their sum. The budgets come first."""
         owner, year = np.divmod(np.arange(len(prices)), self.years)
         for n, budget in enumerate(budgets):
             label = f"the budget of {budget:,.12g} in year {n + 1}"
-            yield label, prices * (year == n), round(budget * money)
+            yield label, prices * (year == n), round(budget * money)  # Eq. (5)
         if area_limit is not None:
-            yield f"the area limit of {area_limit:,}", np.ones(len(prices)), area_limit
+            yield f"the area limit of {area_limit:,}", np.ones(len(prices)), area_limit  # Eq. (6)
         for n, facility in enumerate(self.facilities):
             least, most = facility.least_area, facility.most_area
             if least:
@@ -226,6 +253,7 @@ class Allocation(Problem):
 
 
 def _least(*limits: int | None) -> float:
+    """The tightest of the limits that are given; infinite without any."""
     return min((limit for limit in limits if limit is not None), default=np.inf)
 
 
@@ -239,25 +267,40 @@ def _per_area(
 ) -> dict[str, Array]:
     """What one unit of area adds, by the year in which it is built."""
     factors = discount_factors(facility.rate, operating_years + 1)
-    now, inflow, ones = factors[:years], inflow_factor * facility.inflow, np.ones(years)
-    cost = facility.outflow * now
-    terms = {"price": facility.outflow * ones, "discounted price": cost, "cost": cost}
+    now = factors[:years]  # of the year of building
+    inflow = inflow_factor * facility.inflow
+    every_year = np.ones(years)
+    price = facility.outflow * every_year
+    discounted_price = facility.outflow * now
     if reading == "sound":
-        later = np.cumsum(np.append(factors, 0)[::-1])[::-1][1 : years + 1]
-        running = operating_years - np.arange(years)
-        return terms | {"co2": facility.co2 * running, "return": inflow * later - cost}
-    if reading == "literal":
-        co2 = facility.energy * facility.co2 * ones
-        return terms | {"cost": terms["price"], "co2": co2, "return": inflow * now - cost}
-    extra_years = operating_years - (years - 1)
-    earned = inflow * (now + factors[:extra_years].sum())
-    return terms | {"co2": (1 + extra_years) * facility.co2 * ones, "return": earned - cost}
+        from_each_year_on = np.cumsum(np.append(factors, 0)[::-1])[::-1]
+        running_years = operating_years - np.arange(years)
+        cost = discounted_price
+        co2 = facility.co2 * running_years
+        earned = inflow * from_each_year_on[1 : years + 1]
+    elif reading == "literal":
+        cost = price  # Eq. (1)
+        co2 = facility.energy * facility.co2 * every_year  # Eq. (2)
+        earned = inflow * now  # Eq. (3)
+    else:
+        extra_years = operating_years - (years - 1)
+        cost = discounted_price
+        co2 = (1 + extra_years) * facility.co2 * every_year
+        earned = inflow * (now + factors[:extra_years].sum())
+    return {
+        "price": price,
+        "discounted price": discounted_price,
+        "cost": cost,
+        "co2": co2,
+        "return": earned - discounted_price,
+    }
 
 
 def _scale(goal: str, per_area: Array, upper: Array) -> int:
     """As many decimals as the numbers have and the largest sum allows."""
-    largest, scale = float((np.abs(per_area) * upper).sum()), decimal_scale(per_area)
-    while largest * scale >= LARGEST_EXACT and scale > 10 ** (MOST_DECIMALS - 4):
+    largest = float((np.abs(per_area) * upper).sum())
+    scale = decimal_scale(per_area)
+    while largest * scale >= LARGEST_EXACT and scale > _COARSEST_SCALE:
         scale //= 10
     check_exact(goal, largest, scale)
     return scale
@@ -273,21 +316,29 @@ def _evaluate(
     one for each constraint.
     """
     areas = genes.T.copy()  # with plans innermost, the sums vectorise
-    values, violation = np.empty((len(genes), len(coefficients))), np.zeros(len(genes))
     total = np.empty(len(genes), np.int64)
-    for row in range(len(coefficients) + len(usage)):
-        constraint = row - len(coefficients)
-        total[:] = 0
-        for gene in range(len(areas)):
-            weight = coefficients[row, gene] if constraint < 0 else usage[constraint, gene]
-            if weight:
-                for plan in range(len(genes)):
-                    total[plan] += weight * areas[gene, plan]
-        if constraint < 0:
-            for plan in range(len(genes)):
-                values[plan, row] = total[plan]
-        else:
-            limit = limits[constraint]
-            for plan in range(len(genes)):
-                violation[plan] += max(0, total[plan] - limit) / max(1, abs(limit))
+    values = np.empty((len(genes), len(coefficients)))
+    for objective in range(len(coefficients)):
+        _weighted_sums(coefficients, objective, areas, total)
+        for plan in range(len(genes)):
+            values[plan, objective] = total[plan]
+
+    violation = np.zeros(len(genes))  # the sum of the excesses, each as a share of its limit
+    for constraint in range(len(usage)):
+        _weighted_sums(usage, constraint, areas, total)
+        limit = limits[constraint]
+        for plan in range(len(genes)):
+            violation[plan] += max(0, total[plan] - limit) / max(1, abs(limit))
     return values, violation
+
+
+@inner_kernel
+def _weighted_sums(weights: Array, row: int, areas: Array, total: Array) -> None:
+    """total = weights[row] @ areas, which numba does not offer for whole numbers."""
+    for plan in range(len(total)):
+        total[plan] = 0
+    for gene in range(len(areas)):
+        weight = weights[row, gene]
+        if weight:
+            for plan in range(len(total)):
+                total[plan] += weight * areas[gene, plan]

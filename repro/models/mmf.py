@@ -34,8 +34,24 @@ _SETS = {
     "MMF12": ([0.25], [0.75]),
     "MMF13": ([0.25, 0.25], [0.75, 0.25]),
 }
-NAMES = tuple(n for base in _BOUNDS for n in ([base, f"{base}_l"] if base in _SETS else [base]))
-_LOG10_2 = 0.3010299956639812
+NAMES = (
+    "MMF1",
+    "MMF1_e",
+    "MMF2",
+    "MMF4",
+    "MMF5",
+    "MMF7",
+    "MMF8",
+    "MMF10",
+    "MMF10_l",
+    "MMF11",
+    "MMF11_l",
+    "MMF12",
+    "MMF12_l",
+    "MMF13",
+    "MMF13_l",
+)
+_LOG10_2 = 0.3010299956639812  # the report prints "log"; its data need base 10
 
 
 class MMF(Problem):
@@ -63,7 +79,8 @@ class MMF(Problem):
 
     def __init__(self, name: str) -> None:
         check_choice("the function", name, NAMES)
-        self.name, self._base = name, name.removesuffix("_l")
+        self.name = name
+        self._base = name.removesuffix("_l")
         self._code = list(_BOUNDS).index(self._base)
         self.encoding = Real(*_BOUNDS[self._base])
 
@@ -79,22 +96,33 @@ class MMF(Problem):
             A row of f1 and f2 for each point.
         """
         if self._base in _SETS:
-            fronts = zip(self._sampled_x1(), _SETS[self._base], strict=False)
-            genes = [[x1, *rest] for samples, rest in fronts for x1 in samples]
-            return self.evaluate(np.array(genes))[0]
-        f1 = {
-            "MMF1": np.linspace(0, 1, 200).repeat(2),
-            "MMF2": np.linspace(0, 1, 200).repeat(2),
-            "MMF1_e": np.abs(np.linspace(-1, 1, 400)),
-            "MMF4": np.abs(np.linspace(-1, 1, 200)).repeat(2),
-        }.get(self.name, np.linspace(0, 1, 400))
-        f2 = {"MMF4": 1 - f1 * f1, "MMF8": np.sqrt(1 - f1 * f1)}.get(self.name, 1 - np.sqrt(f1))
+            genes = []
+            for samples, rest in zip(self._sampled_x1(), _SETS[self._base], strict=False):
+                genes += [[x1, *rest] for x1 in samples]
+            values, _ = self.evaluate(np.array(genes))
+            return values
+
+        if self.name in ("MMF1", "MMF2"):
+            f1 = np.linspace(0, 1, 200).repeat(2)
+        elif self.name == "MMF1_e":
+            f1 = np.abs(np.linspace(-1, 1, 400))
+        elif self.name == "MMF4":
+            f1 = np.abs(np.linspace(-1, 1, 200)).repeat(2)
+        else:
+            f1 = np.linspace(0, 1, 400)
+
+        if self.name == "MMF4":
+            f2 = 1 - f1 * f1
+        elif self.name == "MMF8":
+            f2 = np.sqrt(1 - f1 * f1)
+        else:
+            f2 = 1 - np.sqrt(f1)
         return np.column_stack([f1, f2])
 
     def _sampled_x1(self) -> list[Array]:
         """x1 on the global front and, for an _l function, on the local one."""
         local = self.name != self._base
-        if self._base == "MMF12":
+        if self._base == "MMF12":  # its front is in four pieces, on a grid of 800 points
             pieces = np.r_[0:67, 202:257, 410:455, 613:654] / 799
             local_pieces = np.r_[0:67, 204:257, 412:455, 615:654] / 799
             return [pieces, local_pieces] if local else [pieces[:200]]
@@ -102,7 +130,7 @@ class MMF(Problem):
             samples = np.linspace(0.1, 1.1, 25).repeat(25) if local else np.linspace(0.1, 1.1, 625)
         else:
             samples = np.linspace(0.1, 1.1, 200)
-        return [samples] * (1 + local)
+        return [samples, samples] if local else [samples]
 
 
 @kernel
@@ -114,7 +142,8 @@ def _evaluate(genes: Array, code: int) -> Array:
         if code == _MMF2:
             y = x2 - (x2 > 1) - np.sqrt(x1)
             ripple = 4 * y * y - 2 * cos(20 * math.pi * y / np.sqrt(2)) + 2
-            f1, f2 = x1, 1 - np.sqrt(x1) + 2 * ripple
+            f1 = x1
+            f2 = 1 - np.sqrt(x1) + 2 * ripple
         elif code == _MMF4:
             f1 = abs(x1)
             f2 = 1 - x1 * x1 + 2 * (x2 - (x2 > 1) - sin(math.pi * f1)) ** 2
@@ -123,14 +152,18 @@ def _evaluate(genes: Array, code: int) -> Array:
             f2 = np.sqrt(max(0.0, 1 - f1 * f1)) + 2 * (x2 - 4 * (x2 > 4) - f1 - abs(x1)) ** 2
         elif code == _MMF10:
             wells = exp(-(((x2 - 0.2) / 0.004) ** 2)) + 0.8 * exp(-(((x2 - 0.6) / 0.4) ** 2))
-            f1, f2 = x1, (2 - wells) / x1
+            f1 = x1
+            f2 = (2 - wells) / x1
         elif code == _MMF11:
-            f1, f2 = x1, _valleys(x2) / x1
+            f1 = x1
+            f2 = _valleys(x2) / x1
         elif code == _MMF12:
             g = _valleys(x2)
-            f1, f2 = x1, g - x1 * x1 / g - x1 * sin(8 * math.pi * x1)
+            f1 = x1
+            f2 = g - x1 * x1 / g - x1 * sin(8 * math.pi * x1)
         elif code == _MMF13:
-            f1, f2 = x1, _valleys(x2 + np.sqrt(genes[row, 2])) / x1
+            f1 = x1
+            f2 = _valleys(x2 + np.sqrt(genes[row, 2])) / x1
         else:
             f1 = abs(x1 - 2)
             f2 = 1 - np.sqrt(f1) + _wave_penalty(x1, x2, code)
@@ -154,4 +187,5 @@ def _wave_penalty(x1: float, x2: float, code: int) -> float:
 
 @kernel
 def _valleys(t: float) -> float:
+    """For MMF11 to MMF13: valleys near t = 0.25, 0.75, ..., each shallower than the last."""
     return 2 - exp(-2 * _LOG10_2 * ((t - 0.1) / 0.8) ** 2) * sin(2 * math.pi * t) ** 6

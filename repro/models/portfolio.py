@@ -112,9 +112,12 @@ class Portfolio(Problem):
         name: str = "portfolio",
     ) -> None:
         check_choice("reading", reading, READINGS)
-        self.projects, self.years, self.name = tuple(projects), years, name
+        self.projects = tuple(projects)
+        self.years = years
+        self.name = name
         self.ids = [project.id for project in projects]
-        self.reading = rules = READINGS[reading]
+        rules = READINGS[reading]
+        self.reading = rules
         budgets = by_year("annual_budget", annual_budget, years)
         targets = by_year("annual_co2_target", annual_co2_target, years)
         total_budget = budgets.sum() if total_budget is None else total_budget
@@ -134,7 +137,8 @@ class Portfolio(Problem):
         check_exact("CO2", max(co2_target, targets.sum(), count @ co2 * years), tonnes)
         if not rules.unit_parts:
             parts = _parts_of_a_step(scaled(count, 1), scaled(price, money), separable, pairs)
-            if parts < _MOST_FINE_MONEY / (100 * most_money * money):
+            room = _MOST_FINE_MONEY / (100 * most_money * money)  # schedules use hundredths
+            if parts < room:
                 money *= parts
         self.money_scale = money
 
@@ -164,7 +168,8 @@ class Portfolio(Problem):
             Objective("co2", (units or {}).get("co2", ""), maximise=True, scale=tonnes),
             Objective("cost", (units or {}).get("cost", ""), scale=cost_scale),
         )
-        if impossible := list(self._impossible()):
+        impossible = list(self._impossible())
+        if impossible:
             raise InfeasibleError(*impossible)
 
     def schedules(self) -> "PortfolioSchedules | None":
@@ -173,12 +178,14 @@ class Portfolio(Problem):
         Returns
         -------
         Problem or None
-            None under the paper's readings, which know only orders.
+            One whose genes hold the money for each project and year. None under the paper's
+            readings, which know only orders.
         """
         return PortfolioSchedules(self) if self.reading == READINGS["sound"] else None
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
-        if schedules := self._schedules_for(genes):
+        schedules = self._schedules_for(genes)
+        if schedules:
             return schedules.evaluate(genes)
         values, faults, _ = decoder.decode(genes, self.terms, self.reading)
         return values, faults.sum(axis=1)
@@ -192,7 +199,8 @@ class Portfolio(Problem):
         return [f"priority {n + 1}" for n in range(len(self.projects))]
 
     def plans(self, genes: Array) -> pd.DataFrame:
-        if schedules := self._schedules_for(genes):
+        schedules = self._schedules_for(genes)
+        if schedules:
             return schedules.plans(genes)
         names = np.array(self.ids, dtype=object)
         return pd.DataFrame(names[genes], columns=self.plan_columns, dtype=object)
@@ -216,11 +224,12 @@ class Portfolio(Problem):
         Returns
         -------
         DataFrame
-            A row for each project, and a column for each year.
+            Shares from 0 to 1, with a row for each project and a column for each year.
         """
-        if schedules := self._schedules_for(genes):
+        schedules = self._schedules_for(genes)
+        if schedules:
             return schedules.shares(genes)
-        spend = decoder.decode(np.array([genes]), self.terms, self.reading)[2]
+        spend = _spend_of_order(self, genes)
         shares = spend / (self.terms.units * self.terms.price)[:, None]
         return self.by_project_and_year(shares)
 
@@ -235,11 +244,13 @@ class Portfolio(Problem):
         Returns
         -------
         DataFrame
+            The same numbers, under the projects' IDs and the years from 1.
         """
         return yearly_table(grid, "project", self.ids)
 
     def broken_constraints(self, genes: Array) -> list[str]:
-        if schedules := self._schedules_for(genes):
+        schedules = self._schedules_for(genes)
+        if schedules:
             return schedules.broken_constraints(genes)
         values, faults, spend = decoder.decode(np.array([genes]), self.terms, self.reading)
         tonnes = self.objectives[0].scale
@@ -264,6 +275,7 @@ class Portfolio(Problem):
         return [message for kind, message in messages.items() if faults[0, kind] > 0]
 
     def _schedules_for(self, genes: Array) -> "PortfolioSchedules | None":
+        """The problem over all schedules, if these are its longer genes."""
         return self.schedules() if np.shape(genes)[-1] > len(self.projects) else None
 
     def _money(self, amount: int | Array) -> str:
@@ -272,11 +284,9 @@ class Portfolio(Problem):
     def _check_projects(self) -> list[tuple[int, int]]:
         """The (before, after) pairs."""
         names = self.ids
-        faults = (
-            checks.repeats("project", names)
-            if names
-            else ["a portfolio needs at least one project"]
-        )
+        if not names:
+            raise InputError("a portfolio needs at least one project")
+        faults = checks.repeats("project", names)
         for project in self.projects:
             faults += project.faults()
             unknown = [name for name in project.predecessors if name not in names]
@@ -284,13 +294,14 @@ class Portfolio(Problem):
         if faults:
             raise InputError(*faults)
         before = [[names.index(name) for name in p.predecessors] for p in self.projects]
-        topological_order(before, names)
+        topological_order(before, names)  # it refuses a cycle
         return [(first, then) for then, group in enumerate(before) for first in group]
 
     def _impossible(self) -> Iterator[str]:
         """What no order of the projects can mend."""
         terms = self.terms
-        work, cash = terms.units @ terms.price, terms.budgets.sum()
+        work = terms.units @ terms.price
+        cash = terms.budgets.sum()
         if work > cash:
             yield (
                 f"the annual budget cannot be met: it gives {self._money(cash)} in {self.years} "
@@ -320,12 +331,18 @@ class PortfolioSchedules(Problem):
     constrained = True
 
     def __init__(self, portfolio: Portfolio) -> None:
-        self.portfolio, self.objectives, self.name = portfolio, portfolio.objectives, portfolio.name
-        self.notes, self.warnings = portfolio.notes, portfolio.warnings
-        terms, count = portfolio.terms, len(portfolio.projects)
+        self.portfolio = portfolio
+        self.objectives = portfolio.objectives
+        self.name = portfolio.name
+        self.notes = portfolio.notes
+        self.warnings = portfolio.warnings
+        terms = portfolio.terms
+        count = len(portfolio.projects)
+        # Into how many parts each of the portfolio's steps of money is cut.
         self.fineness = 100 if 100 * int(terms.budgets.sum()) < _MOST_FINE_MONEY else 1
         self.money_scale = portfolio.money_scale * self.fineness
-        self.price, self.budgets = terms.price * self.fineness, terms.budgets * self.fineness
+        self.price = terms.price * self.fineness
+        self.budgets = terms.budgets * self.fineness
         self.whole = terms.units * self.price
         self.is_stepwise = terms.separable | bool(portfolio.reading.unit_parts)
         self.step = np.where(self.is_stepwise, terms.step * self.fineness, 1)
@@ -339,12 +356,13 @@ class PortfolioSchedules(Problem):
     def from_orders(self, orders: Array) -> Array:
         """The genes of the schedules that some orders of priority give."""
         genes = np.empty((len(orders), self.encoding.size), np.int64)
-        for row, order in zip(genes, np.ascontiguousarray(orders), strict=True):
-            *_, spend = decoder.decode(order[None], self.portfolio.terms, self.portfolio.reading)
-            row[:] = np.append(order, spend * self.fineness)
+        for row, order in enumerate(orders):
+            spend = _spend_of_order(self.portfolio, order)
+            genes[row] = np.append(order, spend * self.fineness)
         return genes
 
     def from_spend(self, spend: Array) -> Array:
+        """The genes of one schedule, for which no order is known."""
         return np.append(np.full(len(self.whole), _NO_ORDER), spend).astype(np.int64)
 
     def spend(self, genes: Array) -> Array:
@@ -352,14 +370,16 @@ class PortfolioSchedules(Problem):
         return np.reshape(genes[len(self.whole) :], (len(self.whole), -1))
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
-        values, violation = np.empty((len(genes), 2)), np.empty(len(genes))
+        values = np.empty((len(genes), 2))
+        violation = np.empty(len(genes))
         for row, plan in enumerate(genes):
             values[row], broken = self._assess(self.spend(plan))
             violation[row] = len(broken)
         return values, violation
 
     def broken_constraints(self, genes: Array) -> list[str]:
-        return self._assess(self.spend(genes))[1]
+        _, broken = self._assess(self.spend(genes))
+        return broken
 
     @property
     def plan_columns(self) -> list[str]:
@@ -393,7 +413,9 @@ class PortfolioSchedules(Problem):
 
     def _money(self, plan: Mapping[str, Any], column: str) -> int:
         cell = plan.get(column)
-        steps = 0 if is_empty(cell) else pd.to_numeric(cell, errors="coerce") * self.money_scale
+        if is_empty(cell):
+            return 0
+        steps = pd.to_numeric(cell, errors="coerce") * self.money_scale
         if not (0 <= steps < 2**53 and abs(steps - round(steps)) < 0.05):
             raise InputError(
                 f"{column}: {cell!r} is not an amount in steps of {1 / self.money_scale:g}"
@@ -402,14 +424,16 @@ class PortfolioSchedules(Problem):
 
     def _assess(self, spend: Array) -> tuple[Array, list[str]]:
         """The values, and each broken rule in words."""
-        terms, names = self.portfolio.terms, self.portfolio.ids
-        done, working = spend.cumsum(axis=1), spend > 0
+        terms = self.portfolio.terms
+        names = self.portfolio.ids
+        done = spend.cumsum(axis=1)
+        working = spend > 0
         finished = done >= self.whole[:, None]
         span = _spans(working)
         years_saved = terms.longest - np.maximum(1, span)
         all_or_none = finished * terms.units[:, None]
         units = np.where(terms.separable[:, None], done // self.price[:, None], all_or_none)
-        saved = np.append(0, (terms.co2 @ units)[:-1])
+        saved = np.append(0, (terms.co2 @ units)[:-1])  # a unit saves from the year after
         cost = (terms.objective[:, 0] - terms.objective[:, 1] * years_saved).sum()
 
         by_project = {
@@ -418,11 +442,9 @@ class PortfolioSchedules(Problem):
             "would pass its longest construction period": years_saved < 0,
             "would pause": working.sum(axis=1) < span,
         }
-        broken = [
-            f"project {names[n]} {fault}"
-            for fault, which in by_project.items()
-            for n in np.flatnonzero(which)
-        ]
+        broken = []
+        for fault, which in by_project.items():
+            broken += [f"project {names[n]} {fault}" for n in np.flatnonzero(which)]
         for before, after in terms.precedes:
             # In Python's integers, since the product can pass 64 bits.
             allowed = units[before].astype(object) * int(self.whole[after]) // terms.units[before]
@@ -437,6 +459,12 @@ class PortfolioSchedules(Problem):
         if saved.sum() < terms.total_target:
             broken.append("the CO2 target is missed")
         return np.array([-saved.sum(), cost]), broken
+
+
+def _spend_of_order(portfolio: Portfolio, order: Array) -> Array:
+    """The money that one order gives to each project in each year."""
+    _values, _faults, spend = decoder.decode(np.array([order]), portfolio.terms, portfolio.reading)
+    return spend
 
 
 def _parts_of_a_step(

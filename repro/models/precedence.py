@@ -18,7 +18,7 @@ def topological_order(predecessors: Sequence[Sequence[int]], names: Sequence[str
         except CycleError as error:
             members = error.args[1]
             cycles.append("the links form a cycle: " + " -> ".join(names[i] for i in members))
-            graph.update(dict.fromkeys(members, ()))
+            graph.update(dict.fromkeys(members, ()))  # cut it, to find the next
         else:
             if not cycles:
                 return order

@@ -1,6 +1,10 @@
 """A project whose risks can be bought down: expected duration against expected cost (Kılıç 2003).
 
-Equation numbers are the thesis's.
+A plan chooses a state for each risk. With the thesis's equation numbers,
+
+    expected duration d' = d (1 + sum of probability * impact over the activity's risks)     (4.5)
+    makespan = the longest path over the d'                                          (4.2)-(4.4)
+    cost = prices + sum of labour * d' + overhead * makespan + penalty * days late    (4.1), (4.8)
 """
 
 import itertools
@@ -16,7 +20,7 @@ from repro.core import Array, InputError, Objective, Problem, kernel, nondominat
 from repro.core.checks import check_number, faults_of, field_faults, number_field
 from repro.core.encodings import Choice
 from repro.core.scaling import check_exact, decimal_scale, scaled
-from repro.models.network import Charges, Links, Network
+from repro.models.network import Charges, Links, Network, Plain
 from repro.models.schedule import Activity, Link, Option, Schedule, timetable
 
 
@@ -105,12 +109,18 @@ class RiskActivity:
             that mode is `efficient`.
         """
         rows = []
-        for picked in itertools.product(*(enumerate(r.states, start=1) for r in self.risks)):
-            days = self.duration * (1 + sum(s.probability * s.impact for _, s in picked))  # (4.5)
-            cost = self.labour * days + sum(state.price for _, state in picked)
-            rows.append([*(number for number, _ in picked), round(days, 6), round(cost, 6)])
-        table = pd.DataFrame(rows, columns=[*(r.name for r in self.risks), "duration", "cost"])
-        return table.assign(efficient=table.index.isin(nondominated(table.to_numpy()[:, -2:])))
+        numbered = [enumerate(risk.states, start=1) for risk in self.risks]
+        for picked in itertools.product(*numbered):
+            numbers = [number for number, _ in picked]
+            states = [state for _, state in picked]
+            growth = sum(state.probability * state.impact for state in states)
+            days = self.duration * (1 + growth)  # Eq. (4.5)
+            cost = self.labour * days + sum(state.price for state in states)
+            rows.append([*numbers, round(days, 6), round(cost, 6)])
+        names = [risk.name for risk in self.risks]
+        table = pd.DataFrame(rows, columns=[*names, "duration", "cost"])
+        efficient = nondominated(table.to_numpy()[:, len(names) :])
+        return table.assign(efficient=table.index.isin(efficient))
 
 
 class Terms(NamedTuple):
@@ -156,8 +166,11 @@ class RiskSchedule(Problem):
         units: Mapping[str, str] | None = None,
         name: str = "risk",
     ) -> None:
-        self.activities, self.name = tuple(activities), name
-        self.overhead, self.penalty, self.due_date = overhead, penalty, due_date
+        self.activities = tuple(activities)
+        self.name = name
+        self.overhead = overhead
+        self.penalty = penalty
+        self.due_date = due_date
         faults = [fault for activity in activities for fault in activity.faults()]
         for setting in ("overhead", "penalty", "due_date"):
             faults += faults_of(check_number, setting, getattr(self, setting))
@@ -168,13 +181,14 @@ class RiskSchedule(Problem):
             raise InputError(*faults)
         self.links = self._network([np.zeros((1, 2))] * len(activities))
 
-        states = [(a, state) for a, risk in self._risks for state in risk.states]
-        days = np.array(
-            [a.duration for a in activities]
-            + [a.duration * s.probability * s.impact for a, s in states]
-        )
-        labour = np.array([a.labour for a in activities] + [a.labour for a, _ in states])
-        prices = np.array([0] * len(activities) + [state.price for _, state in states])
+        # A row for each activity as it is, and then one for what each state adds to its activity.
+        entries = [(activity.duration, activity.labour, 0.0) for activity in activities]
+        for activity, risk in self._risks:
+            for state in risk.states:
+                delay = activity.duration * state.probability * state.impact  # Eq. (4.5)
+                entries.append((delay, activity.labour, state.price))
+        days, labour, prices = np.array(entries, float).T
+        # Steps to a day and to a unit of money. Labour is their product, and so is the cost's scale.
         time = decimal_scale([*days, due_date])
         money = decimal_scale([*labour, *prices, overhead, penalty])
         check_exact("cost", (labour + overhead + penalty) @ days + prices.sum(), time * money)
@@ -196,7 +210,8 @@ class RiskSchedule(Problem):
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
         links = self.links.order, self.links.first_link, self.links.predecessor
-        return _evaluate(genes, self.terms[:], links, self.charges), np.zeros(len(genes))
+        values = _evaluate(genes, tuple(self.terms), links, self.charges)
+        return values, np.zeros(len(genes))
 
     def time_cost(self, makespan: Array) -> Array:
         """Overhead and penalty.
@@ -209,7 +224,7 @@ class RiskSchedule(Problem):
         Returns
         -------
         ndarray
-            Scaled too.
+            What each makespan adds to the cost, scaled too.
         """
         overhead, penalty, due_date = self.charges
         return overhead * makespan + penalty * np.maximum(0, makespan - due_date)
@@ -247,8 +262,9 @@ class RiskSchedule(Problem):
             `Front.values`.
         """
         added = self.terms.added[self.terms.first_state[:-1] + genes]
-        totals = np.insert(np.cumsum(added, axis=-2), 0, 0, axis=-2)
-        return self.terms.base + np.diff(totals[..., self.terms.first_risk, :], axis=-2)
+        # An activity's sum is a difference of running totals, which also suits one without risks.
+        running = np.insert(np.cumsum(added, axis=-2), 0, 0, axis=-2)
+        return self.terms.base + np.diff(running[..., self.terms.first_risk, :], axis=-2)
 
     def timetable(self, genes: Array) -> pd.DataFrame:
         """One plan's earliest expected times; `option` lists the activity's states.
@@ -268,7 +284,8 @@ class RiskSchedule(Problem):
         labels = [
             (a.id, "", " ".join(map(str, s))) for a, s in zip(self.activities, states, strict=True)
         ]
-        return timetable(labels, self.times(self.expected(genes)[:, 0]), self.objectives[0].scale)
+        durations = self.expected(genes)[:, 0]
+        return timetable(labels, self.times(durations), self.objectives[0].scale)
 
     def times(self, durations: Array) -> tuple[Array, Array, Array]:
         """The earliest schedule for some durations.
@@ -281,7 +298,7 @@ class RiskSchedule(Problem):
         Returns
         -------
         start, duration, slack : ndarray
-            By activity, and scaled too.
+            Each activity's earliest start, its duration and its total slack, scaled too.
         """
         links = self.links
         network = links._replace(durations=durations.copy(), offsets=durations[links.predecessor])
@@ -290,15 +307,19 @@ class RiskSchedule(Problem):
     @cached_property
     def modes(self) -> "Modes":
         """The same problem, as a choice among each activity's non-dominated modes."""
+        terms = self.terms
         points, states = [], []
-        for activity, base in enumerate(self.terms.base):
-            found, picked = base[None], np.empty((1, 0), np.int64)
-            for risk in range(*self.terms.first_risk[activity : activity + 2]):
-                added = self.terms.added[slice(*self.terms.first_state[risk : risk + 2])]
-                found = (found[:, None] + added).reshape(-1, 2)
-                kept = nondominated(found)
+        for activity, base in enumerate(terms.base):
+            # Add one risk at a time: what is dominated part of the way stays dominated.
+            found = base[None]
+            picked = np.empty((1, 0), np.int64)
+            for risk in range(terms.first_risk[activity], terms.first_risk[activity + 1]):
+                added = terms.added[terms.first_state[risk] : terms.first_state[risk + 1]]
+                sums = (found[:, None] + added).reshape(-1, 2)
+                kept = nondominated(sums)
                 earlier, state = np.divmod(kept, len(added))
-                found, picked = found[kept], np.column_stack([picked[earlier], state])
+                found = sums[kept]
+                picked = np.column_stack([picked[earlier], state])
             points.append(found)
             states.append(picked)
         return Modes(self, self._network(points), states)
@@ -309,13 +330,16 @@ class RiskSchedule(Problem):
         Returns
         -------
         ndarray
-            Scaled, as in `Front.values`.
+            The two numbers, scaled as in `Front.values`. They may be of different plans.
         """
-        terms, (overhead, penalty, due_date) = self.terms, self.charges
+        terms = self.terms
+        overhead, penalty, due_date = self.charges
 
         def most(days: int, money: int) -> Array:
+            """Each activity's largest sum of its duration and its cost, with these weights."""
             by_risk = np.maximum.reduceat(terms.added @ [days, money], terms.first_state[:-1])
-            return terms.base @ [days, money] + np.diff(np.cumsum([0, *by_risk])[terms.first_risk])
+            running = np.cumsum([0, *by_risk])
+            return terms.base @ [days, money] + np.diff(running[terms.first_risk])
 
         def longest_path(weights: Array) -> int:
             start, duration, _ = self.times(weights)
@@ -347,12 +371,15 @@ class RiskSchedule(Problem):
         for owner, (activity, risk), gene in zip(owners, self._risks, genes, strict=True):
             strikes = rng.random(samples) < risk.states[gene].probability
             days[owner] += strikes * activity.duration * risk.states[gene].impact
-        for n in self.links.order:
-            before = self.links.predecessor[slice(*self.links.first_link[n : n + 2])]
-            days[n] += days[before].max(axis=0, initial=0)
-        return days.max(axis=0)
+        links = self.links
+        finish = np.empty_like(days)
+        for n in links.order:
+            before = links.predecessor[links.first_link[n] : links.first_link[n + 1]]
+            finish[n] = days[n] + finish[before].max(axis=0, initial=0)
+        return finish.max(axis=0)
 
     def _network(self, points: Sequence[Array]) -> Network:
+        """The project's links, with an option for each of an activity's (duration, cost) points."""
         activities = []
         for activity, own in zip(self.activities, points, strict=True):
             options = [Option(str(n), days, (cost,)) for n, (days, cost) in enumerate(own.tolist())]
@@ -365,8 +392,11 @@ class Modes(Problem):
     """A risk problem with a gene for each activity: its non-dominated mode, shortest first."""
 
     def __init__(self, risk: RiskSchedule, network: Network, states: list[Array]) -> None:
-        self.risk, self.network, self._states = risk, network, states
-        self.name, self.objectives = risk.name, risk.objectives
+        self.risk = risk
+        self.network = network
+        self._states = states
+        self.name = risk.name
+        self.objectives = risk.objectives
         self.encoding = Choice(np.diff(network.first_option))
 
     def evaluate(self, genes: Array) -> tuple[Array, Array]:
@@ -380,33 +410,35 @@ class Modes(Problem):
 
 
 @kernel
-def _evaluate(genes: Array, terms: tuple[Array, ...], links: Links, charges: Charges) -> Array:
-    """The makespan and the cost for each row of `genes`. `terms` is a `Terms` as a plain tuple."""
-    base, first_risk, first_state, added = terms
+def _evaluate(genes: Array, arrays: Plain, links: Links, charges: Charges) -> Array:
+    """The makespan and the cost for each row of `genes`. `arrays` are those of a `Terms`."""
+    terms = Terms(*arrays)
     order, first_link, predecessor = links
     overhead, penalty, due_date = charges
     count = len(genes)
     finish = np.zeros((len(order), count), np.int64)  # with plans innermost, the loops vectorise
-    cost, makespan = np.full(count, base[:, 1].sum()), np.zeros(count, np.int64)
+    cost = np.full(count, terms.base[:, 1].sum())
+    makespan = np.zeros(count, np.int64)
     for activity in order:
         own = finish[activity]
         for link in range(first_link[activity], first_link[activity + 1]):
             before = finish[predecessor[link]]
             for plan in range(count):
-                own[plan] = max(own[plan], before[plan])
-        for risk in range(first_risk[activity], first_risk[activity + 1]):
-            states = added[first_state[risk] :]
+                own[plan] = max(own[plan], before[plan])  # Eq. (4.3), the start
+        for risk in range(terms.first_risk[activity], terms.first_risk[activity + 1]):
+            states = terms.added[terms.first_state[risk] :]
             for plan in range(count):
                 state = np.uint64(genes[plan, np.uint64(risk)])
-                own[plan] += states[state, 0]
+                own[plan] += states[state, 0]  # Eq. (4.5)
                 cost[plan] += states[state, 1]
-        days = base[activity, 0]
+        days = terms.base[activity, 0]
         for plan in range(count):
-            own[plan] += days
+            own[plan] += days  # Eq. (4.4), the finish
             makespan[plan] = max(makespan[plan], own[plan])
+
     values = np.empty((count, 2))
     for plan in range(count):
-        late = max(0, makespan[plan] - due_date)  # (4.8)
+        late = max(0, makespan[plan] - due_date)  # Eq. (4.8)
         values[plan, 0] = makespan[plan]
-        values[plan, 1] = cost[plan] + overhead * makespan[plan] + penalty * late
+        values[plan, 1] = cost[plan] + overhead * makespan[plan] + penalty * late  # Eq. (4.1)
     return values

@@ -127,14 +127,17 @@ class Schedule(Problem):
         units: Mapping[str, str] | None = None,
         name: str = "schedule",
     ) -> None:
-        self.activities, self.amounts = tuple(activities), tuple(amounts)
-        self.indirect_cost, self.name = indirect_cost, name
+        self.activities = tuple(activities)
+        self.amounts = tuple(amounts)
+        self.indirect_cost = indirect_cost
+        self.name = name
         check_number("indirect_cost", indirect_cost)
         if indirect_cost and "cost" not in self.amounts:
             raise InputError("an indirect cost needs a cost column to be added to")
         for goal in maximise:
             check_choice("maximise", goal, [a for a in self.amounts if a != "cost"])
-        if faults := list(_faults(self.activities, self.amounts)):
+        faults = list(_faults(self.activities, self.amounts))
+        if faults:
             raise InputError(*faults)
 
         self.network, scales = _network(self.activities, self.amounts, indirect_cost, maximise)
@@ -149,6 +152,7 @@ class Schedule(Problem):
         values = self.network.totals(genes)
         if self.indirect_cost:
             column = 1 + self.amounts.index("cost")
+            # In steps of money for a step of time, which the scales make a whole number.
             rate = self.indirect_cost * self.objectives[column].scale / self.objectives[0].scale
             values[:, column] += round(rate) * values[:, 0]
         return values, np.zeros(len(genes))
@@ -172,10 +176,12 @@ class Schedule(Problem):
             spellings = (name, *(f"{name} {unit}" for unit in _LENGTHS))
             if set(names) <= {"normal", "crash"} and name in ("1", "2"):
                 spellings = tuple(names[int(name) - 1 :])
-            if known := [spelling for spelling in spellings if spelling in names]:
+            known = [spelling for spelling in spellings if spelling in names]
+            if known:
                 genes.append(names.index(known[0]))
             else:
-                listed = ", ".join(names if len(names) <= 15 else [*names[:3], "...", names[-1]])
+                shown = names if len(names) <= 15 else [*names[:3], "...", names[-1]]
+                listed = ", ".join(shown)
                 faults.append(f"activity {activity.id} has no option {name!r} (it has {listed})")
         if faults:
             raise InputError(*faults)
@@ -204,6 +210,7 @@ class Schedule(Problem):
 def timetable(
     labels: list[tuple[str, str, str]], times: tuple[Array, ...], scale: int
 ) -> pd.DataFrame:
+    """A table of each activity's ID, name and option, with its scaled `times` in days."""
     start, duration, slack = times
     return pd.DataFrame(labels, columns=["activity", "name", "option"]).assign(
         start=start / scale,
@@ -256,22 +263,26 @@ def _network(
     order = topological_order(before, list(index))
     options = [option for activity in activities for option in activity.options]
     links = [link for activity in activities for link in activity.links]
-    choices = [activities[index[link.predecessor]].options for link in links]
-
+    first_option = _starts([len(activity.options) for activity in activities])
     durations = np.array([option.duration for option in options], float)
-    offsets = [
-        ((link.kind[0] == "F") + link.percent / 100) * option.duration + link.lag
-        for link, among in zip(links, choices, strict=True)
-        for option in among
-    ]
     table = np.array([option.amounts for option in options], float)
     table *= [-1 if goal in maximise else 1 for goal in amounts]
-    first_option = _starts([len(activity.options) for activity in activities])
-    first_offset = _starts([len(among) for among in choices])
+
+    # For each link and each option of its predecessor, the wait from that predecessor's start.
+    offsets = []
+    offset_counts = []
+    for link in links:
+        share = (link.kind[0] == "F") + link.percent / 100  # of the predecessor's duration
+        predecessor = activities[index[link.predecessor]]
+        offsets += [share * option.duration + link.lag for option in predecessor.options]
+        offset_counts.append(len(predecessor.options))
+    first_offset = _starts(offset_counts)
+
     times = np.concatenate([durations, offsets])
     first_time = np.append(first_option[:-1], first_offset[:-1] + len(options))
     columns = {"duration": (times, first_time)}
-    columns |= {goal: (table[:, n], first_option[:-1]) for n, goal in enumerate(amounts)}
+    for column, goal in enumerate(amounts):
+        columns[goal] = table[:, column], first_option[:-1]
     scales = _scales(columns, indirect_cost)
 
     network = Network(
@@ -291,12 +302,14 @@ def _network(
 def _scales(columns: Mapping[str, tuple[Array, Array]], indirect_cost: float) -> list[int]:
     """Each objective's scale, from its numbers and the index of each activity's or link's first."""
     # No path is longer than all activities and links in a row, each at its longest.
-    largest = {goal: np.maximum.reduceat(abs(own), at).sum() for goal, (own, at) in columns.items()}
+    largest = {}
+    for goal, (numbers, firsts) in columns.items():
+        largest[goal] = np.maximum.reduceat(abs(numbers), firsts).sum()
     scales: list[int] = []
     for goal, (numbers, _) in columns.items():
         least = 1
         if goal == "cost" and indirect_cost:
-            least = decimal_scale(indirect_cost) * scales[0]
+            least = decimal_scale(indirect_cost) * scales[0]  # a step of time costs whole steps
             largest[goal] += indirect_cost * largest["duration"]
         scales.append(fraction_scale(numbers, largest[goal], least))
         check_exact(goal, largest[goal], scales[-1])
@@ -304,4 +317,5 @@ def _scales(columns: Mapping[str, tuple[Array, Array]], indirect_cost: float) ->
 
 
 def _starts(lengths: Sequence[int]) -> Array:
+    """Where each group begins in a flat array, and then where the last one ends."""
     return np.cumsum([0, *lengths], dtype=np.int64)

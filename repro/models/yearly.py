@@ -12,6 +12,7 @@ MOST_YEARS = 200
 
 
 def by_year(name: str, value: float | Sequence[float], years: int) -> Array:
+    """A setting's number for each year, from one for all years or from one for each."""
     check_count("years", years)
     check_number("years", years, 1, MOST_YEARS)
     given = np.atleast_1d(np.asarray(value, dtype=object)).tolist()
@@ -25,6 +26,7 @@ def by_year(name: str, value: float | Sequence[float], years: int) -> Array:
 
 
 def yearly_table(numbers: Array, what: str, names: list[str]) -> pd.DataFrame:
+    """A row for each of the `names`, under the heading `what`, and a column for each year."""
     grid = np.reshape(numbers, (len(names), -1))
     years = pd.RangeIndex(1, grid.shape[1] + 1, name="year")
     return pd.DataFrame(grid, pd.Index(names, name=what), years)
