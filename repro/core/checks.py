@@ -19,8 +19,12 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
 def check_number(name: str, value: Any, least: float = 0, most: float = math.inf) -> None:
     is_finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not (is_finite and least <= value <= most):
-        limits = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
-        limits = "that is finite" if least == -math.inf else limits
+        if least == -math.inf:
+            limits = "that is finite"
+        elif most == math.inf:
+            limits = f"of at least {least:g}"
+        else:
+            limits = f"from {least:g} to {most:g}"
         raise InputError(f"{name} must be a number {limits}, not {value!r}")
 
 
@@ -57,7 +61,9 @@ def choice_field(*choices: str) -> Any:
 
 
 def field_faults(record: Any, place: str) -> Iterator[str]:
+    """A sentence for each field of a dataclass that is out of its range."""
     for own in fields(record):
         value = getattr(record, own.name)
-        if "check" in own.metadata and not (value is None and own.default is None):
+        is_left_out = value is None and own.default is None
+        if "check" in own.metadata and not is_left_out:
             yield from faults_of(own.metadata["check"], f"{place}: {own.name}", value)

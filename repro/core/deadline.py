@@ -54,7 +54,9 @@ class Deadline:
         self._end = -math.inf
 
     def _ends_at(self) -> float:
-        return self._end if self._within is None else min(self._end, self._within._ends_at())
+        if self._within is None:
+            return self._end
+        return min(self._end, self._within._ends_at())
 
 
 def in_background(

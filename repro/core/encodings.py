@@ -23,15 +23,20 @@ class Encoding:
             raise InputError("the bounds must be two lists of numbers, equally long") from None
         if low.ndim != 1 or not low.size:
             raise InputError("the bounds must be flat lists of at least one number")
-        for index in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high) & (low <= high))):
+        are_sound = np.isfinite(low) & np.isfinite(high) & (low <= high)
+        if not are_sound.all():
+            index = are_sound.argmin()
             raise InputError(
                 f"variable {index + 1}: the bounds {low[index]:g} and {high[index]:g} must be "
                 "finite, the lower one first"
             )
         self.lower: Array = low.astype(self.dtype)
         self.upper: Array = high.astype(self.dtype)
-        for index in np.flatnonzero((self.lower != low) | (self.upper != high)):
-            raise InputError(f"variable {index + 1}: the bounds must be whole numbers")
+        are_rounded = (self.lower != low) | (self.upper != high)
+        if are_rounded.any():
+            raise InputError(
+                f"variable {are_rounded.argmax() + 1}: the bounds must be whole numbers"
+            )
 
     @property
     def size(self) -> int:
@@ -71,6 +76,7 @@ class Encoding:
         Returns
         -------
         ndarray of bool
+            For each row, whether its genes are within their bounds and of the encoding's kind.
         """
         inside = (self.lower <= genes) & (genes <= self.upper)
         if self.dtype is np.int64:
@@ -90,6 +96,7 @@ class Encoding:
         Returns
         -------
         ndarray
+            A row for each plan, contiguous and of the encoding's `dtype`.
 
         Raises
         ------
@@ -104,9 +111,11 @@ class Encoding:
             raise InputError(
                 f"{source}: expected rows of {self.size} genes, not shape {genes.shape}"
             )
-        for row in np.flatnonzero(~self.holds(genes)):
+        fits = self.holds(genes)
+        if not fits.all():
+            misfit = genes[fits.argmin()].tolist()
             kind = type(self).__name__.lower()
-            raise InputError(f"{source}: {genes[row].tolist()} does not fit the {kind} encoding")
+            raise InputError(f"{source}: {misfit} does not fit the {kind} encoding")
         return np.ascontiguousarray(genes, self.dtype)
 
 
@@ -196,8 +205,9 @@ class Mixed(Encoding):
     def __init__(self, parts: Sequence[Encoding]) -> None:
         self._parts = tuple(inner for part in parts for inner in part.parts)
         self.dtype = np.float64 if any(isinstance(p, Real) for p in self._parts) else np.int64
-        lower, upper = zip(*((part.lower, part.upper) for part in self._parts), strict=True)
-        super().__init__(np.concatenate(lower), np.concatenate(upper))
+        lower = np.concatenate([part.lower for part in self._parts])
+        upper = np.concatenate([part.upper for part in self._parts])
+        super().__init__(lower, upper)
 
     @property
     def parts(self) -> tuple[Encoding, ...]:
@@ -205,10 +215,10 @@ class Mixed(Encoding):
 
     def columns(self) -> Iterator[tuple[Encoding, slice]]:
         """Each part, and where its genes stand in a row."""
-        end = 0
+        start = 0
         for part in self._parts:
-            end += part.size
-            yield part, slice(end - part.size, end)
+            yield part, slice(start, start + part.size)
+            start += part.size
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         return np.hstack([part.sample(rng, count) for part in self._parts])

@@ -83,6 +83,7 @@ class Front:
         Returns
         -------
         Front
+            One plan for each non-dominated point: the first of those that give it.
         """
         genes = np.ascontiguousarray(genes, problem.encoding.dtype)
         values, violation = problem.evaluate(genes)
@@ -101,6 +102,7 @@ class Front:
         Returns
         -------
         Front
+            A copy with the feasible, non-dominated plans of both.
         """
         found = self.of(self.problem, np.vstack([self.genes, *genes]), self.method)
         return replace(self, genes=found.genes, values=found.values)
@@ -154,6 +156,7 @@ class Front:
 
     def _repr_html_(self) -> str:
         rows = np.linspace(0, len(self) - 1, min(len(self), _ROWS_SHOWN)).round().astype(int)
-        table = replace(self, genes=self.genes[rows], values=self.values[rows]).table.set_axis(rows)
+        shown = replace(self, genes=self.genes[rows], values=self.values[rows])
+        table = shown.table.set_axis(rows)
         more = "Evenly spaced rows; `.table` has them all." if len(rows) < len(self) else ""
         return summary_html(self._headline(), table, [more, self.note, *self.problem.warnings])

@@ -12,15 +12,20 @@ from repro.core.problem import cell_text
 
 
 def is_empty(cell: Any) -> bool:
-    return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True
+    if isinstance(cell, str):
+        return not cell.strip()
+    return pd.isna(cell) is True  # for a list in a cell, pandas answers with an array
 
 
 def unpack(cell: Any, columns: list[str]) -> dict[str, str]:
+    """A plan in one cell as an entry for each of the columns."""
     splits = _splits(cell)
     for entries in splits:
         if len(entries) == len(columns):
             return dict(zip(columns, entries, strict=True))
-    raise InputError(f"the plan has {max(map(len, splits[:2]))} entries; it needs {len(columns)}")
+    by_marks, by_spaces = splits[:2]
+    count = max(len(by_marks), len(by_spaces))
+    raise InputError(f"the plan has {count} entries; it needs {len(columns)}")
 
 
 def plan_columns(
@@ -30,7 +35,10 @@ def plan_columns(
 
     `lacking` are the objectives without a column, and `packed` the cells of "plan", or None.
     """
-    begun = [name for layout in layouts if any(n in present for n in layout) for name in layout]
+    begun = []  # the columns of each layout of which the table has any
+    for layout in layouts:
+        if any(name in present for name in layout):
+            begun += layout
     absent = [name for name in begun or layouts[0] if name not in present]
     if not absent:
         return begun
@@ -38,8 +46,9 @@ def plan_columns(
         return ["plan"]
     if lacking or begun:
         alone = "" if begun else f"; to audit values alone, add a column for {', '.join(lacking)}"
+        listed = ", ".join(absent if len(absent) <= 10 else [*absent[:10], "..."])
         raise InputError(
-            f"the plans have no column for {', '.join(absent[:10])}{', ...' * (len(absent) > 10)}, "
+            f"the plans have no column for {listed}, "
             f"and no column 'plan' with whole plans such as [2 1 3]{alone}"
         )
     return []
@@ -48,10 +57,12 @@ def plan_columns(
 def _holds_plans(cells: Iterable[Any], size: int) -> bool:
     """Whether a column called "Solution" holds plans of about this size, or only numbers them."""
     lengths = [max(map(len, _splits(cell))) for cell in cells if not is_empty(cell)]
-    return 2 * sum(length >= min(size, 4) for length in lengths) > len(lengths)
+    like_plans = sum(length >= min(size, 4) for length in lengths)
+    return like_plans > len(lengths) / 2
 
 
 def _splits(cell: Any) -> list[list[str]]:
+    """The ways to cut a cell into entries: at marks, at spaces, at arrows, and digit by digit."""
     text = cell_text(cell).strip("[](){} ")
     splits = [re.split(r"\s*[,;|]\s*", text), text.split(), re.split(r"\s*-+>?\s*", text)]
     return [*splits, list(text)] if text.isdigit() else splits

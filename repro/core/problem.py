@@ -21,7 +21,9 @@ from repro.core.jit import Array
 
 def cell_text(cell: Any) -> str:
     """A name from a table, in which 7 may have become the number 7.0."""
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).strip()
 
 
 @dataclass(frozen=True)
@@ -128,8 +130,10 @@ class Problem(ABC):
         Returns
         -------
         ndarray
+            A number for each objective, as in a row of `Front.values`.
         """
-        return self.evaluate(genes[None])[0][0]
+        values, _ = self.evaluate(genes[None])
+        return values[0]
 
     @property
     def plan_columns(self) -> list[str]:
@@ -166,6 +170,7 @@ class Problem(ABC):
         Returns
         -------
         ndarray
+            The plan's row of genes.
 
         Raises
         ------
@@ -174,8 +179,9 @@ class Problem(ABC):
         """
         numbers = pd.to_numeric(pd.Series([plan[c] for c in self.plan_columns]), errors="coerce")
         genes = numbers.to_numpy(float)
-        for index in np.flatnonzero(~np.isfinite(genes)):
-            column = self.plan_columns[index]
+        are_numbers = np.isfinite(genes)
+        if not are_numbers.all():
+            column = self.plan_columns[are_numbers.argmin()]
             raise InputError(f"{column}: {plan[column]!r} is not a number")
         if not self.encoding.holds(genes[None])[0]:
             kind = type(self.encoding).__name__.lower()
@@ -195,7 +201,8 @@ class Problem(ABC):
         list of str
             A sentence for each constraint that it breaks; none if it is feasible.
         """
-        violation = self.evaluate(genes[None])[1][0]
+        _, violations = self.evaluate(genes[None])
+        violation = violations[0]
         return [f"the constraints are exceeded by {violation:g}"] if violation > 0 else []
 
     def reference_front(self) -> Array | None:
@@ -226,7 +233,8 @@ class Problem(ABC):
         DataFrame
             A column for each objective.
         """
-        return pd.DataFrame(values / self._factors() + 0.0, columns=self.objective_names)
+        numbers = values / self._factors() + 0.0  # no negative zero
+        return pd.DataFrame(numbers, columns=self.objective_names)
 
     def to_values(self, objectives: pd.DataFrame | ArrayLike) -> Array:
         """The inverse of `to_objectives`.
@@ -239,6 +247,7 @@ class Problem(ABC):
         Returns
         -------
         ndarray
+            The same points, scaled and minimised, as from `evaluate`.
         """
         if isinstance(objectives, pd.DataFrame):
             objectives = objectives[self.objective_names]
@@ -253,7 +262,8 @@ class Problem(ABC):
 
     def _apart_from_objectives(self, columns: Sequence[str]) -> list[str]:
         """The columns, renamed where they would clash with an objective in one table."""
-        objectives, taken = set(self.objective_names), {*columns, *self.objective_names}
+        objectives = set(self.objective_names)
+        taken = {*columns, *objectives}
         renamed = []
         for column in columns:
             if column in objectives:

@@ -34,8 +34,9 @@ def fraction_scale(numbers: Array, largest: float, least: int = 1) -> int:
     if is_whole(numbers * decimal).all() and largest * decimal < _LARGEST_FRACTIONAL:
         return decimal
     scale = least
-    while (rest := numbers[~is_whole(numbers * scale)]).size:
-        wider = math.lcm(scale, _denominator(rest[0]))
+    while not is_whole(numbers * scale).all():
+        fractions = numbers[~is_whole(numbers * scale)]
+        wider = math.lcm(scale, _denominator(fractions[0]))
         if wider == scale or largest * wider >= _LARGEST_FRACTIONAL:
             return decimal
         scale = wider
@@ -57,10 +58,12 @@ def is_whole(numbers: Array) -> Array:
 
 
 def scaled(numbers: ArrayLike, scale: int) -> Array:
+    """The numbers as whole multiples of 1 / `scale`."""
     return np.round(np.asarray(numbers, dtype=float) * scale).astype(np.int64)
 
 
 def check_exact(what: str, largest: float, scale: int) -> None:
+    """Refuse a total that would be rounded, in steps of 1 / `scale`."""
     if not largest * scale < LARGEST_EXACT:
         raise InputError(
             f"the total {what} can reach {largest:.3g} in steps of {1 / scale:g}, which is past "

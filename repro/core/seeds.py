@@ -11,7 +11,9 @@ Seed = int | tuple[int | str, ...]
 
 
 def extend(seed: Seed, *identity: int | str) -> tuple[int | str, ...]:
-    return (*(seed if isinstance(seed, tuple) else (seed,)), *identity)
+    """The seed of one use within another, such as one run of a study."""
+    parts = seed if isinstance(seed, tuple) else (seed,)
+    return (*parts, *identity)
 
 
 def generator(seed: Seed, *identity: int | str) -> np.random.Generator:
@@ -27,6 +29,7 @@ def generator(seed: Seed, *identity: int | str) -> np.random.Generator:
     Returns
     -------
     numpy.random.Generator
+        A new one, seeded with a hash of all the arguments.
 
     Raises
     ------

@@ -71,12 +71,12 @@ class Audit:
     def summary(self) -> list[str]:
         """The counts, the hypervolume and the reference, in sentences."""
         among = scope(self.front.problem, proven=True)
-        counts = ", ".join(
-            f"{n} {status}{among if status in ('efficient', 'unbeaten', 'impossible') else ''}"
-            for status, n in self.table["status"].value_counts().items()
-        )
+        counts = []
+        for status, count in self.table["status"].value_counts().items():
+            is_about_all_plans = status in ("efficient", "unbeaten", "impossible")
+            counts.append(f"{count} {status}{among if is_about_all_plans else ''}")
         claims = self.table["claim"]
-        lines = [f"Of {len(self.table)} audited: {counts}."]
+        lines = [f"Of {len(self.table)} audited: {', '.join(counts)}."]
         if claims.ne("").any():
             right = claims.eq("right").sum()
             wrong = claims.eq("wrong").sum()
@@ -156,6 +156,7 @@ def audit(
     Returns
     -------
     Audit
+        Each row's status, a better plan for each dominated row, and the rows' scores together.
 
     Raises
     ------
@@ -179,8 +180,10 @@ def audit(
     algorithms = _algorithms(labels, by)
     reported = ReportedValues.of(plans, names, tolerance or {}, relative_tolerance)
     deadline = Deadline.of(time_limit)
-    given = None if front is None or isinstance(front, Front) else Reference.given(problem, front)
+    given = None
     if not isinstance(front, Front):
+        if front is not None:
+            given = Reference.given(problem, front)
         front = solve(problem, time_limit=time_for_front(problem, deadline))
     front = over_all_schedules(front, deadline.share(0.5, _SECONDS))
     if isinstance(front.problem, PortfolioSchedules):
@@ -191,25 +194,13 @@ def audit(
     rivals: Array = np.array([statuses[row].rival for row in dominated], problem.encoding.dtype)
     rivals = rivals.reshape(-1, problem.encoding.size)
     rival_values = np.full_like(values, np.nan)
-    rival_values[dominated] = problem.evaluate(rivals)[0]
-    ours, theirs = problem.to_objectives(values), problem.to_objectives(rival_values)
-    claims, details = [], []
-    for row, (status, true) in enumerate(zip(statuses, ours.to_numpy(), strict=True)):
-        claim, wrong = ("", []) if np.isnan(true).any() else reported.check(row, true)
-        claims.append(claim)
-        details.append("; ".join(filter(None, [status.detail, *wrong])))
-    parts = [
-        labels,
-        pd.DataFrame({"status": [status.name for status in statuses], "claim": claims}),
-        ours,
-        plans[[name for name in names if name in plans]].add_prefix("claimed "),
-        theirs.add_prefix("better "),
-        pd.DataFrame({"detail": details}),
-    ]
-    table = pd.concat([part.set_axis(plans.index) for part in parts], axis=1)
-    table = table.loc[:, ~table.columns.duplicated(keep="last")]
+    rival_values[dominated], _ = problem.evaluate(rivals)
+    rival_objectives = problem.to_objectives(rival_values)
+    table = _table(
+        plans, labels, statuses, reported, problem.to_objectives(values), rival_objectives
+    )
     better = pd.concat(
-        [theirs.iloc[dominated].reset_index(drop=True), problem.plans(rivals)], axis=1
+        [rival_objectives.iloc[dominated].reset_index(drop=True), problem.plans(rivals)], axis=1
     )
 
     points = _points(statuses, len(names))
@@ -220,15 +211,47 @@ def audit(
         reference = Reference(problem, front.values, kind, exact=True, found=points)
     else:
         reference = Reference.pooled(problem, [known.values, rival_values[dominated], points])
+    by_algorithm, c_metric = _compare(algorithms, statuses, reference)
     return Audit(
-        table,
-        better.set_axis(plans.index[dominated]),
-        reference.score(points[nondominated(points)]),
-        front,
-        reference,
-        *_compare(algorithms, statuses, reference),
+        table=table,
+        better=better.set_axis(plans.index[dominated]),
+        scores=reference.score(points[nondominated(points)]),
+        front=front,
+        reference=reference,
+        algorithms=by_algorithm,
+        coverage=c_metric,
         warnings=(*problem.warnings, *plans.attrs.get("warnings", ())),
     )
+
+
+def _table(
+    plans: pd.DataFrame,
+    labels: pd.DataFrame,
+    statuses: list[Status],
+    reported: ReportedValues,
+    recomputed: pd.DataFrame,
+    rival_objectives: pd.DataFrame,
+) -> pd.DataFrame:
+    """`Audit.table`. The last two have objectives for each row, or NaN where there are none."""
+    claims, details = [], []
+    for row, (status, true) in enumerate(zip(statuses, recomputed.to_numpy(), strict=True)):
+        claim = ""
+        faults: list[str] = []
+        if not np.isnan(true).any():
+            claim, faults = reported.check(row, true)
+        claims.append(claim)
+        details.append("; ".join(filter(None, [status.detail, *faults])))
+    claimed = [name for name in recomputed if name in plans]
+    parts = [
+        labels,
+        pd.DataFrame({"status": [status.name for status in statuses], "claim": claims}),
+        recomputed,
+        plans[claimed].add_prefix("claimed "),
+        rival_objectives.add_prefix("better "),
+        pd.DataFrame({"detail": details}),
+    ]
+    table = pd.concat([part.set_axis(plans.index) for part in parts], axis=1)
+    return table.loc[:, ~table.columns.duplicated(keep="last")]  # ours replace labels so named
 
 
 def _judge(
@@ -244,7 +267,8 @@ def _judge(
     feasible = {}
     for row, cells in enumerate(plans.to_numpy(object).tolist()):
         if all(map(is_empty, cells)):
-            if lacking := ", ".join(reported.lacking(row)):
+            lacking = ", ".join(reported.lacking(row))
+            if lacking:
                 statuses[row] = Status("invalid", f"no plan, and no number for {lacking}")
             continue
         try:
@@ -253,13 +277,17 @@ def _judge(
             statuses[row] = Status("invalid", "; ".join(error.problems))
             continue
         values[row] = problem.values_of(genes)
-        if broken := problem.broken_constraints(genes):
+        broken = problem.broken_constraints(genes)
+        if broken:
             statuses[row] = Status("infeasible", "; ".join(broken))
         else:
             feasible[row] = genes
 
-    known = front if front.exact else replace(front, problem=problem).with_plans(feasible.values())
-    numbers, slack = problem.to_values(reported.numbers), np.abs(problem.to_values(reported.slack))
+    known = front
+    if not front.exact:
+        known = replace(front, problem=problem).with_plans(feasible.values())
+    numbers = problem.to_values(reported.numbers)
+    slack = np.abs(problem.to_values(reported.slack))
     waiting = [row for row in range(len(plans)) if row not in statuses]
     for done, row in enumerate(waiting):
         # Most rows need no time, so one that does may take more than an even share.
@@ -279,19 +307,24 @@ def _genes(problem: Problem, plan: dict[str, Any]) -> Array:
 
 def _points(statuses: list[Status], width: int) -> Array:
     """The values of the rows that are scored."""
-    return np.array([v.point for v in statuses if v.point is not None]).reshape(-1, width)
+    points = [status.point for status in statuses if status.point is not None]
+    return np.array(points).reshape(-1, width)
 
 
 def _algorithms(labels: pd.DataFrame, by: str | None) -> list[str]:
     """Each row's algorithm, if a column names it. Papers print a name on its first row only."""
     if by is not None:
         check_choice("by", by, list(labels))
-    named = [by] if by is not None else [c for c in labels if _ALGORITHM.search(str(c))]
+        named = [by]
+    else:
+        named = [column for column in labels if _ALGORITHM.search(str(column))]
     if not named:
         return []
-    algorithms, latest = [], "unnamed"
+    algorithms = []
+    latest = "unnamed"
     for cell in labels[named[0]]:
-        latest = latest if is_empty(cell) else cell_text(cell)
+        if not is_empty(cell):
+            latest = cell_text(cell)
         algorithms.append(latest)
     return algorithms
 
@@ -299,6 +332,7 @@ def _algorithms(labels: pd.DataFrame, by: str | None) -> list[str]:
 def _compare(
     algorithms: list[str], statuses: list[Status], reference: Reference
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each algorithm's counts and scores, and the C-metric between each two."""
     groups: dict[str, list[Status]] = {}
     for name, status in zip(algorithms, statuses, strict=False):
         groups.setdefault(name, []).append(status)
@@ -310,8 +344,10 @@ def _compare(
         counts = Counter(status.name for status in own)
         by_status = {status: counts[status] for status in found}
         scores.append({"rows": len(own), **by_status, **reference.score(fronts[name])})
-    shares = [
-        [np.nan if a is b else coverage(a, b) for b in fronts.values()] for a in fronts.values()
-    ]
+    shares = []
+    for points in fronts.values():
+        shares.append(
+            [np.nan if other is points else coverage(points, other) for other in fronts.values()]
+        )
     index = pd.Index(groups, name="algorithm")
     return pd.DataFrame(scores, index), pd.DataFrame(shares, index, list(groups))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from repro.core import Array, Deadline, Front
 from repro.core.digits import last_digit
+from repro.core.dominance import dominating
 from repro.core.plan_cells import is_empty
 from repro.study.indicators import Scale
 from repro.study.settling import best_within, scope
@@ -41,21 +42,29 @@ class ReportedValues:
 
     def check(self, row: int, true: Array) -> tuple[str, list[str]]:
         """Whether a plan's values are "right" or "wrong" ("" without any), and the wrong ones."""
+        if all(map(is_empty, self.cells.iloc[row])):
+            return "", []
         faults = []
         for column, name in enumerate(self.cells):
-            given, number = self.cells.iat[row, column], self.numbers[row, column]
-            if not is_empty(given) and not abs(number - true[column]) <= self.slack[row, column]:
+            given = self.cells.iat[row, column]
+            number = self.numbers[row, column]
+            agrees = abs(number - true[column]) <= self.slack[row, column]  # never for NaN
+            if not (is_empty(given) or agrees):
                 shown = given if isinstance(given, str) else f"{number:,.12g}"
                 faults.append(f"{name} is {true[column]:,.12g}, not {shown}")
-        is_blank = all(map(is_empty, self.cells.iloc[row]))
-        return "wrong" if faults else "" if is_blank else "right", faults
+        verdict = "wrong" if faults else "right"
+        return verdict, faults
 
     def lacking(self, row: int) -> list[str]:
+        """The objectives for which a row has no number."""
         return self.cells.columns[np.isnan(self.numbers[row])].tolist()
 
 
 def _last_digits(table: pd.DataFrame, name: str, cells: pd.Series, numbers: Array) -> Array:
-    """`read_plans` leaves in `attrs` what a number forgets of how it was printed."""
+    """What the last digit of each value in one objective's column is worth.
+
+    `read_plans` leaves in `attrs` what a number forgets of how it was printed.
+    """
     multiple = table.attrs.get("printed in", {}).get(name, 1)
     recorded = table.attrs.get("last digit", {}).get(name, {})
     # A table that has lost its row numbers can only go by the coarsest print of each value.
@@ -75,6 +84,8 @@ def _last_digits(table: pd.DataFrame, name: str, cells: pd.Series, numbers: Arra
 
 
 class Status(NamedTuple):
+    """What an audit says of one row, such as "dominated", and why."""
+
     name: str
     detail: str = ""
     rival: Array | None = None
@@ -84,16 +95,17 @@ class Status(NamedTuple):
 
 
 def judge_plan(known: Front, values: Array, deadline: Deadline) -> Status:
+    """The status of a feasible plan with these values."""
     problem = known.problem
-    if (ahead := _dominate(known.values, values)).any():
+    ahead = dominating(known.values, values)
+    if ahead.any():
         return Status("dominated", rival=known.genes[_gains_most(known, ahead)], point=values)
-    proven = known.exact
-    if not proven:
-        best = best_within(problem, 0, values, deadline)
-        if best.genes is not None and (known.problem.values_of(best.genes) < values).any():
-            return Status("dominated", rival=best.genes, point=values)
-        proven = best.efficient
-    return Status(*_worded("efficient" if proven else "unbeaten", known, proven), point=values)
+    if known.exact:
+        return _undominated(known, values, proven=True)
+    best = best_within(problem, 0, values, deadline)
+    if best.genes is not None and (problem.values_of(best.genes) < values).any():
+        return Status("dominated", rival=best.genes, point=values)
+    return _undominated(known, values, proven=best.efficient)
 
 
 def judge_values(known: Front, reported: Array, slack: Array, deadline: Deadline) -> Status:
@@ -102,67 +114,77 @@ def judge_values(known: Front, reported: Array, slack: Array, deadline: Deadline
     low, high = reported - slack, reported + slack
     if not known.exact:
         return _judge_without_proof(known, reported, low, high, deadline)
-    reach = np.all(known.values <= high, axis=1)
-    if not reach.any():
-        return _impossible(known, high, "no plan{} reaches these values")
-    if (same := np.flatnonzero(reach & (known.values >= low).all(axis=1))).size:
-        nearest = same[(np.abs(known.values[same] - reported) / slack).sum(axis=1).argmin()]
-        return Status(*_worded("efficient", known, True), point=known.values[nearest])
-    as_printed = _dominate(known.values, reported)
-    row = _gains_most(known, as_printed if as_printed.any() else reach)
+    reaching = np.all(known.values <= high, axis=1)
+    if not reaching.any():
+        among = scope(known.problem, proven=True)
+        return _impossible(known, high, f"no plan{among} reaches these values")
+    matching = known.values[reaching & (known.values >= low).all(axis=1)]
+    if len(matching):
+        distance = (np.abs(matching - reported) / slack).sum(axis=1)
+        return _undominated(known, matching[distance.argmin()], proven=True)
+    ahead_as_printed = dominating(known.values, reported)
+    row = _gains_most(known, ahead_as_printed if ahead_as_printed.any() else reaching)
     # Rounding must not score a dominated row ahead of the front in any objective.
-    return Status("dominated", "", known.genes[row], np.maximum(reported, known.values[row]))
+    point = np.maximum(reported, known.values[row])
+    return Status("dominated", rival=known.genes[row], point=point)
 
 
 def _judge_without_proof(
     known: Front, reported: Array, low: Array, high: Array, deadline: Deadline
 ) -> Status:
+    """Where the front may lack points: first by what it has, then by the model's exact method."""
+    problem = known.problem
     if known.genes.dtype.kind == "i" and not (known.values % 1).any():
         low = np.minimum(np.ceil(low), high)  # values are whole, so 70 days is not 69.5
-    if (ahead := _dominate(known.values, low)).any():
-        return Status("dominated", "", known.genes[_gains_most(known, ahead)], reported)
+    ahead = dominating(known.values, low)
+    if ahead.any():
+        return Status("dominated", rival=known.genes[_gains_most(known, ahead)], point=reported)
     if known.gap is not None:
+        # For any true plan, the front has one that is at most the gap worse.
         worst = np.maximum(low + known.gap * np.abs(low), high + known.gap * np.abs(high))
         if not (known.values <= worst).all(axis=1).any():
-            return _impossible(known, high, "these values are past the front's proven gap{}")
+            among = scope(problem, proven=True)
+            return _impossible(known, high, f"these values are past the front's proven gap{among}")
 
-    best = best_within(known.problem, 0, high, deadline)
+    best = best_within(problem, 0, high, deadline)
     if best.genes is None and best.proven:
         return Status("impossible", "no plan reaches these values")
     if best.genes is not None:
-        found = known.problem.values_of(best.genes)
+        found = problem.values_of(best.genes)
         if best.efficient and (found >= low).all():
             return Status("efficient", point=found)
-        rival = best_within(known.problem, 0, low, deadline).genes
-        if rival is not None and (known.problem.values_of(rival) < low).any():
-            return Status("dominated", "", rival, reported)
-    status, detail = _worded("unbeaten", known, False)
+        rival = best_within(problem, 0, low, deadline).genes
+        if rival is not None and (problem.values_of(rival) < low).any():
+            return Status("dominated", rival=rival, point=reported)
+
     if best.genes is None and not (known.values <= high).all(axis=1).any():
-        detail = f"no plan found{scope(known.problem, False)} reaches these values; one may exist"
-    elif _dominate(known.values, reported).any():
+        detail = f"no plan found{scope(problem, proven=False)} reaches these values; one may exist"
+        return Status("unbeaten", detail, point=reported)
+    if dominating(known.values, reported).any():
         detail = "a plan beats these values as printed, but not all that round to them"
-    return Status(status, detail, point=reported)
+        return Status("unbeaten", detail, point=reported)
+    return _undominated(known, reported, proven=False)
 
 
 def _impossible(known: Front, high: Array, reason: str) -> Status:
+    """The detail names the point of the front that falls least short."""
     scale = Scale.of(known.values)
-    nearest = (scale(known.values) - scale(high)).clip(min=0).sum(axis=1).argmin()
-    point = known.problem.to_objectives(known.values[[nearest]]).iloc[0]
+    shortfall = (scale(known.values) - scale(high)).clip(min=0).sum(axis=1)
+    point = known.problem.to_objectives(known.values[[shortfall.argmin()]]).iloc[0]
     shown = ", ".join(f"{name} {value:,.12g}" for name, value in point.items())
-    reason = reason.format(scope(known.problem, True))
     return Status("impossible", f"{reason}; the nearest has {shown}")
 
 
-def _worded(status: str, known: Front, proven: bool) -> tuple[str, str]:
-    """The status, and a detail that says among which plans it holds, if not among all."""
+def _undominated(known: Front, point: Array, proven: bool) -> Status:
+    """The detail says among which plans that holds, if not among all."""
+    name = "efficient" if proven else "unbeaten"
     among = scope(known.problem, proven)
-    return status, status + among if among else ""
-
-
-def _dominate(points: Array, values: Array) -> Array:
-    return np.all(points <= values, axis=1) & np.any(points < values, axis=1)
+    detail = name + among if among else ""
+    return Status(name, detail, point=point)
 
 
 def _gains_most(known: Front, among: Array) -> int:
+    """Of the front's rows in a mask, that with the least sum of objectives, each scaled to its range."""
     rows = np.flatnonzero(among)
-    return int(rows[Scale.of(known.values)(known.values[rows]).sum(axis=1).argmin()])
+    scale = Scale.of(known.values)
+    return int(rows[scale(known.values[rows]).sum(axis=1).argmin()])

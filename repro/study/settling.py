@@ -23,6 +23,7 @@ class Best(NamedTuple):
 
 
 def can_settle(problem: Problem) -> bool:
+    """Whether the model has an exact method for one best plan within limits."""
     if isinstance(problem, Portfolio):
         return problem.schedules() is not None
     load_methods(problem)
@@ -66,13 +67,16 @@ def best_within(
     """The best plan in one objective with values at most `caps`; ties go by the others in turn."""
     if isinstance(problem, Portfolio) or not can_settle(problem):
         return Best(None, proven=False)
-    genes, caps = None, caps.copy()
-    for objective in sorted(range(len(caps)), key=lambda n: n != first):
+    genes = None
+    caps = caps.copy()
+    others = [objective for objective in range(len(caps)) if objective != first]
+    for objective in [first, *others]:
         try:
             genes = best_plan(problem, objective, caps, deadline)
         except TimeoutError as stop:
-            latest = stop.genes if isinstance(stop, Unproven) else None
-            return Best(genes if latest is None else latest, proven=objective != first)
+            if isinstance(stop, Unproven) and stop.genes is not None:
+                genes = stop.genes
+            return Best(genes, proven=objective != first)
         if genes is None:
             return Best(None, proven=True)
         if objective == first:
