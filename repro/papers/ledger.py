@@ -410,6 +410,8 @@ class Section:
         if self.changed:
             verdict = alone = WITHHELD
             note = f"This run departs from the paper in: {', '.join(self.changed)}."
+            if self.basis == "runs" and self.ledger.exact.changed:
+                row = row._replace(published="")  # the runs were on another problem
         elif outcomes:
             if any(decoys.values()):
                 success = "inconclusive"

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 
 import moocore
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from repro.core import Array, InputError, dominance
@@ -217,6 +218,37 @@ def igd(values: Array, reference: Array, form: str = "mean") -> float:
     check_choice("form", form, ("mean", "rss"))
     gaps = distances(reference, values)
     return float(gaps.mean() if form == "mean" else _root_of_squares(gaps))
+
+
+def igd_floor(reference: Array, form: str = "mean") -> float:
+    """A lower bound on the IGD of any set in which no point dominates another.
+
+    It is above 0 where `reference` holds dominated points, as a benchmark's local front is.
+
+    Parameters
+    ----------
+    reference, form
+        As for `igd`.
+
+    Returns
+    -------
+    float
+        A value below which no such set's IGD lies.
+
+    Raises
+    ------
+    InputError
+        For an unknown form.
+    """
+    check_choice("form", form, ("mean", "rss"))
+    is_local = covered(reference, reference, strictly=True)
+    # If q is worse than p by at least delta in every objective, their distances add up to delta
+    # or more: or else the point near p would dominate the one near q.
+    behind = reference[is_local][:, None] - reference[~is_local][None]
+    delta = behind.min(axis=2).clip(min=0)
+    limits = delta if form == "mean" else delta**2 / 2
+    total = limits[linear_sum_assignment(limits, maximize=True)].sum()
+    return float(total if form == "mean" else np.sqrt(total)) / len(reference)
 
 
 def igd_plus(values: Array, reference: Array) -> float:
