@@ -1,4 +1,4 @@
-"""Run notebooks in full; store their outputs, `figures/`, and the README's answers.
+"""Run notebooks in full; store their outputs, and `figures/`.
 
 python scripts/refresh.py [--robustness] [NOTEBOOK...]
 """
@@ -13,7 +13,6 @@ import nbformat
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from repro.resources import NOTEBOOKS, TEMPLATE, papers
-from repro.tools.pages.index import records
 from repro.tools.running.notebooks import execute
 from repro.tools.running.runner import run_papers
 from repro.tools.running.sweep import sweep_papers
@@ -22,7 +21,6 @@ ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "refresh"  # kept between calls, so that a stopped one resumes
 OTHERS = {path.stem: path for path in (NOTEBOOKS / "your_project.ipynb", *TEMPLATE.glob("*.ipynb"))}
 SEEDS = 5
-ANSWERS = "## What to believe"
 
 
 def refresh_papers(names: list[str], robustness: bool) -> None:
@@ -62,30 +60,6 @@ def store_outputs(executed_path: Path, path: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def answers() -> str:
-    """The README's section on the four papers: each one's conclusion, then its headline verdicts."""
-    lines = [ANSWERS, ""]
-    for paper in records(ROOT / "figures"):
-        facts = paper.facts
-        title = f"[{facts.title}](notebooks/{paper.folder.name}.ipynb) ({facts.citation})"
-        lines += [f"### {title}", "", paper.conclusion, ""]
-        lines += ["<details><summary>Its headline claims</summary>", ""]
-        lines += ["| The paper claims | Verdict |", "|---|---|"]
-        lines += [
-            f"| {claim.claim} | {claim.verdict} |" for claim in paper.claims if claim.headline
-        ]
-        lines += ["", "</details>", ""]
-    return "\n".join(lines) + "\n"
-
-
-def refresh_readme() -> None:
-    readme = ROOT / "README.md"
-    text = readme.read_text("utf-8")
-    start = text.index(ANSWERS)
-    end = text.index("\n## ", start) + 1
-    readme.write_text(text[:start] + answers() + text[end:], encoding="utf-8")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="*", default=[*OTHERS, *papers()])
@@ -95,4 +69,3 @@ if __name__ == "__main__":
         refresh_other(OTHERS[other])
     if chosen := [name for name in arguments.notebooks if name not in OTHERS]:
         refresh_papers(chosen, arguments.robustness)
-        refresh_readme()

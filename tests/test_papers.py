@@ -11,14 +11,24 @@ import pandas as pd
 import pytest
 
 import repro
-from repro.papers.claims import BASES, VERDICTS, judged, markup, read_claims, read_rows
+from repro.papers.claims import (
+    BASES,
+    MAIN_READING,
+    VERDICTS,
+    judged,
+    markup,
+    read_claims,
+    read_rows,
+)
 from repro.papers.exhibits import CONTENTS
 from repro.papers.facts import read_facts
-from repro.papers.parameters import COMMON, code_cells, defaults
+from repro.papers.parameters import COMMON, OPTIONAL, code_cells, defaults
 from repro.papers.printed import as_decimal
 from repro.resources import DATA, NOTEBOOKS, TEMPLATE, papers
 from repro.tools.pages import robustness
-from scripts.refresh import SEEDS, answers
+from repro.tools.running import sweep
+from repro.tools.running.notebooks import execute
+from scripts.refresh import SEEDS
 
 ROOT = Path(__file__).parents[1]
 each_paper = pytest.mark.parametrize("paper", papers())
@@ -74,7 +84,7 @@ def test_no_decoy_passes_a_headline_that_rests_on_runs(paper):
 @each_paper
 def test_the_notebooks_defaults_are_the_papers(paper):
     own = defaults(NOTEBOOKS / f"{paper}.ipynb")
-    assert own == COMMON | facts(paper).defaults | {"other_readings": True}
+    assert own == COMMON | facts(paper).defaults | OPTIONAL
 
 
 @each_paper
@@ -133,7 +143,7 @@ def test_the_opening_that_nbval_skips_repeats_what_it_compares(paper):
     folder = ROOT / "figures" / paper
     assert verdicts == markup.headlines(judged(read_claims(folder / "claims.csv")))
     assert conclusion == (folder / "conclusion.md").read_text("utf-8").strip()
-    assert 60 < len(conclusion.split()) < 160
+    assert conclusion.startswith("**The paper**") or conclusion.startswith("**The thesis**")
 
 
 def test_the_templates_opening_repeats_what_nbval_compares():
@@ -148,7 +158,7 @@ def test_the_templates_opening_repeats_what_nbval_compares():
 def test_a_reader_can_try_something_before_any_long_run(paper):
     code = code_cells(NOTEBOOKS / f"{paper}.ipynb")
     tried = next(n for n, cell in enumerate(code) if re.search(r"repro\.(interact|explore)", cell))
-    assert not any(re.search(r"repro\.compare\(|\.run_all\(", cell) for cell in code[:tried])
+    assert not any(re.search(r"repro\.compare\(|\.run(_all)?\(", cell) for cell in code[:tried])
 
 
 @each_paper
@@ -185,5 +195,34 @@ def test_the_committed_images_are_those_whose_numbers_nbval_compares(paper):
     }
 
 
-def test_the_readmes_answers_are_the_notebooks():
-    assert answers() in (ROOT / "README.md").read_text("utf-8")
+@each_paper
+def test_the_numbers_of_the_readmes_answer_are_the_notebooks(paper):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    section = re.search(rf"^### .*notebooks/{paper}.ipynb.*\n((?:[^#].*\n|\n)+)", readme, re.M)[1]
+    conclusion = (ROOT / "figures" / paper / "conclusion.md").read_text("utf-8")
+
+    def numbers(text):
+        return set(re.findall(r"(?<![\w-])\d+(?:[.,]\d+)*%?", text))
+
+    assert numbers(section)
+    assert numbers(section) <= numbers(conclusion)
+
+
+@pytest.mark.slow
+def test_a_variant_of_the_committed_sweeps_comes_out_the_same_today(tmp_path):
+    """The sweeps are too long to repeat, but this one variant shows if the code has left them."""
+    paper, changes = "port_planning", {"normalisation": "none"}
+    given = changes | {"other_readings": False, "workers": 1, "out_dir": str(tmp_path)}
+    execute(NOTEBOOKS / f"{paper}.ipynb", tmp_path / "executed.ipynb", given, cwd=tmp_path)
+    today = [[c.item, c.claim, c.verdict] for c in read_claims(tmp_path / paper / MAIN_READING)]
+    table = pd.DataFrame(read_rows(ROOT / "figures" / paper / "robustness.csv"))
+    swept = table.groupby("variant")[["item", "claim", "verdict"]]
+    assert swept.get_group("normalisation=none").to_numpy().tolist() == today
+    assert swept.get_group("default").to_numpy().tolist() != today
+
+
+@each_paper
+def test_a_sweep_was_made_by_the_notebooks_present_code(paper):
+    recorded = json.loads((ROOT / "figures" / paper / "robustness.json").read_text("utf-8"))
+    present = sweep.origin(NOTEBOOKS / f"{paper}.ipynb")
+    assert recorded["notebook"] == present["notebook"], "make refresh ARGS=--robustness"

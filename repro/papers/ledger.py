@@ -99,7 +99,7 @@ class Ledger:
         self.record(Claim(item, claim, verdict="illustration", note=note))
 
     def erratum(self, item: str, printed: Any, should_be: Any, note: str = "") -> None:
-        """Record a slip of the pen. It gets no verdict, and is listed apart.
+        """Record a typo. It gets no verdict, and is listed apart.
 
         Parameters
         ----------
@@ -191,7 +191,7 @@ class Ledger:
 
     @property
     def errata(self) -> list[Erratum]:
-        """The slips of the pen."""
+        """The typos."""
         return list(self._errata.values())
 
     def table(self) -> pd.DataFrame:

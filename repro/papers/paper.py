@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from IPython.display import display, update_display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from repro.core import InputError
 from repro.core.checks import check_choice
-from repro.papers import parameters, verdicts
+from repro.papers import outputs, parameters, verdicts
 from repro.papers.claims import MAIN_READING, Claim, Erratum, judged, markup, tally
 from repro.papers.exhibits import CONTENTS, Exhibit, SideBySide, rounded
 from repro.papers.facts import FILE, facts_file, read_facts
@@ -31,8 +30,6 @@ from repro.study.solver_file import load_solver
 from repro.study.studies import Studies
 from repro.study.study import Study
 from repro.study.tables import ComparisonTable
-
-_OPENING = ("conclusion", "run", "picture", "verdicts", "findings")
 
 
 class Paper:
@@ -70,7 +67,8 @@ class Paper:
     def __init__(
         self, name: str, namespace: Mapping[str, Any], data: str | Path | None = None
     ) -> None:
-        self.name, self._data = name, _data_folder(name, data)
+        self.name = name
+        self._data = _data_folder(name, data)
         self._bundled = data is None
         self._home = _notebook_folder(data, self._data)
         facts = facts_file(self._data, namespace)
@@ -94,9 +92,11 @@ class Paper:
         self.parallel = {key: given[key] for key in ("workers", "scheduler", "saved_runs")}
         settings = self._changed(self.facts.settings) + (["quick"] if given["quick"] else [])
         inputs = self._changed(self.facts.inputs)
-        self.ledger = Ledger(inputs, settings, _show_claim, given.get("other_readings", True))
+        self.ledger = Ledger(
+            inputs, settings, outputs.show_claim, given.get("other_readings", True)
+        )
         use_style()
-        _fill_opening("run", _markdown(self._about_this_run()))
+        outputs.fill_opening("run", outputs.markdown(self._about_this_run()))
 
     @staticmethod
     def opening() -> None:
@@ -104,12 +104,7 @@ class Paper:
 
         Tag its cell `nbval-ignore-output`: nbval compares those where they are made.
         """
-        texts = {
-            "conclusion": "This run's answer appears here once every cell has run. Until then, read "
-            "the stored one in the conclusion, at the end of this notebook."
-        }
-        for part in _OPENING:
-            display({"text/plain": texts.get(part, "")}, raw=True, display_id=f"repro-{part}")
+        outputs.keep_opening()
 
     def data(self, file: str | Path) -> Path:
         """Find an input, and record its hash.
@@ -260,7 +255,7 @@ class Paper:
             for what, table in _tables_against(mine, result, list(experiment.scores)).items():
                 caption = f"{mine} in the experiment {experiment.name}: {what}."
                 self.show_table(f"my_solver_{experiment.name}_{_stem(what)}", caption, table)
-            _show_html(result._repr_html_(), repr(result))
+            outputs.show_html(result._repr_html_(), repr(result))
         self.save_runs(*results, name="my_solver_runs")
 
     def show_table(
@@ -283,11 +278,13 @@ class Paper:
         if isinstance(table, ComparisonTable):
             self._export(table, f"{name}.csv")
             self._export(table, f"{name}.tex")
-            _show_html(exhibit.html() + table._repr_html_(), _as_text(exhibit, table.cells()))
+            outputs.show_html(
+                exhibit.html() + table._repr_html_(), outputs.as_text(exhibit, table.cells())
+            )
         else:
             shown = self.table(name, table, decimals)
             self._export(shown, f"{name}.tex")
-            _show_html(exhibit.html() + whole_table(shown), _as_text(exhibit, shown))
+            outputs.show_html(exhibit.html() + whole_table(shown), outputs.as_text(exhibit, shown))
 
     def show_printed(
         self,
@@ -325,7 +322,7 @@ class Paper:
         self._export(table, f"{name}.csv")
         self._export(table, f"{name}.tex")
         exhibit = self._listed(Exhibit(item, caption, f"{name}.csv"))
-        _show_html(both.html(exhibit, mark), _as_text(exhibit, table))
+        outputs.show_html(both.html(exhibit, mark), outputs.as_text(exhibit, table))
 
     def figure(self, name: str, drawn: Figure | Axes, caption: str = "") -> None:
         """Save a figure as PNG, and also in the parameter `figure_format`, and show it.
@@ -349,7 +346,7 @@ class Paper:
             self._picture = {"image/png": image, "text/plain": name}
         exhibit = self._listed(Exhibit.captioned(caption or name, f"{name}.png"))
         if caption:
-            _show_html(exhibit.html(), exhibit.title)
+            outputs.show_html(exhibit.html(), exhibit.title)
 
     def say(self, text: str) -> None:
         """Show a sentence, which may hold this run's numbers.
@@ -359,7 +356,7 @@ class Paper:
         text
             In Markdown.
         """
-        display(_markdown(text), raw=True)
+        outputs.show_markdown(text)
 
     def finding(self, title: str, text: str) -> None:
         """Show something that we found. The opening repeats it.
@@ -413,7 +410,9 @@ class Paper:
             )
         self.say(self._conclusion)
         if reasons:
-            _show_html(markup.headlines(judged(self.ledger.claims)), "The headline verdicts.")
+            outputs.show_html(
+                markup.headlines(judged(self.ledger.claims)), "The headline verdicts."
+            )
 
     def finish(self) -> None:
         """Write the claims and the provenance, fill the opening, and show the ledger."""
@@ -427,20 +426,22 @@ class Paper:
             claims = judged(claims)
             summary = "<summary>What else we found</summary>"
             findings = findings and f"<details>{summary}\n\n{findings}\n\n</details>"
-        _fill_opening("conclusion", _markdown(self._conclusion))
-        _fill_opening("picture", self._picture)
-        _fill_opening("findings", _markdown(findings))
-        _fill_opening("verdicts", {"text/html": markup.headlines(claims), "text/plain": ""})
+        outputs.fill_opening("conclusion", outputs.markdown(self._conclusion))
+        outputs.fill_opening("picture", self._picture)
+        outputs.fill_opening("findings", outputs.markdown(findings))
+        outputs.fill_opening("verdicts", {"text/html": markup.headlines(claims), "text/plain": ""})
         if self.ledger.runs.changed:
             self.say(self._about_this_run())
-        if slips := self.ledger.errata:
-            _show_html(markup.errata(slips), f"Slips of the pen: {len(slips)}")
-        _show_html(markup.ledger(claims, tally(claims)), tally(claims))
+        if typos := self.ledger.errata:
+            # Users' notebooks have this plain text stored, and nbval compares it.
+            outputs.show_html(markup.errata(typos), f"Slips of the pen: {len(typos)}")
+        outputs.show_html(markup.ledger(claims, tally(claims)), tally(claims))
 
     def _untested(self, claims: list[Claim]) -> list[Claim]:
         """A row for each numbered table and figure that has none."""
         captions = {exhibit.item: exhibit.caption for exhibit in self._exhibits.values()}
-        tested, note = {claim.item for claim in claims}, "No claim is tested."
+        tested = {claim.item for claim in claims}
+        note = "No claim is tested."
         items = [item for item in self.facts.items if item not in tested]
         return [Claim(i, captions.get(i, i), verdict="illustration", note=note) for i in items]
 
@@ -449,9 +450,8 @@ class Paper:
         table["headline"] = table["headline"].map({True: "true", False: "false"})
         alone = list(map(self.ledger.verdict_alone, claims))
         self._export(table[["item", "claim"]].assign(verdict=alone), MAIN_READING)
-        if (
-            self.ledger.errata or "errata.csv" not in self._results.written
-        ):  # a table may have that name
+        is_name_free = "errata.csv" not in self._results.written  # a table may have taken it
+        if self.ledger.errata or is_name_free:
             self._export(pd.DataFrame(self.ledger.errata, columns=Erratum._fields), "errata.csv")
         self._export(pd.DataFrame(self._exhibits.values(), columns=Exhibit._fields), CONTENTS)
         if self._conclusion:
@@ -516,9 +516,10 @@ class Paper:
         record = json.dumps(provenance(given, self._inputs, helpers, libraries), indent=2)
         with self._results.writing("provenance.json") as target:
             target.write_text(record + "\n", encoding="utf-8")
-        for path in () if self._bundled else map(Path.resolve, self._inputs):
-            if path.is_relative_to(self._data):
-                self._copy(path, path.relative_to(self._data).as_posix())
+        if not self._bundled:
+            for path in map(Path.resolve, self._inputs):
+                if path.is_relative_to(self._data):
+                    self._copy(path, path.relative_to(self._data).as_posix())
         for name, path in helpers.items():
             self._copy(path, name)
 
@@ -570,26 +571,3 @@ def _briefly(value: Any) -> str:
     if isinstance(value, str) and Path(value).is_absolute():
         value = Path(value).name
     return repr(value).replace("`", "'")
-
-
-def _as_text(exhibit: Exhibit, table: pd.DataFrame) -> str:
-    """What nbval compares, so its lines end alike on every system."""
-    return exhibit.title + "\n" + table.to_csv(lineterminator="\n")
-
-
-def _markdown(text: str) -> dict[str, str]:
-    return {"text/markdown": text, "text/plain": text}
-
-
-def _fill_opening(part: str, content: dict[str, Any]) -> None:
-    update_display(content, raw=True, display_id=f"repro-{part}")
-
-
-def _show_claim(claim: Claim) -> None:
-    if claim.verdict != "illustration":
-        text = f"[{claim.verdict}] {claim.item}: {claim.claim}. {claim.evidence}"
-        _show_html(markup.card(claim), text)
-
-
-def _show_html(html: str, text: str) -> None:
-    display({"text/html": html, "text/plain": text}, raw=True)

@@ -89,6 +89,6 @@ def _sha256(path: Path) -> str:
 
 def processor() -> str:
     with suppress(OSError):
-        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8")):
             return found[1]
     return platform.processor() or platform.machine()

@@ -17,7 +17,7 @@ from repro.core.checks import check_choice
 from repro.report import plans
 from repro.report.style import BLUE, EXACT, INK, RED, looks, plain
 from repro.study.compare import Study
-from repro.study.points import ObjectivesOnly, as_tables, numbers, objective_names
+from repro.study.points import ObjectivesOnly, as_table, numbers, objective_names
 from repro.study.reference import Points, Reference
 
 _MOST_LABELS = 80
@@ -96,7 +96,7 @@ def plot_fronts(
     def drawn(points: Points, place: str) -> Array:
         if isinstance(points, Front | Reference):
             points = points.problem.to_objectives(points.values)
-        table = pd.concat(as_tables(points, place))
+        table = as_table(points, place)
         if set(names) <= set(table):  # a printed table may lack other objectives, or some cells
             return table[names].to_numpy(float).T
         return numbers(table, problem.objective_names, place)[:, columns].T
@@ -116,7 +116,7 @@ def _problem_of(sets: list[Points]) -> Problem:
     for points in sets:
         if isinstance(points, Front | Reference):
             return points.problem
-    tables = [table for points in sets for table in as_tables(points, "a front")]
+    tables = [as_table(points, "a front") for points in sets]
     return ObjectivesOnly(map(Objective, objective_names(tables)))
 
 

@@ -48,11 +48,6 @@ def as_table(given: Any, place: str, doubts: Doubts | None = None) -> pd.DataFra
     return pd.DataFrame(cells)
 
 
-def as_tables(given: Any, place: str) -> list[pd.DataFrame]:
-    """`as_table`, as a list of one."""
-    return [as_table(given, place)]
-
-
 def numbered(table: pd.DataFrame) -> pd.DataFrame:
     """With pandas' default headings as the numbers that they were before they were saved."""
     digits = [title for title in table.columns if isinstance(title, str) and title.isdecimal()]

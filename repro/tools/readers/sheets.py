@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from repro.core import InputError
-from repro.tools.readers import limits, text, workbooks
+from repro.core import InputError, text
+from repro.tools.readers import limits, workbooks
 from repro.tools.readers.numbers import Percent
 from repro.tools.readers.words import WORDS
 

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from repro.core import InputError
 from repro.core.problem import cell_text
+from repro.core.text import HEADER_SEARCH, WARNING
 from repro.tools.readers import numbers, rows
 from repro.tools.readers.headings import Vocabulary
 from repro.tools.readers.rows import TEXT_ROLES, Column, Row
 from repro.tools.readers.sheets import Cell, Layout, Sheet, Source, load
-from repro.tools.readers.text import HEADER_SEARCH, WARNING
 from repro.tools.readers.words import WORDS, normalise
 
 Result = TypeVar("Result")
