@@ -19,7 +19,7 @@ SMALL = Schedule([JOB, *(Activity(name, (Option("only", 0, (0,)),)) for name in 
 
 
 def audit_text(tmp_path, text, problem=SMALL, **options):
-    (tmp_path / "printed.csv").write_text(text)
+    (tmp_path / "printed.csv").write_text(text, "utf-8")
     return repro.audit(problem, repro.read_plans(tmp_path / "printed.csv", problem), **options)
 
 

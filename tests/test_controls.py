@@ -195,7 +195,7 @@ def test_explore_takes_a_problem_without_a_picture_and_says_when_nothing_is_left
 def test_an_executed_notebook_and_its_page_hold_a_still_that_nbval_accepts(visit, tmp_path):
     executed = tmp_path / "executed.ipynb"
     execute(notebook_of(EXPLORE, tmp_path / "play.ipynb"), executed, {})
-    assert VIEW not in executed.read_text() and "model_id" not in executed.read_text()
+    assert VIEW not in executed.read_text("utf-8") and "model_id" not in executed.read_text("utf-8")
     write_page(executed, "Play", tmp_path)
     page = visit(tmp_path / "executed.html")
     assert page.locator("img").count() == 2
@@ -230,8 +230,8 @@ def lab(tmp_path):
         server = subprocess.Popen(command, cwd=tmp_path, env=environment, stderr=output)
     try:
         began = time.monotonic()
-        while not (address := re.search(r"http://127\.0\.0\.1:[1-9]\d*", log.read_text())):
-            assert server.poll() is None and time.monotonic() < began + 180, log.read_text()
+        while not (address := re.search(r"http://127\.0\.0\.1:[1-9]\d*", log.read_text("utf-8"))):
+            assert server.poll() is None and time.monotonic() < began + 180, log.read_text("utf-8")
             time.sleep(0.2)
         yield lambda name: f"{address[0]}/lab/tree/{name}?token={token}"
     finally:

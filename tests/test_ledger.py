@@ -149,6 +149,6 @@ def test_printed_numbers_are_named_as_printed_and_none_is_lost():
     ],
 )
 def test_a_faulty_paper_toml_is_named(tmp_path, text, message):
-    (tmp_path / "paper.toml").write_text(text)
+    (tmp_path / "paper.toml").write_text(text, "utf-8")
     with pytest.raises(repro.InputError, match=f"paper.toml: .*{message}"):
         read_facts(tmp_path)

@@ -69,7 +69,7 @@ def test_a_copied_notebook_runs_and_keeps_its_verdicts(name, release, tmp_path):
     execute(notebook, tmp_path / "executed.ipynb", {"quick": True, "workers": 1}, cwd=tmp_path)
     folder = tmp_path / "results" / name
     if name == "your_project":
-        assert json.loads((folder / "result.json").read_text())["exact"]
+        assert json.loads((folder / "result.json").read_text("utf-8"))["exact"]
         return
     then = read_claims(copy_released(release, f"figures/{name}/claims.csv", tmp_path / "then.csv"))
     now = {(claim.item, claim.claim): claim for claim in read_claims(folder / "claims.csv")}
@@ -166,12 +166,12 @@ def test_a_released_runs_folder_is_renewed_and_the_users_files_stay(cli, tmp_pat
     folder = tmp_path / "results" / "mine"
     names = json.loads((folder / "files.json").read_text("utf-8"))["files"]
     claims = (folder / "claims.csv").read_bytes()
-    (folder / "notes.txt").write_text("my own")
+    (folder / "notes.txt").write_text("my own", "utf-8")
 
     assert cli("run", "mine/mine.ipynb", "--workers", 1).returncode == 0
     assert [name for name in names if not (folder / name).is_file()] == []
     assert (folder / "claims.csv").read_bytes() == claims
-    assert (folder / "notes.txt").read_text() == "my own"
+    assert (folder / "notes.txt").read_text("utf-8") == "my own"
 
 
 def test_the_script_of_an_earlier_install_still_starts():
@@ -201,8 +201,8 @@ def test_a_paper_from_the_released_repro_new_runs_validates_and_sweeps(release, 
 def test_the_released_readmes_commands_work_on_its_own_workbook(cli, tmp_path):
     workbook, front = WRITTEN / "schedule" / "schedule.xlsx", WRITTEN / "schedule" / "front.csv"
     assert cli("solve", "schedule", workbook, "--deadline", 45).returncode == 0
-    then = json.loads((WRITTEN / "schedule" / "result.json").read_text())
-    now = json.loads((tmp_path / "results" / "result.json").read_text())
+    then = json.loads((WRITTEN / "schedule" / "result.json").read_text("utf-8"))
+    now = json.loads((tmp_path / "results" / "result.json").read_text("utf-8"))
     assert set(then) <= set(now) and then["points"] == now["points"] and now["exact"]
     for name, pick in then["picks"].items():
         assert now["picks"][name]["objectives"] == pick["objectives"]

@@ -120,7 +120,7 @@ def test_an_edit_to_a_file_beside_the_package_is_noticed(library, tmp_path, monk
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     for answer in (1, 22):
-        (tmp_path / "repro_mine.py").write_text(f"def mine():\n    return {answer}\n")
+        (tmp_path / "repro_mine.py").write_text(f"def mine():\n    return {answer}\n", "utf-8")
         fingerprint._version.cache_clear()  # as in a new process
         mine = importlib.import_module("repro_mine").mine
         assert run_all(mine, [()], saved_runs=tmp_path / "runs") == [answer]
@@ -193,7 +193,7 @@ def test_an_edit_to_a_module_imported_inside_the_function_is_noticed(body, tmp_p
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     f = notebook(f"def f(): {body}", 0)["f"]
     for number in (1, 2, 1):
-        (tmp_path / "own" / "helper.py").write_text(f"def g():\n    return {number}\n")
+        (tmp_path / "own" / "helper.py").write_text(f"def g():\n    return {number}\n", "utf-8")
         assert run_all(f, [()], saved_runs=tmp_path / "runs") == [number]
         del sys.modules["own"], sys.modules["own.helper"]
     assert len(list((tmp_path / "runs").iterdir())) == (0 if "importlib" in body else 2)
@@ -204,6 +204,6 @@ def test_the_packages_digest_covers_its_data_and_no_cache(tmp_path, monkeypatch)
     digests = []
     for name in ("a.py", "__pycache__/a.nbi", "bundled/a.csv", ".a.swp", "readers/words.toml"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text("1")
+        (tmp_path / name).write_text("1", "utf-8")
         digests.append(fingerprint.package_digest.__wrapped__())
     assert len(set(digests[:4])) == 1 and digests[4] != digests[0]

@@ -22,7 +22,7 @@ def shares(runs, **options):
 
 
 def test_every_form_gives_the_shares_found_by_hand(tmp_path):
-    (tmp_path / "long.csv").write_text(LONG)
+    (tmp_path / "long.csv").write_text(LONG, "utf-8")
     swapped = pd.DataFrame(SOUTH[:, ::-1] * [2, 1], columns=["b", "a"])
     forms = [
         TABLE,
@@ -108,7 +108,7 @@ def test_a_study_of_uneven_runs_is_whole_and_says_so():
 )
 def test_a_slip_in_the_runs_is_refused(runs, message, tmp_path):
     if isinstance(runs, str):
-        (tmp_path / "FUN").write_text(runs)
+        (tmp_path / "FUN").write_text(runs, "utf-8")
         runs = {"a": tmp_path / "FUN"}
     with pytest.raises(repro.InputError, match=message):
         repro.score(runs)

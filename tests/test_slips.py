@@ -40,9 +40,11 @@ def shown(monkeypatch):
 def new_paper(tmp_path, shown):
     data = tmp_path / "data"
     (data / "published").mkdir(parents=True)
-    (data / "paper.toml").write_text('title = "T"\ncitation = "C"\nitems = ["Table 1", "Figure 1"]')
+    (data / "paper.toml").write_text(
+        'title = "T"\ncitation = "C"\nitems = ["Table 1", "Figure 1"]', "utf-8"
+    )
     (data / "published" / "table_1.csv").write_text(
-        "name,mean,sd,runs\n<a>,0.030,0.03,12\nb,1.20E-03,0.000,\n"
+        "name,mean,sd,runs\n<a>,0.030,0.03,12\nb,1.20E-03,0.000,\n", "utf-8"
     )
     usual = COMMON | {"out_dir": str(tmp_path / "out")}
     return lambda **changes: repro.Paper("study", usual | changes, data=data)
@@ -178,7 +180,7 @@ def test_a_printed_table_is_shown_whole_in_its_digits_with_ours(new_paper, shown
         ["<a>", "0.030", "0.030", "0.03", "12"],
         ["b", "1.20E-03", "1.23E-03", "0.000", ""],
     ]
-    assert "1.23E-03" in (paper.folder / "table_1_as_printed.tex").read_text()
+    assert "1.23E-03" in (paper.folder / "table_1_as_printed.tex").read_text("utf-8")
     html = shown[-1]["text/html"]
     assert '#FBE3A1">1.23E-03' in html and '#0072B2">0.030' in html
     assert "&lt;a&gt;" in html and "Means of &lt;b&gt;" in html
@@ -197,7 +199,7 @@ def test_errata_the_conclusion_and_the_main_reading_are_saved_apart(new_paper):
     assert read_claims(paper.folder / MAIN_READING)[0].verdict == NO
     assert read_rows(paper.folder / "errata.csv")[0]["should_be"] == "15"
     write_index(paper.folder.parent)
-    index = (paper.folder.parent / "index.html").read_text()
+    index = (paper.folder.parent / "index.html").read_text("utf-8")
     assert "<strong>Believe</strong> &lt;script&gt;half" in index and "All 1 claims" in index
 
 
@@ -213,13 +215,13 @@ def test_a_run_sets_the_earlier_one_aside_and_leaves_the_users_files(new_paper):
     folder = first.folder
     write_index(folder.parent)
     for name in ("study.html", "study.ipynb", "robustness.csv", "my notes.txt"):
-        (folder / name).write_text("first")
+        (folder / name).write_text("first", "utf-8")
 
     second = new_paper(seed=2)
     assert (folder / "study.html").exists()  # nothing goes until there is something new
     second.table("table_1", TABLE)
     second.finish()
-    listed = json.loads((folder / "files.json").read_text())["files"]
+    listed = json.loads((folder / "files.json").read_text("utf-8"))["files"]
     present = {path.name for path in folder.iterdir()}
     assert present == {*listed, "files.json", "my notes.txt"} and "study.html" not in present
     assert not (folder.parent / "index.html").exists()
