@@ -57,7 +57,8 @@ def test_the_sound_reading_by_hand():
 def test_the_corners_are_all_there(changes, corners):
     problem = campus(**changes)
     front = relaxed_front(problem)
-    assert len(front.values) == corners and np.abs(front.depth(front.values)).max() < 1e-9
+    assert len(front.values) == corners
+    assert np.abs(front.depth(front.values)).max() < 1e-9
     for weights in generator(1).random((25, len(problem.objectives))) / front.span:
         best = solve_linear(problem, 1e6 * weights @ problem.coefficients, whole=False)
         assert (front.values @ weights).min() == pytest.approx(
@@ -85,7 +86,8 @@ def test_the_best_plans_agree_with_enumeration():
     facilities = [Facility("a", 7, 3, 2, 0.1, 6, 2), Facility("b", 11, 2, 5, 0.05, 6)]
     problem = Allocation(facilities, years=2, annual_budget=50, area_limit=9, operating_years=6)
     front = repro.solve(problem)
-    assert front.exact and relaxed_front(problem).depth(front.values).min() > -1e-9
+    assert front.exact
+    assert relaxed_front(problem).depth(front.values).min() > -1e-9
     for point in front.values[::4]:
         cheapest = proven_allocation(problem, 0, point, Deadline())
         assert problem.evaluate(cheapest[None])[0][0].tolist() == point.tolist()
@@ -126,7 +128,8 @@ def test_the_best_plan_holds_with_prices_of_many_digits(seed, size):
 def test_a_large_front_is_feasible_near_the_bound_and_not_called_exact():
     problem = campus()
     front = repro.solve(problem)
-    assert not front.exact and not problem.evaluate(front.genes)[1].any()
+    assert not front.exact
+    assert not problem.evaluate(front.genes)[1].any()
     assert 0 <= np.median(relaxed_front(problem).depth(front.values)) < 0.001
 
 
@@ -146,7 +149,9 @@ def test_without_time_there_are_plans_but_no_claim_of_proof():
     problem = repro.read(Path(__file__).parent / "inputs/planner/alloc_20x10.csv", "allocation")
     front = repro.solve(problem, time_limit=0)
     picks = repro.pick(front, at_least={"co2": 1e9}, time_limit=0)
-    assert len(front) > 1 and not picks.proven and picks.unmet[0].startswith("No plan found has")
+    assert len(front) > 1
+    assert not picks.proven
+    assert picks.unmet[0].startswith("No plan found has")
     assert set(repro.audit(problem, front.plans, front=front, time_limit=0).table["status"]) == {
         "unbeaten"
     }

@@ -49,7 +49,9 @@ def test_ties_money_and_negative_amounts_equal_labelling(amounts, rounds, monkey
 def test_a_tangled_network_equals_the_sweep_on_cp_sat():
     schedule = networks.in_money(networks.tangled(30, seed=1), seed=1)
     front, swept = repro.solve(schedule), repro.solve(schedule, "milp")
-    assert front.exact and swept.exact and front.method == "branch and bound"
+    assert front.exact
+    assert swept.exact
+    assert front.method == "branch and bound"
     assert rows(front.values) == rows(swept.values)
     assert np.array_equal(repro.solve(schedule, time_limit=1000).genes, front.genes)
 
@@ -65,7 +67,9 @@ def test_branching_goes_on_after_decomposition_has_failed(monkeypatch):
     monkeypatch.setattr(routing, "ROUTE", route)
     monkeypatch.setattr(routing, "by_decomposition", out_of_reach)
     front = repro.solve(schedule)
-    assert tries and front.exact and rows(front.values) == expected
+    assert tries
+    assert front.exact
+    assert rows(front.values) == expected
 
 
 @pytest.mark.parametrize("name", ["J5046_1_2obj", "J5082_1_2obj", "j3063_1_3obj", "J5046_1_3obj"])

@@ -60,7 +60,8 @@ def test_the_sweep_on_cp_sat_equals_brute_force():
     for seed in range(20):
         schedule = random_schedule(seed, percent=seed % 2)
         front = repro.solve(schedule, "milp")
-        assert front.exact and rows(front.objectives) == brute_force(schedule), seed
+        assert front.exact, seed
+        assert rows(front.objectives) == brute_force(schedule), seed
 
 
 @pytest.mark.parametrize("method", ["milp", "exact"])
@@ -68,7 +69,8 @@ def test_six_decimals_and_money_lose_no_point(method):
     for seed in range(20):
         schedule = with_decimals(random_schedule(seed, size=9), seed)
         front = repro.solve(schedule, method)
-        assert front.exact and rows(front.values) == every_plan(schedule), seed
+        assert front.exact, seed
+        assert rows(front.values) == every_plan(schedule), seed
 
 
 def stretched(schedule, seed, bits):
@@ -92,7 +94,8 @@ def test_each_engine_is_right_or_declines_up_to_the_largest_numbers(bits):
         schedule = stretched(random_schedule(seed, kinds=("FS",), lags=0), seed, bits)
         network, right = schedule.network, brute_force(schedule)
         front = repro.solve(schedule, "exact")
-        assert front.exact and rows(front.objectives) == right, seed
+        assert front.exact, seed
+        assert rows(front.objectives) == right, seed
         if grid_width(network) < np.inf:
             choices = Staircase(network, Budget(Deadline())).finish()
             assert sorted(plain_objectives(schedule, c) for c in choices) == right, seed
@@ -112,13 +115,15 @@ def test_numbers_past_the_limit_are_refused():
 def test_durations_that_are_quantities_over_rates():
     schedule = repro.read(Path(__file__).with_name("inputs") / "unfamiliar" / "rates.csv")
     front = repro.solve(schedule, "exact")
-    assert front.exact and len(front) == 84
+    assert front.exact
+    assert len(front) == 84
 
 
 def test_the_sweep_keeps_a_point_that_floating_point_loses():
     schedule = repro.read(Path(__file__).with_name("expected") / "six_decimals.csv")
     front = repro.solve(schedule, "milp")
-    assert front.exact and rows(front.values) == every_plan(schedule)
+    assert front.exact
+    assert rows(front.values) == every_plan(schedule)
     assert (131.521975, 104672) in rows(front.objectives)
 
 
@@ -135,7 +140,8 @@ def test_elimination_equals_labelling_without_reduction():
 def test_cross_linked_chains_agree_with_cp_sat(seed):
     schedule = networks.chains(60, 4, 14, seed)
     front, steps = repro.solve(schedule), network_steps(schedule.network)
-    assert front.exact and "elimination" in front.method
+    assert front.exact
+    assert "elimination" in front.method
     solver = CpSatModel(steps, Budget(Deadline()))
     shortest, longest = front.values[[0, -1], 0]
     for makespan in np.linspace(shortest, longest, 5).round():
@@ -160,7 +166,8 @@ def test_an_indirect_cost_keeps_only_the_days_worth_buying():
         direct = random_schedule(seed, size=8)
         front = repro.solve(repro.Schedule(direct.activities, indirect_cost=2.5))
         expected = plain_front((days, cost + 2.5 * days) for days, cost in brute_force(direct))
-        assert front.exact and rows(front.objectives) == expected
+        assert front.exact
+        assert rows(front.objectives) == expected
 
 
 def test_the_highway_equals_the_independent_front(highway, expected):
@@ -175,7 +182,8 @@ def test_the_highway_equals_the_independent_front(highway, expected):
 def test_out_of_reach_says_so_and_holds_the_best_of_each_objective():
     schedule = networks.dense(120, seed=1)
     front = repro.solve(schedule, time_limit=2)
-    assert not front.exact and "proof" in front.note
+    assert not front.exact
+    assert "proof" in front.note
     options = [activity.options for activity in schedule.activities]
     quickest = [min(range(len(o)), key=lambda k, o=o: o[k].duration) for o in options]
     least = [sum(min(option.amounts[n] for option in o) for o in options) for n in (0, 1)]
@@ -184,11 +192,13 @@ def test_out_of_reach_says_so_and_holds_the_best_of_each_objective():
 
 def test_no_time_gives_plans_that_are_not_called_exact(highway):
     front = repro.solve(highway, time_limit=0)
-    assert len(front) >= 2 and not front.exact
+    assert len(front) >= 2
+    assert not front.exact
     assert np.array_equal(Front.of(highway, front.genes, "").values, front.values)
 
 
 def test_the_memory_budget_ends_a_proof(highway, monkeypatch):
     monkeypatch.setattr(limits, "MOST_CELLS", 1000)
     front = repro.solve(highway)
-    assert not front.exact and "memory" in front.note
+    assert not front.exact
+    assert "memory" in front.note

@@ -79,7 +79,8 @@ def test_the_front_of_all_schedules_equals_brute_force(seed):
     ]
     if expected:
         front = repro.pick(repro.solve(problem), time_limit=600).front
-        assert front.exact and rows(front.objectives) == expected
+        assert front.exact
+        assert rows(front.objectives) == expected
     else:
         with pytest.raises(repro.InfeasibleError):
             repro.solve(problem)
@@ -91,11 +92,13 @@ def test_inseparable_projects_agree_with_the_decoder_and_with_highs(seed):
     schedules, orders = problem.schedules(), np.array(list(itertools.permutations(range(3))))
     values, violation = problem.evaluate(orders)
     same, broken = schedules.evaluate(schedules.from_orders(orders))
-    assert (same == values).all() and ((broken > 0) == (violation > 0)).all()
+    assert (same == values).all()
+    assert ((broken > 0) == (violation > 0)).all()
     theirs = problem.to_values(milp_front(problem))
     if len(theirs):
         ours = repro.pick(repro.solve(problem), time_limit=600).front
-        assert ours.exact and covered(theirs, ours.values, False).all()
+        assert ours.exact
+        assert covered(theirs, ours.values, False).all()
 
 
 @pytest.mark.parametrize("seed, size", [(111, 12_345.677), (111, 123_456.77), (9, 1_234_567.7)])
@@ -134,7 +137,8 @@ def test_a_pick_finds_the_schedule_that_no_order_gives():
     problem = repro.read(DOMINATED, "portfolio")
     picks = repro.pick(repro.solve(problem), at_least={"co2": 50}, at_most={"cost": 1960})
     genes = picks.front.genes[picks.rows[picks.main]]
-    assert picks.table.loc[picks.main, ["co2", "cost"]].tolist() == [51, 1960] and not picks.remarks
+    assert picks.table.loc[picks.main, ["co2", "cost"]].tolist() == [51, 1960]
+    assert not picks.remarks
     assert rows(problem.shares(genes)) == [(0, 1), (1, 0)]
     assert rows(problem.to_objectives(problem.evaluate(genes[None])[0])) == [(51, 1960)]
 
@@ -166,7 +170,8 @@ def test_a_faulty_schedule_says_why(cells, status, detail):
     problem = repro.read(DOMINATED, "portfolio")
     plans = pd.DataFrame([cells], columns=problem.schedules().plan_columns)
     row = repro.audit(problem, plans).table.iloc[0]
-    assert row["status"] == status and detail in row["detail"]
+    assert row["status"] == status
+    assert detail in row["detail"]
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,8 @@ def test_the_front_and_the_worst_values_equal_brute_force():
         cheapest = values[np.lexsort(values.T[::-1])]
         cheapest = cheapest[np.unique(cheapest[:, 0], return_index=True)[1]]
         front = repro.solve(problem)
-        assert front.exact and rows(front.values) == plain_front(cheapest.tolist())
+        assert front.exact
+        assert rows(front.values) == plain_front(cheapest.tolist())
         assert problem.worst().tolist() == values.max(axis=0).tolist()
 
 
@@ -60,7 +61,9 @@ def test_the_front_and_the_worst_values_equal_brute_force():
 def test_the_front_equals_the_sweep(network):
     problem = generate(11, 3, network)
     swept, front = repro.solve(problem, "milp"), repro.solve(problem)
-    assert swept.exact and len(front) > 10 and rows(swept.values) == rows(front.values)
+    assert swept.exact
+    assert len(front) > 10
+    assert rows(swept.values) == rows(front.values)
     assert rows(repro.solve(problem.modes).values) == rows(front.values)
 
 
@@ -90,7 +93,8 @@ def test_cp_sat_gets_the_charges_of_pieces_in_series_and_loses_no_point(monkeypa
     monkeypatch.setattr(decomposition, "sweep", watched)
     for problem, expected in zip(problems, labelled, strict=True):
         front = repro.solve(problem)
-        assert front.exact and rows(front.values) == rows(expected.values)
+        assert front.exact
+        assert rows(front.values) == rows(expected.values)
     assert set(had_charges) == {True, False}
 
 
@@ -105,7 +109,8 @@ def test_the_heuristics_keep_the_makespan_and_gab_never_costs_more(heuristic, cu
         before, after = (
             problem.evaluate(g)[0] for g in (genes, improve(problem, genes, heuristic, curve))
         )
-        assert (after[:, 0] == before[:, 0]).all() and (after[:, 1] < before[:, 1]).any()
+        assert (after[:, 0] == before[:, 0]).all()
+        assert (after[:, 1] < before[:, 1]).any()
         assert heuristic != "GAB" or (after[:, 1] <= before[:, 1]).all()
 
 
@@ -141,7 +146,8 @@ def test_each_move_lengthens_one_activity_and_saves_money(heuristic):
         [problem.expected(improve(problem, genes, heuristic, moves=n)) for n in range(3)]
     )
     days, costs = np.diff(trace, axis=0).transpose(3, 0, 1, 2)
-    assert (days >= 0).all() and (days > 0).sum(axis=-1).max() == 1
+    assert (days >= 0).all()
+    assert (days > 0).sum(axis=-1).max() == 1
     assert ((costs < 0) == (days > 0)).all()
     ended = improve(problem, genes, heuristic, moves=1000)
     assert np.array_equal(ended, improve(problem, genes, heuristic))
@@ -187,7 +193,8 @@ def test_a_wheel_without_weights_is_fair():
 
 def test_a_front_that_fills_the_population_survives_whole():
     found = repro.NNRGA(population=4, generations=300, elite_share=1).run(generate(15, 1))
-    assert len(found) == 4 and found.evaluations < 300
+    assert len(found) == 4
+    assert found.evaluations < 300
 
 
 def test_the_falling_parabola_is_the_best_of_those_that_fall():

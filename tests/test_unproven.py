@@ -66,7 +66,8 @@ def test_the_gap_is_never_under_the_true_one(family, monkeypatch):
     for seed in range(8):
         problem = FAMILIES[family](seed)
         front, exact = unproven(problem, monkeypatch), repro.solve(problem)
-        assert exact.gap == 0 and not front.exact
+        assert exact.gap == 0
+        assert not front.exact
         if front.gap is not None:
             known += 1
             assert true_gap(front, exact) <= front.gap, seed
@@ -130,5 +131,7 @@ def test_compiling_is_announced_once_and_takes_nothing_from_a_deadline(monkeypat
     ):
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
     now[0] += 4
-    assert now[0] > 200 and limit.remaining() == 6
-    assert len(caplog.messages) == 1 and caplog.messages[0].startswith("Compiling")
+    assert now[0] > 200
+    assert limit.remaining() == 6
+    assert len(caplog.messages) == 1
+    assert caplog.messages[0].startswith("Compiling")
