@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repro.core import Array, bare_kernel, inner_kernel
+from repro.core import Array, bare_kernel
 from repro.exact.network import events
 from repro.models.network import Network
 
@@ -100,67 +100,57 @@ def narrow(plain_grid: Plain, windows: Array, spans: Array) -> bool:
     count = len(grid.first_mode) - 1
     changed = True
     while changed:
-        # Forwards: an activity starts no sooner than its links allow, and no later than they may ask.
-        for activity in range(count):
-            start = 2 * activity
-            start_from = start_by = finish_from = finish_by = 0
-            for row in range(grid.first_entering[start], grid.first_entering[start + 2]):
-                link = grid.entering[row]
-                before = spans[link.earlier]
-                if link.later == start:
-                    start_from = max(start_from, before.first + link.lag)
-                    start_by = max(start_by, before.last + link.lag)
-                else:
-                    finish_from = max(finish_from, before.first + link.lag)
-                    finish_by = max(finish_by, before.last + link.lag)
+        changed = False
+        # Both passes share one loop: as functions of their own, they take much longer to compile.
+        for turn in range(2 * count):
+            is_backwards = turn >= count
+            activity = 2 * count - 1 - turn if is_backwards else turn
+            start, finish = 2 * activity, 2 * activity + 1
+            start_from = finish_from = 0
+            if is_backwards:  # it must leave its successors their time
+                start_by = finish_by = INFINITE
+                for row in range(grid.first_leaving[start], grid.first_leaving[finish + 1]):
+                    link = grid.leaving[row]
+                    latest = spans[link.later].last - link.lag
+                    if link.earlier == start:
+                        start_by = min(start_by, latest)
+                    else:
+                        finish_by = min(finish_by, latest)
+            else:  # it starts no sooner than its predecessors allow, and no later than one may ask
+                start_by = finish_by = 0
+                for row in range(grid.first_entering[start], grid.first_entering[finish + 1]):
+                    link = grid.entering[row]
+                    earliest = spans[link.earlier].first + link.lag
+                    latest = spans[link.earlier].last + link.lag
+                    if link.later == start:
+                        start_from = max(start_from, earliest)
+                        start_by = max(start_by, latest)
+                    else:
+                        finish_from = max(finish_from, earliest)
+                        finish_by = max(finish_by, latest)
+
+            first_start = first_finish = INFINITE
+            last_start = last_finish = -1
             for mode in range(grid.first_mode[activity], grid.first_mode[activity + 1]):
                 days = grid.durations[mode]
+                by_finish = finish_by - days
+                latest = min(start_by, by_finish) if is_backwards else max(start_by, by_finish)
                 window = windows[mode]
-                window.first = max(window.first, max(start_from, finish_from - days))
-                window.last = min(window.last, max(start_by, finish_by - days))
-            if not _span_windows(grid, windows, spans, activity):
+                low = max(window.first, max(start_from, finish_from - days))
+                high = min(window.last, latest)
+                window.first, window.last = low, high
+                if low <= high:
+                    first_start = min(first_start, low)
+                    last_start = max(last_start, high)
+                    first_finish = min(first_finish, low + days)
+                    last_finish = max(last_finish, high + days)
+            if last_start < 0:  # no mode is left
                 return False
 
-        # Backwards: it leaves its successors their time. If that rules out its earliest mode, they
-        # may have to start later.
-        changed = False
-        for activity in range(count - 1, -1, -1):
-            start = 2 * activity
-            start_by = finish_by = INFINITE
-            for row in range(grid.first_leaving[start], grid.first_leaving[start + 2]):
-                link = grid.leaving[row]
-                latest = spans[link.later].last - link.lag
-                if link.earlier == start:
-                    start_by = min(start_by, latest)
-                else:
-                    finish_by = min(finish_by, latest)
-            for mode in range(grid.first_mode[activity], grid.first_mode[activity + 1]):
-                window = windows[mode]
-                window.last = min(window.last, min(start_by, finish_by - grid.durations[mode]))
-            first_start = spans[start].first
-            first_finish = spans[start + 1].first
-            if not _span_windows(grid, windows, spans, activity):
-                return False
-            changed |= spans[start].first > first_start
-            changed |= spans[start + 1].first > first_finish
+            starts, finishes = spans[start], spans[finish]
+            if is_backwards:  # if that ruled out its earliest mode, its successors start later
+                changed |= first_start > starts.first
+                changed |= first_finish > finishes.first
+            starts.first, starts.last = first_start, last_start
+            finishes.first, finishes.last = first_finish, last_finish
     return True
-
-
-@inner_kernel
-def _span_windows(grid: Grid, windows: Array, spans: Array, activity: int) -> bool:
-    """Set the spans of an activity's start and finish from its windows; false if no mode is left."""
-    first_start = first_finish = INFINITE
-    last_start = last_finish = -1
-    for mode in range(grid.first_mode[activity], grid.first_mode[activity + 1]):
-        days = grid.durations[mode]
-        window = windows[mode]
-        if window.first <= window.last:
-            first_start = min(first_start, window.first)
-            last_start = max(last_start, window.last)
-            first_finish = min(first_finish, window.first + days)
-            last_finish = max(last_finish, window.last + days)
-    start = spans[2 * activity]
-    start.first, start.last = first_start, last_start
-    finish = spans[2 * activity + 1]
-    finish.first, finish.last = first_finish, last_finish
-    return last_start >= 0
