@@ -8,15 +8,11 @@ from pathlib import Path
 from typing import TypeVar
 
 import repro
-from repro.models import network
 from repro.resources import DATA
 
 Result = TypeVar("Result")
 REPEATS = 5
 HIGHWAY = DATA / "time_cost_carbon" / "highway_29.csv"
-
-# A process's first few evaluations avoid their kernel, which would then load during a timed run.
-network._CALLS_BEFORE_COMPILING = 0
 
 
 def timed(
