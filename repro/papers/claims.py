@@ -63,7 +63,7 @@ class Claim(NamedTuple):
 
 
 class Erratum(NamedTuple):
-    """A row of `errata.csv`: a slip of the pen."""
+    """A row of `errata.csv`: a typo in the paper."""
 
     item: str
     printed: str

@@ -43,7 +43,7 @@ class FunctionSolver(Solver):
         if isinstance(found, pd.DataFrame):
             found = [problem.genes(plan) for plan in found.to_dict("records")]
         genes = search.encoding.checked(found, self.name)
-        # On a level footing, plans that it returns untried are paid for like any others.
+        # Under a budget, plans that it returns untried are paid for like any others.
         if level and (untried := [plan for plan in genes if bytes(plan) not in seen]):
             search.evaluate(np.array(untried))
         yield Population(genes, *problem.evaluate(genes))

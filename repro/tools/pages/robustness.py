@@ -70,7 +70,7 @@ def _beside_default(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def reversals(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows in which a verdict that the default run states flatly turns into its opposite."""
+    """The rows in which a claim holds in the default run and fails in another, or the reverse."""
     rows = _beside_default(table)
     lost = rows["usual"].isin(UPHELD) & rows["verdict"].eq(FAILED)
     won = rows["usual"].eq(FAILED) & rows["verdict"].isin(UPHELD)
