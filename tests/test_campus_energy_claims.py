@@ -1,18 +1,21 @@
-"""The campus notebook's test of covering, and its saved fronts against sums made by hand."""
+"""The campus's saved fronts: against sums made by hand, and what they show about covering."""
 
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from builders import notebook_function
+
+import repro
 
 FIGURES = Path(__file__).parents[1] / "figures" / "campus_energy"
-GOALS = ["cost", "co2", "return"]
+SIGN = pd.Series({"cost": 1, "co2": -1, "return": -1})
 OUTFLOW = np.repeat([1816, 18000, 15432], 5)
 CO2 = np.repeat([7.5, 2.05, 326.97], 5)
 DISCOUNT = np.repeat([1.07, 1.10, 1.08], 5) ** -np.tile(np.arange(1.0, 6), 3)
+KNEE_AREAS = np.array([967] * 5 + [0] * 9 + [207])
+KNEE = pd.DataFrame({"cost": [KNEE_AREAS @ (OUTFLOW * DISCOUNT)], "co2": [6 * KNEE_AREAS @ CO2]})
+each_side = pytest.mark.parametrize("case, money", [("I, 9 years", "cost"), ("II, 100%", "return")])
 
 
 @pytest.fixture(scope="module")
@@ -21,43 +24,71 @@ def corners():
 
 
 @pytest.fixture(scope="module")
-def covers(corners):
-    """The notebook's own function, for a surface that stays the same in all 30 snapshots."""
-    known = {"corners": corners, "GOALS": GOALS, "SIGN": {"cost": 1, "co2": -1, "return": -1}}
-    function = notebook_function("campus_energy", "covers", **known)
-    return lambda surface, plans: function([SimpleNamespace(objectives=surface)] * 30, [plans])[1]
+def found():
+    return pd.read_csv(FIGURES / "found_fronts.csv")
 
 
-@pytest.mark.parametrize("scenario, money", [("I, 9 years", "cost"), ("II, 100%", "return")])
-def test_the_exact_surface_covers_and_no_single_plan_does(covers, corners, scenario, money):
-    surface, wanted = corners["III"], corners[scenario][[money, "co2"]]
-    assert covers(surface, wanted) is True
-    assert {covers(surface.iloc[[row]], wanted) for row in range(len(surface))} == {False}
+@pytest.fixture(scope="module")
+def shortfall(corners):
+    """In percent of the exact surface's range, by comparing every pair of plans."""
+    to_percent = 100 * SIGN / corners["III"][SIGN.index].agg(np.ptp)
+
+    def of(held, wanted):
+        goals = wanted.columns
+        behind = held[goals].to_numpy() - wanted.to_numpy()[:, None]
+        return (behind * to_percent[goals].to_numpy()).max(axis=2).min(axis=1).max()
+
+    return of
 
 
-@pytest.mark.parametrize("shortfall, passes", [(0.009, True), (0.011, False)])
-def test_covering_allows_a_hundredth_of_the_range(covers, corners, shortfall, passes):
-    surface = corners["III"]
-    lowered = surface.assign(co2=surface["co2"] - shortfall * np.ptp(surface["co2"]))
-    assert covers(lowered, corners["I, 9 years"][["cost", "co2"]]) is passes
+@each_side
+def test_the_exact_surface_covers_the_fronts_of_two_objectives(shortfall, corners, case, money):
+    assert shortfall(corners["III"], corners[case][[money, "co2"]]) < 1e-6
+
+
+@each_side
+def test_no_single_plan_covers_a_front(shortfall, corners, case, money):
+    surface, wanted = corners["III"], corners[case][[money, "co2"]]
+    assert min(shortfall(surface.iloc[[row]], wanted) for row in range(len(surface))) > 1
+
+
+def test_the_saved_large_run_covers_the_front_of_return_and_co2(shortfall, found):
+    wanted = found.loc[found["scenario"] == "II, 100%", ["return", "co2"]]
+    assert shortfall(found[found["scenario"] == "III"], wanted) < 1
+
+
+def test_the_saved_large_run_misses_the_knee(shortfall, found):
+    assert shortfall(found[found["scenario"] == "III"], KNEE) > 1
+
+
+def test_the_saved_run_on_cost_and_co2_comes_near_the_knee(shortfall, found):
+    assert shortfall(found[found["scenario"] == "I, 9 years"], KNEE) < 2
 
 
 def test_blind_guessing_covers_nothing():
-    decoys = pd.read_csv(FIGURES / "decoys.csv")
-    assert len(decoys) == 3 and not decoys["passes"].any()
+    assert pd.read_csv(FIGURES / "decoys.csv")["passes"].tolist() == [False] * 3
 
 
 def test_the_saved_knee_is_all_heaters_and_gardens(corners):
-    areas = np.array([967] * 5 + [0] * 9 + [207])
-    knee = [areas @ (OUTFLOW * DISCOUNT), 6 * areas @ CO2]
-    assert np.isclose(corners["I, 9 years"][["cost", "co2"]], knee).all(axis=1).sum() == 1
+    assert np.isclose(corners["I, 9 years"][["cost", "co2"]], KNEE).all(axis=1).sum() == 1
 
 
-def test_the_saved_plans_have_their_objectives_and_keep_the_limits():
-    found = pd.read_csv(FIGURES / "found_fronts.csv")
-    areas = found.filter(like=" year ").to_numpy()
+def test_the_saved_plans_are_of_every_case(found):
+    names = ("campus_1", "campus_2", "campus_3")
+    assert set(found["scenario"]) == {case for n in names for case in repro.experiment(n).problems}
+
+
+def test_the_saved_plans_fit_on_the_roofs(found):
+    assert found.filter(like=" year ").sum(axis=1).max() <= 9055
+
+
+def test_the_saved_plans_save_their_co2(found):
     years = np.where(found["scenario"] == "I, 4 years", 1, 6)
-    costed = found["cost"].notna()
-    assert found["scenario"].nunique() == 6 and areas.sum(axis=1).max() <= 9055
-    assert np.allclose(found["co2"], years * (areas @ CO2), rtol=0, atol=0.51)
-    assert np.allclose(found["cost"][costed], areas[costed] @ (OUTFLOW * DISCOUNT), rtol=0, atol=1)
+    by_hand = years * (found.filter(like=" year ").to_numpy() @ CO2)
+    assert np.allclose(found["co2"], by_hand, rtol=0, atol=0.51)
+
+
+def test_the_saved_plans_have_their_cost(found):
+    costed = found.dropna(subset="cost")
+    by_hand = costed.filter(like=" year ").to_numpy() @ (OUTFLOW * DISCOUNT)
+    assert np.allclose(costed["cost"], by_hand, rtol=0, atol=1)
