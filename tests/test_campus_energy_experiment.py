@@ -151,3 +151,12 @@ def test_added_solvers_get_the_budget_and_change_nothing(experiments, name):
 def test_a_lower_budget_goes_to_all_solvers_alike():
     study = repro.experiment("campus_3").run(add={"Mine": repro.NSGA2()}, evaluations=6800)
     assert study.by_run("evaluations").to_numpy().tolist() == [[6800, 6800]]
+
+
+def test_solvers_that_differ_only_in_their_initial_plans_share_no_run():
+    experiment = repro.experiment("campus_1", runs=1, generations=2)
+    found = []
+    for garden in (0, 900):
+        solver = repro.NSGA2(initial=np.array([[garden] * 5 + [0] * 9 + [200]]))
+        found.append(experiment.run(add={"Mine": solver}).by_run("HV")["Mine"].iloc[0])
+    assert found[0] != found[1]

@@ -270,6 +270,8 @@ def _is_repeatable(solver: Solver) -> bool:
         "repro."
     ):
         return False
+    if any(getattr(solver, own.name) is not None for own in fields(solver) if not own.compare):
+        return False  # equality overlooks this setting, as it does NSGA-II's `initial`
     try:
         hash(solver)
     except TypeError:  # it holds an array
