@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from repro.core import Array, Deadline, Front, InfeasibleError, InputError, Problem
+from repro.core import Array, Deadline, Front, InfeasibleError, InputError, Problem, kernel
 from repro.exact.enumeration import all_plans, enumerate_front, plan_count
 from repro.exact.methods import MOST_ENUMERATED
 from repro.experiments.experiment import Experiment
@@ -123,14 +123,15 @@ class NSGA2WithoutRepeats(NSGA2):
     """NSGA-II in which an order counts as infeasible from its second appearance on."""
 
     def steps(self, search: Search) -> Iterator[Population]:
-        seen: set[bytes] = set()
+        seen: set[tuple[int, ...]] = set()
 
         def evaluate(genes: Array) -> Population:
             plans = search.evaluate(genes)
-            for row, order in enumerate(genes):
-                if order.tobytes() in seen:
+            for row, order in enumerate(map(tuple, genes.tolist())):
+                if order in seen:
                     plans.violation[row] = np.inf
-                seen.add(order.tobytes())
+                else:
+                    seen.add(order)
             return plans
 
         marking = copy.copy(search)
@@ -152,22 +153,27 @@ def _with_look_up(problem: Problem) -> Problem:
     """A copy that decodes each order once: the weight sets evaluate more orders than exist."""
     if problem.encoding.size > _MOST_PROJECTS_LOOKED_UP:
         return problem
+    values, violation = problem.evaluate(np.vstack(list(all_plans(problem.encoding))))
     quicker = copy.copy(problem)
-    vars(quicker)["evaluate"] = _LookUp(problem)
+    vars(quicker)["evaluate"] = partial(_look_up, values, violation)
     return quicker
 
 
-class _LookUp:
-    """Gives what `problem.evaluate` does, from a table of all orders."""
+def _look_up(values: Array, violation: Array, orders: Array) -> tuple[Array, Array]:
+    rows = _lexicographic_ranks(orders)
+    return values.take(rows, 0), violation.take(rows)
 
-    def __init__(self, problem: Problem) -> None:
-        orders = np.vstack(list(all_plans(problem.encoding)))
-        size = problem.encoding.size
-        # Read as numbers to the base `size`, the orders stand sorted.
-        self.place_values = size ** np.arange(size)[::-1]
-        self.numbers = orders @ self.place_values
-        self.values, self.violation = problem.evaluate(orders)
 
-    def __call__(self, orders: Array) -> tuple[Array, Array]:
-        rows = self.numbers.searchsorted(orders @ self.place_values)
-        return self.values.take(rows, 0), self.violation.take(rows)
+@kernel
+def _lexicographic_ranks(orders: Array) -> Array:
+    """Where each row of `orders` stands among all orders, from its Lehmer code."""
+    count, size = orders.shape
+    ranks = np.empty(count, np.int64)
+    for row in range(count):
+        rank = 0
+        for place in range(size):
+            rank *= size - place
+            for later in range(place + 1, size):
+                rank += orders[row, later] < orders[row, place]
+        ranks[row] = rank
+    return ranks
