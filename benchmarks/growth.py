@@ -31,7 +31,7 @@ def read(schedule: repro.Schedule) -> Work:
         before = ";".join(link.predecessor for link in a.links)
         lines += [f"{a.id},{before},{o.duration},{o.amounts[0]}" for o in a.options]
     folder = tempfile.TemporaryDirectory()
-    Path(folder.name, "big.csv").write_text("\n".join(lines))
+    Path(folder.name, "big.csv").write_text("\n".join(lines), "utf-8")
     return lambda: repro.read(Path(folder.name, "big.csv"))
 
 
@@ -64,7 +64,7 @@ CASES: dict[str, tuple[int, Callable[[int], Work]]] = {
 def measure(case: str, size: int) -> tuple[float, float]:
     time = median_time(CASES[case][1](size))[0]
     # getrusage would give the parent's peak if that is higher.
-    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    peak = Path("/proc/self/status").read_text("utf-8").partition("VmHWM:")[2].split()[0]
     return time, int(peak) / 1024
 
 

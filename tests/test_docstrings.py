@@ -53,6 +53,11 @@ def section(text, *titles):
     )
 
 
+def bare_entries(text):
+    """Those of a section that have no indented description under them."""
+    return re.findall(r"^(\S.*)$(?!\n +\S)", text, flags=re.M)
+
+
 def faults_of_form(value):
     text = inspect.getdoc(value)
     if not text:
@@ -69,6 +74,8 @@ def faults_of_form(value):
     result = section(text, "Returns", "Yields")
     if signature.return_annotation is not None and not result:
         yield "has no Returns section"
+    for entry in bare_entries(result):
+        yield f"returns `{entry}` without saying what that is"
     for error in ("InputError", "InfeasibleError"):
         if f"raise {error}" in inspect.getsource(value) and error not in section(text, "Raises"):
             yield f"does not say that it raises {error}"

@@ -145,7 +145,9 @@ def test_a_pick_finds_the_schedule_that_no_order_gives():
 
 def test_the_better_schedule_is_read_back_and_audited(tmp_path):
     problem = repro.read(DOMINATED, "portfolio")
-    (tmp_path / "orders.csv").write_text("co2,cost,priority 1,priority 2\n39,1960,A,B\n62,2000,B,A")
+    (tmp_path / "orders.csv").write_text(
+        "co2,cost,priority 1,priority 2\n39,1960,A,B\n62,2000,B,A", "utf-8"
+    )
     first = repro.audit(problem, repro.read_plans(tmp_path / "orders.csv", problem))
     assert rows(first.table[["status", "claim"]]) == [
         ("dominated", "right"),

@@ -160,6 +160,7 @@ class Ledger:
         Returns
         -------
         str
+            Such as "reproduced" or "inconclusive".
 
         Raises
         ------
@@ -181,6 +182,7 @@ class Ledger:
         Returns
         -------
         str
+            That verdict, as `main_reading.csv` has it.
         """
         return self._alone.get((claim.item, claim.claim), claim.verdict)
 

@@ -117,6 +117,7 @@ class Paper:
         Returns
         -------
         Path
+            Where the file is.
 
         Raises
         ------
@@ -144,6 +145,7 @@ class Paper:
         Returns
         -------
         DataFrame
+            The table, as `pandas.read_csv` reads it.
 
         Raises
         ------

@@ -48,6 +48,7 @@ def plot_front(
     Returns
     -------
     Axes
+        The axes that were drawn on, to add to or to save.
     """
     ax, columns = _axes_for(front.problem, x, y, ax)
     label = "exact front" if front.exact else plain(front.method)
@@ -83,6 +84,7 @@ def plot_fronts(
     Returns
     -------
     Axes
+        The axes that were drawn on, to add to or to save.
 
     Raises
     ------
@@ -135,6 +137,7 @@ def plot_plan(problem: Problem, genes: Array, *, ax: Axes | None = None) -> Axes
     Returns
     -------
     Axes
+        The axes that were drawn on, to add to or to save.
 
     Raises
     ------
@@ -191,6 +194,7 @@ def plot_attainment(
     Returns
     -------
     Axes
+        The axes that were drawn on, to add to or to save.
     """
     problem = study.problem
     ax, columns = _axes_for(problem, x, y, ax)
@@ -241,6 +245,7 @@ def plot_convergence(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on, to add to or to save.
 
     Raises
     ------

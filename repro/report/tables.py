@@ -19,6 +19,7 @@ def beside(ours: pd.DataFrame, printed: pd.DataFrame, label: str = "printed") ->
     Returns
     -------
     pandas.DataFrame
+        All the rows and columns of both.
     """
     theirs = printed.add_prefix(f"{label} ")
     rows = ours.index.append(printed.index.difference(ours.index, sort=False))

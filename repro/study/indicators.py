@@ -55,6 +55,7 @@ class Scale:
         Returns
         -------
         Scale
+            From the front's best to its worst value in each objective.
         """
         ideal, nadir = reference.min(axis=0), reference.max(axis=0)
         flat = np.isclose(ideal, nadir, rtol=1e-13, atol=0)
@@ -83,6 +84,7 @@ def hypervolume(values: Array, reference_point: Array | float, approximate: bool
     Returns
     -------
     float
+        That volume, in the units of `values`; 0 if no point lies within the reference point.
     """
     values = np.asarray(values, float)
     corner = np.broadcast_to(reference_point, values.shape[1]).astype(float)
@@ -109,6 +111,7 @@ def extreme_hyperarea_ratio(values: Array, worst: Array) -> float:
     Returns
     -------
     float
+        A share from 0 to 1; higher is better.
     """
     return hypervolume(values / worst, 1.0)
 
@@ -126,6 +129,7 @@ def covered(values: Array, by: Array, strictly: bool) -> Array:
     Returns
     -------
     ndarray of bool
+        For each row of `values`, whether some row of `by` covers it.
 
     Raises
     ------
@@ -192,6 +196,7 @@ def distances(values: Array, to: Array) -> Array:
     Returns
     -------
     ndarray
+        A Euclidean distance for each row of `values`.
     """
     return KDTree(to).query(values)[0]
 
@@ -209,6 +214,7 @@ def igd(values: Array, reference: Array, form: str = "mean") -> float:
     Returns
     -------
     float
+        That distance; lower is better, and 0 means that every reference point was found.
 
     Raises
     ------
@@ -262,6 +268,7 @@ def igd_plus(values: Array, reference: Array) -> float:
     Returns
     -------
     float
+        The mean of those distances; lower is better.
     """
     return float(moocore.igd_plus(values, ref=reference))
 
@@ -277,6 +284,7 @@ def epsilon(values: Array, reference: Array) -> float:
     Returns
     -------
     float
+        That shift; 0 or less if `values` cover `reference` as they are.
     """
     return float(moocore.epsilon_additive(values, ref=reference))
 
@@ -292,6 +300,7 @@ def gd_mean(values: Array, reference: Array) -> float:
     Returns
     -------
     float
+        That distance; lower is better.
     """
     return float(distances(values, reference).mean())
 
@@ -307,6 +316,7 @@ def delta(values: Array, reference: Array) -> float:
     Returns
     -------
     float
+        0 for even gaps that reach both ends, and more the less even they are.
 
     Raises
     ------
@@ -336,6 +346,7 @@ def diversification(values: Array) -> float:
     Returns
     -------
     float
+        Its length, in the units of `values`; higher is better.
     """
     return float(np.sqrt((np.ptp(values, axis=0) ** 2).sum()))
 
@@ -351,6 +362,7 @@ def mean_ideal_distance(scaled: Array) -> float:
     Returns
     -------
     float
+        That distance; lower is better.
     """
     return float(np.sqrt((scaled**2).sum(axis=1)).mean())
 
@@ -407,6 +419,7 @@ def of_nothing(name: str) -> float:
     Returns
     -------
     float
+        0 where higher is better, 1 for `error_ratio`, and otherwise infinity.
 
     Raises
     ------
