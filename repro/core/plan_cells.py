@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from repro.core.digits import last_digit as last_digit
 from repro.core.errors import InputError
 from repro.core.problem import cell_text
 

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from repro.core import InputError, Objective, Problem
-from repro.core.plan_cells import last_digit, plan_columns
+from repro.core.digits import last_digit
+from repro.core.plan_cells import plan_columns
 from repro.core.problem import cell_text
 from repro.models.portfolio import plan_layouts
 from repro.models.schedule import Schedule
