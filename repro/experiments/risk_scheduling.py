@@ -5,12 +5,13 @@ The settings are in data/risk_scheduling/paper.toml, and arrive here as `given`.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from repro.core import Front, InputError, Problem
+from repro.core import Array, Front, InputError, Problem
 from repro.core.checks import check_choice
 from repro.experiments import risk_timings
 from repro.experiments.experiment import Experiment
@@ -61,7 +62,12 @@ def three_gas(given: dict[str, Any]) -> dict[str, Solver]:
 
 def ehr(front: Front) -> float:
     """The extreme hyperarea ratio, up to the largest duration and cost of any plan."""
-    return extreme_hyperarea_ratio(front.values, _project(front.problem).worst())
+    return extreme_hyperarea_ratio(front.values, _worst(front.problem))
+
+
+@lru_cache(maxsize=256)  # it takes longer than the area, and every run of a project needs it
+def _worst(problem: Problem) -> Array:
+    return _project(problem).worst()
 
 
 class OnProjects(Experiment):
@@ -70,7 +76,7 @@ class OnProjects(Experiment):
     def plan(self, problem: str, solver: Solver, number: int, is_added: bool) -> Run:
         project = self.problems[problem]
         if isinstance(solver, VEGA) and solver.ideal is None:
-            ideal = self.references[problem].objectives.min()
+            ideal = self.references[problem].objectives.to_numpy().min(axis=0)
             solver = replace(solver, ideal=tuple(ideal))
         seed: tuple[int | str, ...] = (self.seed, problem, solver.name)
         if number:  # the thesis's one run needs no number
@@ -153,12 +159,11 @@ class OnProjects(Experiment):
 def _ehr_at_each_setting(run: Run, budget: int, settings: dict[int, Any]) -> list[float]:
     """One task for a worker, which so gets each project once and sends back only numbers."""
     assert isinstance(run.seed, tuple)
-    worst = _project(run.problem).worst()
     scores = []
     for number, setting in settings.items():
         ga = _for_budget(replace(run.solver, **setting), budget)
         front = ga.run(run.problem, (*run.seed, number))
-        scores.append(extreme_hyperarea_ratio(front.values, worst))
+        scores.append(ehr(front))
     return scores
 
 
