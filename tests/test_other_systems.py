@@ -11,7 +11,7 @@ import pytest
 from toy import write_toy
 
 import repro
-from repro.papers import paper
+from repro.papers import outputs
 from repro.papers.parameters import COMMON
 from repro.resources import TEMPLATE
 from repro.tools.running import sweep
@@ -39,7 +39,9 @@ main()
 def test_the_tables_that_nbval_compares_end_their_lines_alike(tmp_path, monkeypatch):
     shown = []
     monkeypatch.setattr(os, "linesep", "\r\n")
-    monkeypatch.setattr(paper, "display", lambda content, **_: shown.append(content["text/plain"]))
+    monkeypatch.setattr(
+        outputs, "display", lambda content, **_: shown.append(content["text/plain"])
+    )
     toy = write_toy(tmp_path)
     own = repro.Paper("toy", COMMON | {"rule": "a", "out_dir": str(tmp_path / "out")}, toy.parent)
     own.show_table("costs", "Costs", TABLE)

@@ -73,7 +73,14 @@ def test_a_copied_notebook_runs_and_keeps_its_verdicts(name, release, tmp_path):
         return
     then = read_claims(copy_released(release, f"figures/{name}/claims.csv", tmp_path / "then.csv"))
     now = {(claim.item, claim.claim): claim for claim in read_claims(folder / "claims.csv")}
-    settled = [claim for claim in then if claim.basis != "runs"]
+    # One notebook decides from its runs whether a claim is checkable, and a quick run withholds that.
+    withheld = {key for key, claim in now.items() if claim.verdict == "no verdict"}
+    settled = [
+        claim
+        for claim in then
+        if claim.basis != "runs"
+        and not (claim.verdict == "not checkable" and (claim.item, claim.claim) in withheld)
+    ]
     assert len(settled) > 10
     assert [now[c.item, c.claim].verdict for c in settled] == [c.verdict for c in settled]
 

@@ -13,7 +13,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 import repro
 from repro import Ledger, intervals
-from repro.papers import paper as paper_module
+from repro.papers import outputs as paper_outputs
 from repro.papers.claims import MAIN_READING, read_claims, read_rows
 from repro.papers.parameters import COMMON
 from repro.tools.pages.index import write_index
@@ -32,7 +32,7 @@ def verdict_of(published, ours, *rest, ledger=None):
 @pytest.fixture
 def shown(monkeypatch):
     outputs = []
-    monkeypatch.setattr(paper_module, "display", lambda data, **_: outputs.append(data))
+    monkeypatch.setattr(paper_outputs, "display", lambda data, **_: outputs.append(data))
     return outputs
 
 

@@ -191,6 +191,10 @@ class Experiment:
         added = {solver.name: solver for solver in self._added(add or {})}
         solvers = self.solvers | added
 
+        given = {"workers": workers, "scheduler": scheduler, "saved_runs": saved_runs}
+        parallel = self.parallel | {key: value for key, value in given.items() if value is not None}
+        references = replace(self, parameters=self.parameters | parallel).references
+
         planned = []
         for name in self.problems:
             for solver_name, solver in solvers.items():
@@ -198,12 +202,9 @@ class Experiment:
                     run = self.plan(name, solver, number, solver_name in added)
                     run = run._replace(evaluations=evaluations or run.evaluations, keep=keep)
                     planned.append(run)
-        given = {"workers": workers, "scheduler": scheduler, "saved_runs": saved_runs}
-        parallel = self.parallel | {key: value for key, value in given.items() if value is not None}
         found = iter(self._fronts(planned, parallel))
 
         studies = {}
-        references = self.references
         for name, problem in self.problems.items():
             fronts = {}
             for solver_name in solvers:
