@@ -3,7 +3,7 @@
 The settings are in data/time_cost_carbon/paper.toml, and arrive here as `given`.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -72,10 +72,11 @@ def _spent(solver: Solver) -> int:
 
 def highway(given: dict[str, Any]) -> Experiment:
     check_choice("mid_scale", given["mid_scale"], ("mixed", "exact", "run"))
-    project = _project(given["project_file"], given["indirect_cost"])
-    exact = solve(project)
-    if not exact.exact:
-        raise InputError(f"the front of project_file could not be proven: {exact.note}")
+    if given["project_file"]:
+        exact = _readers_front(given["project_file"], given["indirect_cost"])
+    else:
+        exact = _papers_front(given["indirect_cost"])
+    project = exact.problem
     size = {"population": given["population"], "generations": given["iterations"]}
     stand_ins = {
         "MOSGO": MOSGO(**size, decoding=given["decoding"]),
@@ -95,16 +96,23 @@ def highway(given: dict[str, Any]) -> Experiment:
     )
 
 
-def _project(file: str, indirect_cost: float) -> Problem:
-    """The paper's highway; or a reader's schedule, with its own names and units."""
-    if file:
-        daily: Any = {"indirect_cost": indirect_cost} if indirect_cost else {}
-        return read(Path(file), model="schedule", **daily)
+@lru_cache(maxsize=8)  # a notebook sets the experiment up again for each reading
+def _papers_front(indirect_cost: float) -> Front:
     found: Any = read(FOLDER / "highway_29.csv", model="schedule")
     units = {"cost": "USD", "co2": "kg"}
-    return Schedule(
+    project = Schedule(
         found.activities, found.amounts, indirect_cost=indirect_cost, units=units, name="highway"
     )
+    return solve(project, "exact")
+
+
+def _readers_front(file: str, indirect_cost: float) -> Front:
+    """Of a reader's schedule, with its own names and units."""
+    daily: Any = {"indirect_cost": indirect_cost} if indirect_cost else {}
+    exact = solve(read(Path(file), model="schedule", **daily))
+    if not exact.exact:
+        raise InputError(f"the front of project_file could not be proven: {exact.note}")
+    return exact
 
 
 def _table_13_scores(exact: Front, mid_scale: str) -> dict[str, Score]:
