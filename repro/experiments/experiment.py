@@ -13,7 +13,7 @@ from repro.core import Array, Front, InputError, Problem, Seed
 from repro.core.checks import check_count
 from repro.core.display import summary_html
 from repro.solvers.adapters import FunctionSolver, Pymoo
-from repro.solvers.base import BudgetSpent, Solver, check_level
+from repro.solvers.base import BudgetSpent, Solver, check_budget
 from repro.study.compare import Run, fronts_of, known_front, named_solvers
 from repro.study.reference import Points, Reference
 from repro.study.scores import Score, as_scores
@@ -184,7 +184,7 @@ class Experiment:
             If an added solver does not fit, or an argument is out of range.
         """
         check_count("runs", self.runs)
-        check_level(evaluations, keep)
+        check_budget(evaluations, keep)
         if add is None and self.parameters.get("my_solver"):
             _, add = load_solver(self.parameters["my_solver"])
         self.check(add or {})

@@ -135,7 +135,8 @@ def check(name: str, value: Any, default: Any) -> None:
 
 def _why(value: Any) -> str:
     """YAML takes 1.0e+3 for a number, and 1e3 for text."""
-    for item in value if isinstance(value, list) else [value]:
+    items = value if isinstance(value, list) else [value]
+    for item in items:
         if isinstance(item, str) and re.fullmatch(r"[-+]?\d+\.?\d*[eE][-+]?\d{1,2}", item):
             return f"; YAML reads {item} as text, so write {Decimal(item):f}"
     return ""

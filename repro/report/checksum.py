@@ -41,7 +41,9 @@ def _points_and_lines(axes: Axes) -> Iterator[Any]:
     for patch in axes.patches:
         if isinstance(patch, Rectangle):
             yield patch.get_bbox().get_points()
-    for group in axes.collections if axes.get_label() != "<colorbar>" else ():
+    is_colour_bar = axes.get_label() == "<colorbar>"
+    groups = [] if is_colour_bar else list(axes.collections)
+    for group in groups:
         if hasattr(group, "_offsets3d"):
             yield from group._offsets3d
         else:

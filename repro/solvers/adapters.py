@@ -29,12 +29,14 @@ class FunctionSolver(Solver):
         return self
 
     def steps(self, search: Search) -> Iterator[Population]:
-        problem, counted = search.problem, copy.copy(search.problem)
-        level, seen = search.record is not None, set[bytes]()
+        problem = search.problem
+        counted = copy.copy(problem)
+        is_counted = search.record is not None
+        seen: set[bytes] = set()
 
         def evaluate(genes: Array) -> tuple[Array, Array]:
             genes = search.encoding.checked(genes, self.name)
-            if level:
+            if is_counted:
                 seen.update(map(bytes, genes))
             return search.evaluate(genes)[1:]
 
@@ -44,7 +46,7 @@ class FunctionSolver(Solver):
             found = [problem.genes(plan) for plan in found.to_dict("records")]
         genes = search.encoding.checked(found, self.name)
         # Under a budget, plans that it returns untried are paid for like any others.
-        if level and (untried := [plan for plan in genes if bytes(plan) not in seen]):
+        if is_counted and (untried := [plan for plan in genes if bytes(plan) not in seen]):
             search.evaluate(np.array(untried))
         yield Population(genes, *problem.evaluate(genes))
 
@@ -95,7 +97,8 @@ class Pymoo(Solver):
     def steps(self, search: Search) -> Iterator[Population]:
         from pymoo.core.problem import Problem as PymooProblem
 
-        encoding, width = search.encoding, len(search.problem.objectives)
+        encoding = search.encoding
+        width = len(search.problem.objectives)
         algorithm = self._sized(copy.deepcopy(self.algorithm))
         operators = operator_classes(algorithm)
         if width > 1 and "FitnessSurvival" in operators:

@@ -364,7 +364,7 @@ class Solver(ABC):
         InputError
             For a bad `deadline`, `evaluations` or `keep`, or encodings that the solver cannot search.
         """
-        check_level(evaluations, keep)
+        check_budget(evaluations, keep)
         self.check_fits(problem)
         if deadline is not None:
             deadline = Deadline.of(deadline)
@@ -413,7 +413,7 @@ class Solver(ABC):
         return self.to_genes(search, best.genes), best.values, nearest
 
 
-def check_level(evaluations: int | None, keep: str) -> None:
+def check_budget(evaluations: int | None, keep: str) -> None:
     """Check the two arguments that give solvers an equal budget and equal memory."""
     if evaluations is not None:
         check_count("evaluations", evaluations)

@@ -172,7 +172,8 @@ class Selection:
         cells = run.table.iloc[:, column]
         amounts = as_numbers(cells.map(lambda cell: _TRUTH.get(str(cell).lower(), cell)))
         label = _label(run.table, column)
-        for row in np.flatnonzero(np.isnan(amounts)).tolist():
+        if np.isnan(amounts).any():
+            row = int(np.isnan(amounts).argmax())
             raise InputError(
                 f"{row_place(run.place, run.table, row)}: {label} is {str(cells.iloc[row])!r}; "
                 "give a violation as a number, which is 0 or less for a feasible point"

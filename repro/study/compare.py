@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from repro.core import Deadline, Front, InputError, Problem, Seed, generator
 from repro.core.checks import check_count
 from repro.core.seeds import extend
-from repro.solvers.base import Solver, check_level
+from repro.solvers.base import Solver, check_budget
 from repro.solvers.catalogue import as_solver
 from repro.study.parallel import run_all
 from repro.study.pymoo_problem import PymooProblem, as_problem
@@ -101,7 +101,7 @@ def compare(
     generator(seed)
     named = named_solvers(solvers)
     problems = {name: as_problem(own, named) for name, own in given.items()}
-    check_level(evaluations, keep)
+    check_budget(evaluations, keep)
     own_scores = {name: as_scores(scores, own) for name, own in problems.items()}
     references = _references(problems, reference if is_several else {"": reference})
 

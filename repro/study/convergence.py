@@ -16,12 +16,15 @@ _NEVER_FALLING = ("hv_share", "hv")
 
 def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]) -> list[float]:
     """An indicator, or an objective's best value in the user's units, at each count."""
-    problem, trace = front.problem, _trace(front)
+    problem = front.problem
+    trace = _trace(front)
     check_choice("indicator", name, (*ALL_NAMES, *problem.objective_names))
     for count in at:
         check_count("a number of evaluations", count, least=0)
     if name not in problem.objective_names:
-        scores, best, seen = {}, trace.values[:0], 0
+        scores = {}
+        best = trace.values[:0]
+        seen = 0
         for count in sorted(at):  # each front grows from the last, which spares most of the sorting
             until = int(np.searchsorted(trace.evaluations, count, side="right"))
             best = np.concatenate([best, trace.values[seen:until]])
@@ -35,7 +38,8 @@ def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]
 
 def first_reached(front: Front, reference: Reference, target: Mapping[str, float]) -> float:
     """The number of the evaluation that first met the target, or NaN."""
-    problem, trace = front.problem, _trace(front)
+    problem = front.problem
+    trace = _trace(front)
     for name, value in target.items():
         check_choice("a target", name, (*_NEVER_FALLING, *problem.objective_names))
         check_number(f"the target for {name}", value, -np.inf)

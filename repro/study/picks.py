@@ -57,7 +57,8 @@ class Picks:
     @property
     def remarks(self) -> list[str]:
         """What the picks rest on, unless a proven front of all plans, and the unmet limits."""
-        lines, problem = [], self.front.problem
+        lines = []
+        problem = self.front.problem
         if self.proven and not self.front.exact:
             lines.append(f"Proven best: {'; '.join(self.proven)}.")
         if among := scope(problem, self.front.exact):
@@ -72,7 +73,8 @@ class Picks:
         return "\n".join([table, *self.remarks, *self.front.problem.warnings])
 
     def _repr_html_(self) -> str:
-        problem, table = self.front.problem, self.table.rename_axis(None).round(2)
+        problem = self.front.problem
+        table = self.table.rename_axis(None).round(2)
         heading = f"Picks among {len(self.front):,} plans of {problem.name}"
         return summary_html(heading, table, [*self.remarks, *problem.warnings])
 
@@ -163,8 +165,9 @@ def pick(
     questions = {_title(front.problem, goal): (n, no_limits) for n, goal in enumerate(goals)}
     met, unmet = _try_limits(front, caps, is_proven)
     within = {}
-    for n in _free(caps) if met and not unmet else ():
-        within[f"{_title(front.problem, goals[n])} with {' and '.join(met)}"] = n, caps
+    if met and not unmet:
+        for n in _free(caps):
+            within[f"{_title(front.problem, goals[n])} with {' and '.join(met)}"] = n, caps
 
     rows = {name: _best(front, *question) for name, question in questions.items()}
     if len(goals) > 1:
@@ -200,7 +203,9 @@ def _try_limits(
 
 def _settle(front: Front, caps: Array, deadline: Deadline) -> tuple[Front, set[Question]]:
     """The front with the model's own answer to each of `pick`'s questions, and the proven ones."""
-    problem, plans, settled = front.problem, list(front.genes), set()
+    problem = front.problem
+    plans = list(front.genes)
+    settled = set()
 
     def ask(objective: int, limits: Array, share: float) -> None:
         best = best_within(problem, objective, limits, deadline.share(share), _TIE_SECONDS)

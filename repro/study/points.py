@@ -97,7 +97,8 @@ def numbers(table: pd.DataFrame, names: list[str], place: str) -> Array:
             "give every run and the reference the same objectives, under the same headings or none"
         )
     values = as_numbers(table)
-    for row, column in np.argwhere(~np.isfinite(values)):
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
         raise InputError(
             f"{row_place(place, table, row)}: {names[column]} is {str(table.iat[row, column])!r}; "
             "give a finite number without units or thousands marks, with one decimal mark "

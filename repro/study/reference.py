@@ -54,7 +54,9 @@ class Reference:
         table = table.reshape(-1, 1) if len(names) == 1 and table.ndim < 2 else np.atleast_2d(table)
         if table.shape[1:] != (len(names),) or not len(table):
             raise InputError(f"{wanted}, not shape {table.shape}")
-        for row in np.flatnonzero(~np.isfinite(table).all(axis=1)):
+        is_finite = np.isfinite(table).all(axis=1)
+        if not is_finite.all():
+            row = is_finite.argmin()
             raise InputError(f"{wanted}; row {row + 1} is {table[row].tolist()}")
         return cls(problem, np.ascontiguousarray(problem.to_values(table)), "the given points")
 

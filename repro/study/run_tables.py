@@ -118,7 +118,8 @@ def _split(run: RunTable, titles: tuple[str, ...]) -> dict[Any, RunTable]:
     if (column := _position(table, titles)) is None or table.empty:
         return {None: run}
     cells = table.iloc[:, column]
-    for row in np.flatnonzero(cells.map(is_empty)).tolist():
+    if empty := np.flatnonzero(cells.map(is_empty)).tolist():
+        row = empty[0]
         raise InputError(
             f"{row_place(run.place, table, row)}: the {plain_words(cells.name)} is missing; fill "
             "it in on every row, and remove rows that are no points"

@@ -136,7 +136,9 @@ def with_tally(
     table: ComparisonTable, contests: Mapping[str, Contest], control: str, level: float
 ) -> ComparisonTable:
     """With a last row of each solver's wins, losses and ties against the control."""
-    marks, note, footer = table.marks, table.note, {}
+    marks = table.marks
+    note = table.note
+    footer = {}
     if _most_runs(contests) == 1:
         # One run allows no test within a problem, but the problems can be paired.
         merits = pd.concat([contest.merits for contest in contests.values()], ignore_index=True)

@@ -135,7 +135,10 @@ def _panels(
 
     panels = [repeated]
     for kindred in _kindred(columns, start=labels):
-        for group in [kindred] if fit(repeated + kindred) else [[number] for number in kindred]:
+        groups = [kindred]
+        if not fit(repeated + kindred):
+            groups = [[number] for number in kindred]
+        for group in groups:
             if not fit(panels[-1] + group):
                 panels.append(repeated)
             panels[-1] = panels[-1] + group
