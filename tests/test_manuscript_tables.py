@@ -97,6 +97,10 @@ def test_a_score_works_wherever_an_indicator_does():
         study.convergence("first gene")
 
 
+def test_a_table_is_displayed_alike_each_time_as_nbval_needs(studies):
+    assert studies.table("igd")._repr_html_() == studies.table("igd")._repr_html_()
+
+
 def test_names_stay_text_in_the_table():
     study = repro.compare(PROBLEMS["MMF1"], {"<b>a": SOLVERS["short"], "b": "random"}, runs=2)
     assert "<b>a" not in study.table(control="<b>a")._repr_html_()

@@ -198,7 +198,7 @@ def test_the_committed_images_are_those_whose_numbers_nbval_compares(paper):
 @each_paper
 def test_the_numbers_of_the_readmes_answer_are_the_notebooks(paper):
     readme = (ROOT / "README.md").read_text("utf-8")
-    section = re.search(rf"^### .*notebooks/{paper}.ipynb.*\n((?:[^#].*\n|\n)+)", readme, re.M)[1]
+    section = re.search(rf"^### .*notebooks/{paper}.ipynb.*\n((?:(?!#).*\n)+)", readme, re.M)[1]
     conclusion = (ROOT / "figures" / paper / "conclusion.md").read_text("utf-8")
 
     def numbers(text):

@@ -1,5 +1,6 @@
 """The tables of a manuscript: means and deviations, the best in bold, and significance marks."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -79,6 +80,8 @@ class ComparisonTable:
     def _repr_html_(self) -> str:
         weights = np.where(self.best, "font-weight:bold", "")
         styler = self.cells().style.apply(lambda _: weights, axis=None).format(escape="html")
+        # Styler's own id is random, and nbval compares it. Tables with this one look alike.
+        styler.set_uuid(hashlib.sha256(repr(weights.tolist()).encode()).hexdigest()[:8])
         for axis in ("index", "columns"):
             styler = styler.format_index(escape="html", axis=axis)
         return (
