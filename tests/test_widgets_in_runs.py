@@ -1,9 +1,12 @@
 """Ordinary ipywidgets in a notebook under `repro run`."""
 
+import threading
+
 import nbformat
 import pytest
 from toy import write_toy
 
+from repro.tools.running.notebooks import execute
 from repro.tools.running.runner import run_papers
 
 pytestmark = pytest.mark.slow
@@ -65,3 +68,24 @@ def test_what_widgets_show_stays_on_the_page(tmp_path, visit):
     assert "WIPED AWAY" not in text
     assert page.locator(".output em").inner_text() == "boldwords"
     assert page.locator(".output img").evaluate("image => image.naturalWidth") == 3
+
+
+@pytest.mark.slow
+def test_many_output_widgets_never_leave_a_run_waiting(tmp_path):
+    """About one such cell in thirty loses the signal of a message."""
+    cell = "box = ipywidgets.Output()\nwith box:\n    print(1)\nbox.clear_output()"
+    path = write_toy(tmp_path, "import ipywidgets")
+    notebook = nbformat.read(path, 4)
+    notebook.cells += [nbformat.v4.new_code_cell(cell) for _ in range(80)]
+    nbformat.write(notebook, path)
+
+    stop = threading.Event()
+    patience = threading.Timer(300, stop.set)
+    patience.start()
+    try:
+        execute(path, tmp_path / "done.ipynb", {"workers": 1}, stop, cwd=path.parent)
+    except KeyboardInterrupt:
+        pytest.fail("the run waited for a reply that never came")
+    finally:
+        patience.cancel()
+    assert nbformat.read(tmp_path / "done.ipynb", 4).cells[-1].execution_count > 80

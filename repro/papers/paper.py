@@ -503,9 +503,8 @@ class Paper:
         stems = [f"{stem}_as_printed", stem]
         if claim.basis == "printed" and claim.verdict != "illustration":
             stems = [f"{stem}_from_appendix", f"{stem}_as_printed"]
-        files = [
-            name for stem in stems for name in self._results.written if Path(name).stem == stem
-        ]
+        written = [name for name in self._results.written if not name.endswith((".pdf", ".svg"))]
+        files = [name for stem in stems for name in written if Path(name).stem == stem]
         if files and claim.verdict != "not checkable":
             return f"{claim.note} See {files[0]}.".strip()
         return claim.note

@@ -4,13 +4,16 @@ import logging
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
+from queue import Empty
 from subprocess import DEVNULL
 from threading import Event
 from typing import Any
 
 import nbformat
 import papermill
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 from jupyter_core.utils import ensure_event_loop
@@ -58,6 +61,21 @@ def place(notebook: NotebookNode, cell: NotebookNode, line: int = 0) -> str:
     return f"In {name}, line {skipped + line}: {lines[skipped + line - 1].strip()}"
 
 
+class _ShellChannel(AsyncZMQSocketChannel):
+    """While a reply is awaited, asks the kernel something harmless every few seconds.
+
+    An `Output` widget makes messages cross on this channel. ZeroMQ's one signal that a message has
+    come can then be lost, and both sides would wait for ever. Any further message wakes them.
+    """
+
+    async def get_msg(self, timeout: float | None = None) -> dict[str, Any]:  # type: ignore[override]
+        while timeout is None:
+            with suppress(Empty):
+                return await super().get_msg(timeout=3)
+            self.send(self.session.msg("kernel_info_request"))
+        return await super().get_msg(timeout=timeout)
+
+
 class _Kernel(KernelManager):
     """Closes its clients, as nbclient does only for its own; a long sweep would run out of sockets."""
 
@@ -66,7 +84,7 @@ class _Kernel(KernelManager):
         self._clients: list[Any] = []
 
     def client(self, **options: Any) -> Any:
-        self._clients.append(super().client(**options))
+        self._clients.append(super().client(shell_channel_class=_ShellChannel, **options))
         return self._clients[-1]
 
     def close_clients(self) -> None:
