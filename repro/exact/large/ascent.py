@@ -81,10 +81,20 @@ def ascend(
     plain_space: Plain,
     temperature: int,
 ) -> int:
-    """Adjust the multipliers link by link, forwards and backwards in turn. Returns the work done."""
+    """Adjust the multipliers link by link, forwards and backwards in turn. Returns the work done.
+
+    Each multiplier moves to where both events gain alike from keeping its time t. `earlier_by` is the
+    earlier event's least min-marginal up to t, and `earlier_after` its least after t; the later
+    event's are taken at t plus the lag. The multiplier rises by a share of
+
+        (earlier_by - earlier_after) - (later_by - later_after)
+
+    but never falls under 0.
+    """
     grid = Grid(*plain_grid)
     dual = Dual(*plain_dual)
     space = Workspace(*plain_space)
+    marginals = space.marginals
     count = len(spans)
     work = 0
     for sweep in range(_SWEEPS):
@@ -101,80 +111,69 @@ def ascend(
             span = spans[event]
             if span.first == span.last:  # the windows already keep all its links
                 continue
-            work += _find_marginals(grid, windows, span, dual, space.marginals, event, temperature)
+            work += _find_marginals(grid, windows, span, dual, marginals, event, temperature)
+
+            # This loop's body is no function of its own, since `ascend` would then take a third
+            # longer to compile, and a first solve waits for that.
             for row in range(first_link[event], first_link[event + 1]):
                 link = links[_at(row)]
-                if sweep == 0 or dual.charged[_at(link.number)]:
-                    work += _adjust_link(link, spans, dual, space, temperature, sixteenths)
+                number = _at(link.number)
+                earlier, later = _at(link.earlier), _at(link.later)
+                lag = link.lag
+                first = spans[earlier].first
+                last = spans[later].last
+                # Only from `low` up to `high` can the link's rule be broken.
+                low = spans[later].first - lag
+                high = spans[earlier].last
+                if low >= high or (sweep > 0 and not dual.charged[number]):
+                    continue
+                work += last - lag - first
+
+                # Backwards in time: the least min-marginals after each time.
+                earlier_after = later_after = INFINITE
+                for time in range(last, high + lag, -1):
+                    later_after = _soft_min(later_after, marginals[later, _at(time)], temperature)
+                for time in range(high, low, -1):
+                    now, lagged = _at(time), _at(time + lag)
+                    earlier_after = _soft_min(earlier_after, marginals[earlier, now], temperature)
+                    later_after = _soft_min(later_after, marginals[later, lagged], temperature)
+                    space.differences[_at(time - 1)] = later_after - earlier_after
+
+                # Forwards: the least ones up to each time, and that time's step.
+                earlier_by = later_by = INFINITE
+                for time in range(first, low):
+                    earlier_by = _soft_min(earlier_by, marginals[earlier, _at(time)], temperature)
+                is_charged = has_moved = False
+                for time in range(low, high):
+                    now, lagged = _at(time), _at(time + lag)
+                    earlier_by = _soft_min(earlier_by, marginals[earlier, now], temperature)
+                    later_by = _soft_min(later_by, marginals[later, lagged], temperature)
+                    imbalance = earlier_by - later_by + space.differences[now]
+                    multiplier = dual.multipliers[number, now]
+                    step = max(-multiplier, (imbalance * sixteenths) >> 4)
+                    dual.multipliers[number, now] = multiplier + step
+                    space.steps[now] = step
+                    earlier_by -= step
+                    later_by += step
+                    is_charged |= multiplier + step != 0
+                    has_moved |= step != 0
+                dual.charged[number] = is_charged
+                if not has_moved:
+                    continue
+
+                # A step changes the prices, and so the min-marginals, at its time and at all before.
+                total = 0
+                for time in range(high - 1, low - 1, -1):
+                    now, lagged = _at(time), _at(time + lag)
+                    total += space.steps[now]
+                    marginals[earlier, now] -= total
+                    dual.prices[earlier, now] -= total
+                    marginals[later, lagged] += total
+                    dual.prices[later, lagged] += total
+                for time in range(first, low):
+                    marginals[earlier, _at(time)] -= total
+                    dual.prices[earlier, _at(time)] -= total
     return work
-
-
-@inner_kernel
-def _adjust_link(
-    link: Any, spans: Array, dual: Dual, space: Workspace, temperature: int, sixteenths: int
-) -> int:
-    """Move each multiplier to where both events gain alike from keeping its time. Returns the work.
-
-    At time t, `earlier_by` is the earlier event's least min-marginal up to t, and `earlier_after` its
-    least after t; the later event's are taken at t plus the lag. The multiplier rises by a share of
-
-        (earlier_by - earlier_after) - (later_by - later_after)
-
-    but never falls under 0.
-    """
-    number = _at(link.number)
-    earlier, later = _at(link.earlier), _at(link.later)
-    lag = link.lag
-    marginals = space.marginals
-    first = spans[earlier].first
-    last = spans[later].last
-    # Only from `low` up to `high` can the link's rule be broken.
-    low = spans[later].first - lag
-    high = spans[earlier].last
-    if low >= high:
-        return 0
-
-    earlier_after = later_after = INFINITE
-    for time in range(last, high + lag, -1):
-        later_after = _soft_min(later_after, marginals[later, _at(time)], temperature)
-    for time in range(high, low, -1):
-        earlier_after = _soft_min(earlier_after, marginals[earlier, _at(time)], temperature)
-        later_after = _soft_min(later_after, marginals[later, _at(time + lag)], temperature)
-        space.differences[_at(time - 1)] = later_after - earlier_after
-
-    earlier_by = later_by = INFINITE
-    for time in range(first, low):
-        earlier_by = _soft_min(earlier_by, marginals[earlier, _at(time)], temperature)
-    is_charged = has_moved = False
-    for time in range(low, high):
-        now = _at(time)
-        earlier_by = _soft_min(earlier_by, marginals[earlier, now], temperature)
-        later_by = _soft_min(later_by, marginals[later, _at(time + lag)], temperature)
-        imbalance = earlier_by - later_by + space.differences[now]
-        multiplier = dual.multipliers[number, now]
-        step = max(-multiplier, (imbalance * sixteenths) >> 4)
-        dual.multipliers[number, now] = multiplier + step
-        space.steps[now] = step
-        earlier_by -= step
-        later_by += step
-        is_charged |= multiplier + step != 0
-        has_moved |= step != 0
-    dual.charged[number] = is_charged
-
-    # A step changes the prices, and so the min-marginals, at its own time and at all before.
-    if has_moved:
-        total = 0
-        for time in range(high - 1, low - 1, -1):
-            now, lagged = _at(time), _at(time + lag)
-            total += space.steps[now]
-            marginals[earlier, now] -= total
-            dual.prices[earlier, now] -= total
-            marginals[later, lagged] += total
-            dual.prices[later, lagged] += total
-        for time in range(first, low):
-            marginals[earlier, _at(time)] -= total
-            dual.prices[earlier, _at(time)] -= total
-    return last - lag - first
 
 
 @bare_kernel
