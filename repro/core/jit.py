@@ -34,7 +34,9 @@ class _Compiling(event.Listener):
     """Adds up the time spent on compiling, and announces it once. Loading the cache is neither."""
 
     def __init__(self) -> None:
-        self._seconds, self._began, self._depth = 0.0, 0.0, 0
+        self._seconds = 0.0
+        self._began = 0.0
+        self._depth = 0
         self._was_collecting = False
 
     @property
@@ -54,7 +56,8 @@ class _Compiling(event.Listener):
 
     def on_end(self, _: event.Event) -> None:
         if self._depth == 1:
-            self._seconds, self._depth = self.seconds, 0
+            self._seconds = self.seconds
+            self._depth = 0
             if self._was_collecting:
                 gc.enable()
         else:

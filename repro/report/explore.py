@@ -100,10 +100,12 @@ class Explorer(Controls):
         rows = np.flatnonzero((front.values <= caps).all(axis=1))
         within = _part(front, rows)
         if choose == _MAIN_PICK:
-            row, reason = picks.rows[picks.main], f" ({picks.main})"
+            row = picks.rows[picks.main]
+            reason = f" ({picks.main})"
         else:
             best = within.knee() if choose == _KNEE else within.values[:, choose].argmin()
-            row, reason = int(rows[best]), ""
+            row = int(rows[best])
+            reason = ""
         plan = front.genes[row]
         choices = front.problem.plans(plan[None]).set_axis([f"plan {row + 1}"])
         words = _in_words(front, len(within), row, reason)

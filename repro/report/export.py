@@ -177,7 +177,8 @@ def write_workbook(
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
-        bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        bold = book.add_format({"bold": True})
+        as_text = book.add_format({"num_format": "@"})
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)

@@ -64,7 +64,9 @@ def _starting_at(default: Any, widget: Any) -> ipywidgets.ValueWidget:
 
 def _slider_through(start: Any, slider: Any) -> ipywidgets.ValueWidget:
     """A browser would move a start that is on no step to the nearest, and show that."""
-    low, high, step = min(slider.min, start), max(slider.max, start), slider.step
+    low = min(slider.min, start)
+    high = max(slider.max, start)
+    step = slider.step
     if (_decimal(start) - _decimal(slider.min)) % _decimal(step):
         step = 10 ** -_decimals(low, step, start)
     if isinstance(slider, ipywidgets.IntSlider) and start == int(start):

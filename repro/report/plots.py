@@ -252,12 +252,15 @@ def plot_convergence(
     InputError
         If the indicator is unknown, or the runs left no trace (see `keep` of `compare`).
     """
-    table, problem = study.convergence(indicator, at), study.problem
+    table = study.convergence(indicator, at)
+    problem = study.problem
     ax = ax or plt.subplots(layout="constrained")[1]
-    label, worst = _LABELS.get(indicator, indicator), np.inf
+    label = _LABELS.get(indicator, indicator)
+    worst = np.inf
     if indicator in problem.objective_names:
         objective = problem.objectives[problem.objective_names.index(indicator)]
-        label, worst = f"best {objective.label}", -np.inf if objective.maximise else np.inf
+        label = f"best {objective.label}"
+        worst = -np.inf if objective.maximise else np.inf
         best = problem.to_objectives(study.reference.values.min(axis=0)[None])[indicator].item()
         name = "exact optimum" if study.reference.exact else "reference"
         ax.axhline(best, color=EXACT, linewidth=3, label=name, zorder=1)
@@ -285,7 +288,8 @@ def _axes_for(
     y = y or next((name for name in names if name != x), x)
     check_choice("x", x, names)
     check_choice("y", y, names)
-    ax, columns = ax or plt.subplots(layout="constrained")[1], [names.index(x), names.index(y)]
+    ax = ax or plt.subplots(layout="constrained")[1]
+    columns = [names.index(x), names.index(y)]
     ax.set_xlabel(plain(problem.objectives[columns[0]].label))
     ax.set_ylabel(plain(problem.objectives[columns[1]].label))
     ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
@@ -295,7 +299,8 @@ def _axes_for(
 def _gantt(times: pd.DataFrame, ax: Axes | None) -> Axes:
     height = 1.3 + 0.2 * min(len(times), _MOST_LABELS)
     ax = ax or plt.subplots(figsize=(8, height), layout="constrained")[1]
-    rows, days = np.arange(len(times)), times["finish"] - times["start"]
+    rows = np.arange(len(times))
+    days = times["finish"] - times["start"]
     colours = np.where(times["critical"], RED, BLUE)
     ax.barh(rows, days, left=times["start"], height=0.65, color=colours)
     ax.barh(rows, times["slack"], left=times["finish"], height=0.15, color=EXACT)

@@ -74,7 +74,8 @@ def _runs_in(given: Any, place: str, doubts: Doubts) -> list[RunTable]:
 
 def _sets(whole: RunTable, file: PointFile, doubts: Doubts) -> list[RunTable]:
     """Empty lines and comments part a file's runs, as in moocore."""
-    place, table = whole.place, whole.table
+    place = whole.place
+    table = whole.table
     sets = [rows for _, rows in table.groupby(table.index - np.arange(len(table)))]
     is_commented = any(table.index[0] < line < table.index[-1] for line in file.comments)
     if len(sets) == len(table) > 1 and table.shape[1] > 1 and not is_commented:

@@ -104,7 +104,11 @@ def of_contests(
     contests: Mapping[str, Contest], control: str | None, level: float, heading: str
 ) -> ComparisonTable:
     """A row for each contest, and a column for each solver."""
-    values, deviations, marks, bold, decimals = {}, {}, {}, {}, {}
+    values = {}
+    deviations = {}
+    marks = {}
+    bold = {}
+    decimals = {}
     for name, (scores, merits, sign) in contests.items():
         values[name] = scores.mean()
         deviations[name] = scores.replace([np.inf, -np.inf], np.nan).std()

@@ -285,7 +285,8 @@ def _roles(given: list[str] | None) -> dict[str, list[str]]:
 
 def _join_parameters(arguments: list[str]) -> list[str]:
     """`-p NAME VALUE` as `-p NAME=VALUE`, since typer cannot repeat an option of two values."""
-    joined, rest = [], list(arguments)
+    joined = []
+    rest = list(arguments)
     while rest:
         joined.append(rest.pop(0))
         if joined[-1] in ("-p", "--parameter") and len(rest) > 1 and "=" not in rest[0]:

@@ -98,9 +98,8 @@ class Elimination:
             reduced_cost = self._search(makespan, margin, times)
         if reduced_cost == TOO_HARD:
             return None
-        self._margin = (
-            reduced_cost + reduced_cost // 2 + self._parts
-        )  # the next deadline's is alike
+        # The next deadline's reduced cost will be much the same.
+        self._margin = reduced_cost + reduced_cost // 2 + self._parts
 
         # Each arc takes its longest mode that fits between its events, which is its cheapest.
         arcs = self._arcs

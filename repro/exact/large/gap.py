@@ -12,7 +12,9 @@ from repro.core import Array, nondominated
 
 # Gaps are tried from 0.01% to 99%, in steps of the second digit.
 _GAPS = [digits / 10**places for places in (5, 4, 3, 2) for digits in range(10, 100)]
-_MOST_POINTS, _MOST_CORNERS = 30, 1_000  # with three amounts or more; fewer only loosen the gap
+# With three amounts or more. Fewer of either only loosen the gap.
+_MOST_POINTS = 30
+_MOST_CORNERS = 1_000
 _INFINITE = 1e30
 
 

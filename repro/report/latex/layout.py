@@ -50,7 +50,8 @@ class Cell(NamedTuple):
         """How many it takes, wrapped to that width."""
         if self.width() <= room:
             return 1
-        lines, used = 1, 0.0
+        lines = 1
+        used = 0.0
         for word in map(self.width, self.text.split()):
             if used and used + word > room:
                 lines += 1

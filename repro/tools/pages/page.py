@@ -92,7 +92,8 @@ def _cell(cell: Any, renderer: _Renderer) -> Iterator[str]:
         renderer.attachments = cell.get("attachments", {})
         yield renderer.markdown(cell.source)
     elif cell.cell_type == "code" and cell.source.strip():
-        source, tags = cell.source, cell.metadata.get("tags", ())
+        source = cell.source
+        tags = cell.metadata.get("tags", ())
         if "injected-parameters" in tags:
             source = _ABSOLUTE_FOLDER.sub("", source)
         code = highlight(source, PythonLexer(), HtmlFormatter())

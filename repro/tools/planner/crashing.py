@@ -33,19 +33,23 @@ def crashing_table(front: Front, time_limit: float | Deadline | None = None) -> 
     if not isinstance(problem, Schedule) or "cost" not in problem.amounts:
         return pd.DataFrame()
     rows = nondominated(front.values[:, [0, problem.objective_names.index("cost")]])[::-1]
-    genes, numbers, direct = front.genes[rows], (rows + 1).astype(object), problem
+    genes = front.genes[rows]
+    numbers = (rows + 1).astype(object)
+    direct = problem
     if problem.indirect_cost:
         direct = _direct_cost_only(problem)
         turn = Deadline.of(time_limit).share(1, _SECONDS)
         if not turn.expired() and (found := solve(direct, "exact", time_limit=turn)).exact:
             genes = np.concatenate([genes, found.genes])  # of two equal plans, the first stays
             kept = nondominated(direct.evaluate(genes)[0])[::-1]
-            genes, numbers = genes[kept], np.append(numbers, [""] * len(found))[kept]
+            genes = genes[kept]
+            numbers = np.append(numbers, [""] * len(found))[kept]
     if len(genes) < 2:
         return pd.DataFrame()
 
     own = direct.to_objectives(direct.evaluate(genes)[0])
-    saved, added = -own["duration"].diff(), own["cost"].diff()
+    saved = -own["duration"].diff()
+    added = own["cost"].diff()
     table = pd.DataFrame(
         {
             "plan": numbers,
@@ -73,7 +77,8 @@ def _direct_cost_only(problem: Schedule) -> Schedule:
 
 
 def _changes(problem: Schedule, before: Array, after: Array) -> str:
-    changed, texts = np.flatnonzero(before != after), []
+    changed = np.flatnonzero(before != after)
+    texts = []
     for n in changed[:_MOST_CHANGES]:
         activity = problem.activities[n]
         old, new = activity.options[before[n]], activity.options[after[n]]

@@ -80,7 +80,8 @@ def _audited(audit: "Audit") -> tuple[dict[str, Any], pd.DataFrame]:
 
 
 def _data(picks: Picks) -> dict[str, Any]:
-    front, problem = picks.front, picks.front.problem
+    front = picks.front
+    problem = picks.front.problem
     names = problem.objective_names
     baseline = int(front.values[:, names.index("cost")].argmin()) if "cost" in names else 0
     sample = plans.view(problem, front.genes[0])

@@ -101,7 +101,9 @@ def _print_flagged(table: pd.DataFrame, names: list[str]) -> None:
 
 
 def _print_plan(picks: Picks) -> None:
-    problem, name, row = picks.front.problem, picks.main, picks.rows[picks.main]
+    problem = picks.front.problem
+    name = picks.main
+    row = picks.rows[picks.main]
     genes = picks.front.genes[row]
     if (times := plans.timetable(problem, genes)) is not None:
         critical = times[times["critical"]].sort_values("start", kind="stable")["activity"].tolist()
@@ -114,7 +116,8 @@ def _print_plan(picks: Picks) -> None:
 
 
 def _listed(items: list[str]) -> str:
-    listed, more = ", ".join(items[:_MOST_LISTED]), len(items) - _MOST_LISTED
+    listed = ", ".join(items[:_MOST_LISTED])
+    more = len(items) - _MOST_LISTED
     return f"{listed} and {more:,} more" if more > 0 else listed
 
 
@@ -128,8 +131,10 @@ def _working(time_limit: float | None) -> Iterator[Deadline]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         print("Stopping; Ctrl-C again gives up.", file=sys.stderr)
 
-    logger, progress = logging.getLogger("repro"), logging.StreamHandler(sys.stderr)
-    level, previous = logger.level, signal.signal(signal.SIGINT, stop)
+    logger = logging.getLogger("repro")
+    progress = logging.StreamHandler(sys.stderr)
+    level = logger.level
+    previous = signal.signal(signal.SIGINT, stop)
     logger.setLevel(logging.INFO)
     logger.addHandler(progress)
     try:

@@ -53,7 +53,8 @@ def write_solution(
     InputError
         If the folder cannot be written, or a file in it cannot be replaced.
     """
-    front, table = picks.front, picks.front.table
+    front = picks.front
+    table = picks.front.table
     names = front.problem.objective_names
     chosen = {}
     for name, row in picks.rows.items():

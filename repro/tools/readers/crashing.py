@@ -48,7 +48,8 @@ class Crashing(Options):
 
     def _choose_units(self) -> None:
         """A step is in the unit of the slope, or else of the durations."""
-        table, slope = self._table, self.columns.get("cost_per_day")
+        table = self._table
+        slope = self.columns.get("cost_per_day")
         times = (*self.durations, self._limit)
         named = next(filter(None, (column_unit(table, column) for column in times)), "")
         self.time_unit = named or "day"
@@ -65,7 +66,9 @@ class Crashing(Options):
             )
 
     def _check_headings(self) -> None:
-        table, columns, price = self._table, self.columns, self.price
+        table = self._table
+        columns = self.columns
+        price = self.price
         title = self._limit.title
         if "crash_duration" not in columns and not self._limit.named:
             has_zero = any(row.text(self._limit) == "0" for row in table.rows)
@@ -123,7 +126,9 @@ class Crashing(Options):
 
     def _ends(self, row: Row) -> dict[str, tuple[float, float]]:
         """The days and cost of "normal", and of "crash" if the activity can be crashed."""
-        table, columns, before = self._table, self.columns, len(self._table.faults)
+        table = self._table
+        columns = self.columns
+        before = len(self._table.faults)
         days = self._days(row, columns["normal_duration"])
         has_own_cost = days and "normal_cost" in columns
         cost = table.number(row, columns.get("normal_cost"), ... if has_own_cost else 0.0) or 0.0

@@ -94,7 +94,9 @@ class Calendar:
         if written and re.search(r"\d ?[^\W\d_eE]", written[1]):
             raise InputError(f"{text!r} is not a duration such as 3, 2 weeks or 2d 5h")
         if written:
-            cell, unit = written[1], self._unit(written[2], tidy(str(cell))) if written[2] else unit
+            if written[2]:
+                unit = self._unit(written[2], tidy(str(cell)))
+            cell = written[1]
         amount = parse_number(cell, decimal)
         if unit in ("minute", "hour"):
             return amount / self.hours_per_day / (60 if unit == "minute" else 1)

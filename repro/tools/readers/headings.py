@@ -56,7 +56,8 @@ class Vocabulary:
         cell = unicodedata.normalize("NFKC", cell)
         term = term_of(cell) if self is SCHEDULE else ""
         units = [unit.strip() for unit in _BRACKETS.findall(cell) if unit.strip() not in ("*", "s")]
-        unit, stem = ", ".join(units), normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
+        unit = ", ".join(units)
+        stem = normalise(_BRACKETS.sub(" ", re.sub(r"\.\d+$", "", cell)))
         if known := self._known.get(stem.replace(" ", "")):
             return Heading(*known, "", unit, stem, term)
         option = ""
@@ -64,14 +65,16 @@ class Vocabulary:
             option = found[1] or found[2]
             stem = (stem[: found.start()] + stem[found.end() :]).strip()
         elif found := re.fullmatch(r"(co2e?|.*?\D) ?(\d{1,3})", stem):
-            option, stem = found[2], found[1].strip()
+            option = found[2]
+            stem = found[1].strip()
         # The last word may be a unit without brackets, as in "cost_usd" or "Duration in days".
         head, _, tail = stem.rpartition(" ")
         head = head.removesuffix(" in")
         is_initials = len(head) == len(tail) == 1 and "." in cell
         is_unit = tail in WORDS["bare_units"] and not is_initials
         if stem.replace(" ", "") not in self._known and is_unit:
-            stem, unit = head, tail
+            stem = head
+            unit = tail
         role, rank = self._known.get(stem.replace(" ", ""), ("", 0))
         return Heading(role, rank, option, unit, stem, term)
 

@@ -160,7 +160,8 @@ def warn_of_columns(table: Table) -> None:
             warn_of_bare_unit(table, column)
     taken = [table.cells(column) for column, role in table.roles.items() if role]
     for column in _unused(table):
-        cells, heading = table.cells(column), column.heading
+        cells = table.cells(column)
+        heading = column.heading
         is_telling = heading.term or heading.role in GOALS or speaks_of(column.title, "telling")
         if any(isinstance(cell, numbers.Broken) for cell in cells) and not heading.role:
             _warn_of(table, column, "has errors, or formulas without values")

@@ -139,7 +139,8 @@ def _sheet_links(table: Table, own: Table, links: Links, calendar: Calendar) -> 
         for end in (before, after):
             if row.text(end) not in links:
                 own.fault(f"unknown activity {row.text(end)!r}", row, end)
-        code, days = link_kind(row.text(kind) or "FS"), None
+        code = link_kind(row.text(kind) or "FS")
+        days = None
         if code is None:
             own.fault(f"{row.text(kind)!r} is no link type", row, kind)
         if lag and not is_blank(row[lag]):

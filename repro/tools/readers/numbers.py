@@ -55,7 +55,8 @@ def _digits(text: str) -> str:
 def _value(digits: str, decimal: str) -> float | None:
     thousands = "," if decimal == "." else "."
     if thousands in digits:
-        mark, point = re.escape(thousands), re.escape(decimal)
+        mark = re.escape(thousands)
+        point = re.escape(decimal)
         groups = rf"(?:[1-9]\d{{0,2}}|[1-9]\d?(?:{mark}\d\d)+)(?:{mark}\d{{3}})+"
         if not re.fullmatch(rf"[+-]?{groups}(?:{point}\d*)?", digits):
             return None

@@ -77,7 +77,8 @@ class Options:
 
     def _days(self, row: Row, column: Column) -> float:
         """0 after a fault. Three estimates give PERT's mean."""
-        table, calendar = self._table, self._calendar
+        table = self._table
+        calendar = self._calendar
         if column not in self._estimates:
             return read_days(table, row, column, calendar, self._units[column])
         before = len(table.faults)

@@ -89,7 +89,8 @@ def _is_outline(codes: list[str]) -> bool:
 
 def _bridged(own: list[Link], links: Links, inactive: set[str]) -> list[Link]:
     """With the links of an inactive predecessor in its place."""
-    found, seen = list(own), set()
+    found = list(own)
+    seen = set()
     for link in found:
         if link.predecessor in inactive and link.predecessor not in seen:
             seen.add(link.predecessor)
@@ -145,7 +146,8 @@ class _Handover:
     """Rewrites links from and to summaries as links between tasks."""
 
     def __init__(self, inside: Inside, links: Links) -> None:
-        self._inside, self._links = inside, links
+        self._inside = inside
+        self._links = links
         self._ends: dict[str, tuple[list[str], list[str]]] = {}
         self._all_links = {task: set(found) for task, found in links.items()}
         for summary, tasks in inside.items():
@@ -155,7 +157,8 @@ class _Handover:
     def between_tasks(self) -> tuple[Links, list[tuple[str, str]]]:
         """Also each row that has a link which fits no task, and why."""
         kept: Links = {task: [] for task in self._links if task not in self._inside}
-        faults, count = [], 0
+        faults = []
+        count = 0
         for name, found in self._links.items():
             for link in found:
                 try:
@@ -201,7 +204,8 @@ class _Handover:
     def _first_and_last(self, summary: str) -> tuple[list[str], list[str]]:
         """Without the tasks that a plain link inside the summary already holds back or follows."""
         if summary not in self._ends:
-            tasks, members = self._inside[summary], set(self._inside[summary])
+            tasks = self._inside[summary]
+            members = set(self._inside[summary])
             followed, following = set(), set()
             for task in tasks:
                 if before := members & _finished_first(self._links[task]):

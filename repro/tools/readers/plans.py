@@ -90,7 +90,8 @@ def read_plans(
         for c in table.columns
         if c.title and c not in table.roles
     }
-    multiples, digits = {}, {}
+    multiples = {}
+    digits = {}
     for goal in problem.objectives:
         if column := table.column(goal.name):
             if not plan:
@@ -185,7 +186,8 @@ def _frame(table: Table, data: Any, rows: list[int]) -> pd.DataFrame:
 
 def _check_unit(table: Table, column: Column, goal: Objective, is_assumed: bool) -> None:
     """Values in other units would pass for impossible or dominated, with no plan to expose it."""
-    unit, own = column.heading.unit.lower(), goal.unit.lower()
+    unit = column.heading.unit.lower()
+    own = goal.unit.lower()
     for measures in _MEASURES:
         theirs, ours = ([m for m in measures if re.match(rf"(?:{m})\b", u)] for u in (unit, own))
         if theirs and ours and theirs != ours and is_assumed:

@@ -51,7 +51,8 @@ class LinkParser:
         # Only beside the other Swedish codes does SS mean finish-to-finish.
         swedish = "SB|BS|BB" if calendar and calendar.language == "sv" else "SB|BS"
         self._swedish = bool(re.search(rf"\d(?:{swedish})\b", written))
-        self._calendar, self._unit = calendar or Calendar(), unit
+        self._calendar = calendar or Calendar()
+        self._unit = unit
         self._exact = {tidy(name): name for name in ids}
         self._letters = all(len(name) == 1 and name.isalpha() for name in self._exact)
         in_names = set("".join([*self._exact, *(names or ())]))
@@ -127,7 +128,8 @@ class LinkParser:
         if letters:
             return [Link(self._exact[letter]) for letter in item]
         for end in range(min(len(item), _LONGEST_ITEM), 0, -1):
-            name, rest = self._id(item[:end].strip()), item[end:]
+            name = self._id(item[:end].strip())
+            rest = item[end:]
             found = _REST.fullmatch(rest[:_LONGEST_ITEM]) if name else None
             if name and found and (link := self._link(name, found, item)):
                 return [link]
@@ -150,7 +152,8 @@ class LinkParser:
             return None  # without a type, 1-3 might be a range and 1+3 a list
         if code and code.upper() == "SS" and self._swedish:
             kind = "FF"
-        link, factor = Link(name, kind), -1 if sign == "-" else 1
+        link = Link(name, kind)
+        factor = -1 if sign == "-" else 1
         if found["period"]:
             return replace(link, lag=parse_number(found["period"].upper().replace("P", "")))
         if not lag:

@@ -21,7 +21,8 @@ _NO_REGISTER = "risks must belong to scheduled activities, and a register alone 
 
 def build(table: Table, given: Mapping[str, Any], title: str) -> RiskSchedule:
     column = assign_listed(table, "predecessors", _NO_REGISTER)
-    key, duration = column["activity"], column["duration"]
+    key = column["activity"]
+    duration = column["duration"]
     assert key and duration
     groups = group_rows(table, key)
     table.check_size(len(groups), limits.MOST_ACTIVITIES, "activities")

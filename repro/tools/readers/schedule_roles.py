@@ -104,7 +104,8 @@ class _ScheduleAssignment(Assignment):
         """The IDs and the names; and the events, if each activity is an arrow between two."""
         table = self.table
         headed, name = headed_key(table)
-        key, arrows = headed, []
+        key = headed
+        arrows = []
         if not link_sheet(table):
             if not has_links(self):
                 arrows = arrow_columns(table, headed)
@@ -355,7 +356,8 @@ def _crashing_columns(roles: Assignment, estimates: list[Column]) -> dict[str, C
     """Each term's column; none unless the table says how far an activity can be crashed."""
     claims = {"duration": [_most_likely(estimates)]} if estimates else {}
     for column in roles.free():
-        role, term = column.heading.role, column.heading.term
+        role = column.heading.role
+        term = column.heading.term
         if role in ("duration", "cost") and column.heading.option.startswith(("normal", "crash")):
             is_plain = term not in TERMS
             term = f"{column.heading.option.removesuffix('ed')}_{role}" if is_plain else term

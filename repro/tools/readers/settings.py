@@ -61,7 +61,8 @@ def read_settings(table: Table, model: str, given: Mapping[str, Any]) -> dict[st
     found: dict[str, Any] = {}
     for place, row, on_own_sheet in places:
         title, *values = [cell for cell in row.cells if cell_text(cell)]
-        name, unit = vocabulary.read(title).role, vocabulary.read(title).unit
+        name = vocabulary.read(title).role
+        unit = vocabulary.read(title).unit
         try:
             if name and values and name not in given:
                 found[name] = _value(kinds[name], values, table)

@@ -72,7 +72,8 @@ def _grids(data: bytes, name: str, notes: list[str]) -> dict[str, Grid]:
         if about.visible != SheetVisibleEnum.Visible:
             notes.append(f"The hidden sheet {about.name!r} was not read.")
             continue
-        sheet, grid = book.get_sheet_by_name(about.name), found.get(about.name, Grid())
+        sheet = book.get_sheet_by_name(about.name)
+        grid = found.get(about.name, Grid())
         grid.fill(sheet.to_python(skip_empty_area=False))
         grid.merged += sheet.merged_cell_ranges or []
         shown[about.name] = grid
@@ -136,14 +137,18 @@ def _span(xml: bytes) -> int:
 
 
 def _xlsx_sheet(xml: bytes, percent: set[str], never_calculated: bool) -> Grid:
-    grid, row, results = Grid(), -1, {}
+    grid = Grid()
+    row = -1
+    results = {}
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if not element.tag.endswith("}row"):
             continue
-        row, column = int(element.get("r", row + 2)) - 1, -1
+        row = int(element.get("r", row + 2)) - 1
+        column = -1
         for cell in element.iterfind("{*}c"):
             column = xl_cell_to_rowcol(cell.get("r"))[1] if cell.get("r") else column + 1
-            value, kind = cell.findtext("{*}v"), cell.get("t", "n")
+            value = cell.findtext("{*}v")
+            kind = cell.get("t", "n")
             if kind == "e":
                 grid.broken[row, column] = f"holds the error {value}"
             elif value and cell.get("s", "0") in percent:
@@ -160,18 +165,24 @@ def _xlsx_sheet(xml: bytes, percent: set[str], never_calculated: bool) -> Grid:
 
 
 def _ods(archive: ZipFile, name: str) -> Iterator[tuple[str, Grid]]:
-    grid, row, height, width, spanned = Grid(), 0, 0, 0, 0
+    grid = Grid()
+    row = height = width = 0
+    spanned = 0  # cells, by the sheets before this one
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag.endswith("}table"):
             yield _attributes(element).get("name", ""), grid
-            grid, row, height, width, spanned = Grid(), 0, 0, 0, spanned + height * width
+            spanned += height * width
+            grid = Grid()
+            row = height = width = 0
         elif element.tag.endswith("}table-row"):
-            rows, column = int(_attributes(element).get("number-rows-repeated", 1)), 0
+            rows = int(_attributes(element).get("number-rows-repeated", 1))
+            column = 0
             for cell in element:
                 about = _attributes(cell)
                 columns = int(about.get("number-columns-repeated", 1))
                 if "value-type" in about or "formula" in about:
-                    height, width = row + rows, max(width, column + columns)
+                    height = row + rows
+                    width = max(width, column + columns)
                     limits.check_cells(spanned + height * width, name)
                     for n in range(rows * columns):
                         _ods_cell(grid, (row + n // columns, column + n % columns), cell, about)
@@ -181,7 +192,8 @@ def _ods(archive: ZipFile, name: str) -> Iterator[tuple[str, Grid]]:
 
 
 def _ods_cell(grid: Grid, place: Place, cell: ElementTree.Element, about: dict[str, str]) -> None:
-    kind, shown = about.get("value-type"), "".join(cell.itertext()).strip()
+    kind = about.get("value-type")
+    shown = "".join(cell.itertext()).strip()
     if kind == "error" or ("formula" in about and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", shown)):
         grid.broken[place] = f"holds the error {shown}"
     elif kind is None and cell.find("{*}p") is None:

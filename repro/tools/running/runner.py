@@ -56,7 +56,8 @@ def _run_each(sources: Sequence[Source], out: Path, at_a_time: int) -> list[int]
             for source in sources
         }
         for future in as_completed(running):
-            name, error = running[future], future.exception()
+            name = running[future]
+            error = future.exception()
             if isinstance(error, InputError):  # the results cannot be written
                 raise error
             if error:
@@ -101,7 +102,8 @@ def check_scheduler(given: Mapping[str, str]) -> None:
 @contextmanager
 def lanes(count: int) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
     """Threads that each run a notebook, and the event that stops them all on the way out."""
-    threads, stop = ThreadPoolExecutor(count), Event()
+    threads = ThreadPoolExecutor(count)
+    stop = Event()
     try:
         yield threads, stop
     finally:

@@ -61,7 +61,8 @@ def _run_variants(sweeps: Sequence["Sweep"], given: Mapping[str, str]) -> list[i
             running[sweep.running[variant]] = sweep, variant
         for done, future in enumerate(as_completed(running), start=1):
             sweep, variant = running[future]
-            label, error = f"[{done}/{len(jobs)}] {sweep.name}, {variant}", future.exception()
+            label = f"[{done}/{len(jobs)}] {sweep.name}, {variant}"
+            error = future.exception()
             if isinstance(error, InputError):  # the results cannot be written
                 raise error
             if error:

@@ -70,7 +70,8 @@ def _stills(model_id: str, models: Mapping[str, Any]) -> Iterator[NotebookNode]:
     if model_id not in models:
         return
     model = models[model_id]
-    kind, state = model["model_name"], model["state"]
+    kind = model["model_name"]
+    state = model["state"]
     others = {key: models[key] for key in models if key != model_id}  # one may display itself
     if kind == "OutputModel":
         yield from _frozen(state["outputs"], others)
