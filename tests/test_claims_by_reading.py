@@ -61,6 +61,15 @@ def test_the_decoys_are_listed():
     assert ledger.decoy_table().to_numpy().tolist() == [["c", "a", False], ["c", "b", True]]
 
 
+def test_a_row_that_is_recorded_twice_keeps_the_decoys_of_the_verdict_that_stays():
+    ledger = repro.Ledger()
+    ledger.runs.support("T", "c", 1, 1, is_positive, "above 0", on=-1, decoy={"kept": -1})
+    with pytest.warns(UserWarning, match="recorded twice"):
+        ledger.runs.support("T", "c", 1, 1, is_positive, "above 0", on=1, decoy={"dropped": -1})
+    assert ledger.verdict("T", "c") == "not reproduced"
+    assert ledger.decoy_table()["decoy"].tolist() == ["kept"]
+
+
 @pytest.mark.parametrize("extra", [{"on": 1}, {"decoy": 1}])
 def test_an_outcome_cannot_be_applied(extra):
     with pytest.raises(repro.InputError, match="needs a function"):

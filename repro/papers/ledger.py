@@ -125,7 +125,9 @@ class Ledger:
         """
         self.record(Claim(item, claim, *rest))
 
-    def record(self, claim: Claim, alone: str = "") -> None:
+    def record(
+        self, claim: Claim, alone: str = "", decoys: Mapping[str, bool] | None = None
+    ) -> None:
         """Record a row. Running a cell again replaces its rows; within one, the graver verdict stays.
 
         Parameters
@@ -134,6 +136,8 @@ class Ledger:
             The row, like those of `claims`.
         alone
             Its verdict under the main reading alone, if that differs.
+        decoys
+            Whether each of its negative controls passed, by name.
         """
         key = claim.item, claim.claim
         self._show(claim)
@@ -148,6 +152,7 @@ class Ledger:
         self._in_this_cell.add(key)
         self._claims[key] = claim
         self._alone[key] = alone or claim.verdict
+        self._decoys[key] = dict(decoys or {})
 
     def verdict(self, item: str, claim: str) -> str:
         """Look up a verdict.
@@ -425,8 +430,8 @@ class Section:
             note = " ".join(" ".join(parts).split())
         else:
             raise InputError(f"{place}: there is no reading to judge")
-        self.ledger._decoys[row.item, row.claim] = decoys
-        self.ledger.record(row._replace(verdict=verdict, note=note, basis=self.basis), alone)
+        judged = row._replace(verdict=verdict, note=note, basis=self.basis)
+        self.ledger.record(judged, alone, decoys)
 
 
 def _reproduced(correction: str) -> str:
