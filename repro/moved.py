@@ -1,4 +1,7 @@
-"""Inner modules that copied notebooks and older installs import, and where they are now."""
+"""Inner modules that copied notebooks and older installs import, and where they are now.
+
+A hook serves them, since files at the old places would import against the order of the layers.
+"""
 
 import sys
 from importlib import import_module

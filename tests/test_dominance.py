@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import repro
-from repro.core import dominance
+from repro.core import Deadline, dominance
+from repro.exact.large.staircase import Staircase
+from repro.exact.network.budget import Budget
 from repro.solvers.archive import merge_fronts
 from repro.solvers.base import Population
 from repro.solvers.mosma import _first_no_worse
@@ -119,6 +121,16 @@ def test_the_record_admits_each_feasible_plan_that_no_earlier_one_covers(plans):
         if not any(covers(plans.values[earlier], plans.values[row]) for earlier in expected):
             expected.append(row)
     assert (record.trace().evaluations - 1).tolist() == expected
+
+
+@pytest.mark.parametrize("plans", [(2, 0)], indirect=True)
+def test_the_staircase_keeps_the_front_of_two_amounts(plans):
+    any_project = repro.Schedule([repro.Activity("A", (repro.Option("only", 1, (1,)),))])
+    stairs = Staircase(any_project.network, Budget(Deadline()))
+    for genes, values in zip(plans.genes, plans.values, strict=True):
+        stairs.add(values.tolist(), genes)
+    kept = sorted(plan[0] for plan in stairs.plans())
+    assert kept == first_of_each_efficient_point(plans, range(COUNT))
 
 
 def test_the_nnr_gas_elites_are_the_feasible_front(plans):

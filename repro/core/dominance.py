@@ -12,8 +12,9 @@ Faster copies serve inner loops, and tests/test_dominance.py holds each to the d
 - `solvers.archive.merge_fronts` and `solvers.mosma._first_no_worse` go by covering too, but let
   values decide also between infeasible plans of equal violation.
 - `study.indicators.covered` gives `covered`, for large sets by sorting.
+- `exact.large.staircase.Staircase.add` keeps the pairs of amounts that nothing covers.
 
-The exact methods filter their own partial plans; their fronts are held to brute force.
+The other exact methods filter their own partial plans; their fronts are held to brute force.
 """
 
 import moocore

@@ -49,7 +49,11 @@ class Network(NamedTuple):
         return np.repeat(np.arange(self.size), np.diff(self.first_option))
 
     def totals(self, choices: Array) -> Array:
-        """For each row of options (from 0): the makespan, then the sum of each amount."""
+        """For each row of options (from 0): the makespan, then the sum of each amount.
+
+        Searches call this thousands of times, so it is a kernel, even where an exact solve needs no
+        other. That solve then waits once for numba to start.
+        """
         totals = np.zeros((len(choices), 1 + self.amounts.shape[1]))
         block = self.size, min(len(choices), _BLOCK)
         start = np.empty(block, np.int64)

@@ -17,7 +17,7 @@ _NEVER_FALLING = ("hv_share", "hv")
 def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]) -> list[float]:
     """An indicator, or an objective's best value in the user's units, at each count."""
     problem = front.problem
-    trace = _trace(front)
+    trace = trace_of(front)
     check_choice("indicator", name, (*ALL_NAMES, *problem.objective_names))
     for count in at:
         check_count("a number of evaluations", count, least=0)
@@ -39,7 +39,7 @@ def best_so_far(front: Front, reference: Reference, name: str, at: Sequence[int]
 def first_reached(front: Front, reference: Reference, target: Mapping[str, float]) -> float:
     """The number of the evaluation that first met the target, or NaN."""
     problem = front.problem
-    trace = _trace(front)
+    trace = trace_of(front)
     for name, value in target.items():
         check_choice("a target", name, (*_NEVER_FALLING, *problem.objective_names))
         check_number(f"the target for {name}", value, -np.inf)
@@ -58,7 +58,7 @@ def first_reached(front: Front, reference: Reference, target: Mapping[str, float
     return float(counts[0]) if len(counts) else np.nan
 
 
-def _trace(front: Front) -> Trace:
+def trace_of(front: Front) -> Trace:
     if front.trace is None:
         raise InputError('these runs left no trace; give `compare` keep="all" or evaluations=')
     return front.trace

@@ -198,7 +198,7 @@ class Study:
         return pd.DataFrame(curves.tolist(), curves.index, pd.Index(at, name="evaluations")).T
 
     def _score_so_far(self, front: Front, name: str, at: Sequence[int]) -> list[float]:
-        trace = convergence._trace(front)
+        trace = convergence.trace_of(front)
         stages = [
             _FrontWithoutPlans(self.problem, trace.until(count), front.method, count)
             for count in at
