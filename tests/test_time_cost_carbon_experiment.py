@@ -1,5 +1,6 @@
 """The highway's and the test functions' experiments, against second methods."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import moocore
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import repro
+from repro.solvers import moalo
 
 FIGURES = Path(__file__).parents[1] / "figures" / "time_cost_carbon"
 OTHER_PROJECT = """activity,predecessors,option,duration,cost (EUR)
@@ -26,6 +28,42 @@ def test_the_experiment_gives_the_notebooks_table_13():
     assert means.loc["eMOGOA"].tolist() == pytest.approx(
         stored.loc["eMOGOA", means.columns].tolist()
     )
+
+
+def runs_at_the_optima(experiment, solver):
+    """For each objective, how many runs meet its optimum."""
+    study = experiment.with_solvers({solver.name: solver}).run(workers=1)
+    optima = study.reference.values.min(axis=0)
+    met = [run.trace.values.min(axis=0) == optima for run in study.fronts[solver.name]]
+    return dict(zip(study.problem.objective_names, np.sum(met, axis=0), strict=True))
+
+
+@pytest.mark.slow
+def test_mosma_meets_the_least_co2_only_by_its_fresh_starts_on_the_diagonal():
+    highway = repro.experiment("highway")
+    mosma = highway.solvers["MOSMA"]
+    assert runs_at_the_optima(highway, mosma)["co2"] == 30
+    assert runs_at_the_optima(highway, replace(mosma, z=0))["co2"] == 0
+
+
+@pytest.mark.slow
+def test_moalo_meets_the_corners_only_by_one_sign_for_all_coordinates(monkeypatch):
+    highway = repro.experiment("highway")
+    assert min(runs_at_the_optima(highway, highway.solvers["MOALO"]).values()) == 30
+    place = moalo._place
+
+    def place_each_coordinate_alone(centres, heights, lower, upper, *rest):
+        heights = heights.reshape(centres.shape)
+        columns = []
+        for v in range(len(lower)):
+            own = centres[:, [v]].copy(), heights[:, v].copy(), lower[[v]], upper[[v]]
+            columns.append(place(*own, *rest))
+        return np.hstack(columns)
+
+    monkeypatch.setattr(moalo, "_place", place_each_coordinate_alone)
+    highway = repro.experiment("highway")  # the first would remember its runs
+    met = runs_at_the_optima(highway, highway.solvers["MOALO"])
+    assert (met["cost"], met["co2"]) == (0, 0)
 
 
 def test_the_swarms_spend_what_their_iterations_take():
