@@ -2,11 +2,12 @@
 
 import compileall
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+import pandas as pd
 
 from benchmarks.timing import HIGHWAY, print_table, public_path
 
@@ -15,15 +16,14 @@ RUNS = 9
 PUBLIC = ("inputs/dense/J5046_1_2obj.csv", "81__2000_activity.txt")
 
 
-def cpu_seconds(files: list[Path], scratch: str) -> float:
-    """Of `repro solve` on each file, with the kernels that are cached in `scratch`."""
+def cpu_seconds(file: Path, scratch: str) -> float:
+    """Of `repro solve`, with the kernels that are cached in `scratch`."""
     environment = os.environ | {"NUMBA_CACHE_DIR": scratch}
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # a newcomer sets neither
         environment.pop(name, None)
+    command = [sys.executable, "-m", "repro", "solve", "schedule", str(file), "--out", scratch]
     before = os.times()
-    for file in files:
-        command = [sys.executable, "-m", "repro", "solve", "schedule", str(file), "--out", scratch]
-        subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
+    subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
     after = os.times()
     user = after.children_user - before.children_user
     system = after.children_system - before.children_system
@@ -36,9 +36,12 @@ def main() -> None:
     first, again = [], []
     for _ in range(RUNS):
         with tempfile.TemporaryDirectory() as scratch:
-            first.append(cpu_seconds(files, scratch))
-            again.append(cpu_seconds(files, scratch))
-    print_table(
-        {"kernels": when, "CPU time": f"{statistics.median(times):.1f} s"}
-        for when, times in {"nothing compiled": first, "afterwards": again}.items()
-    )
+            first.append([cpu_seconds(file, scratch) for file in files])
+            again.append([cpu_seconds(file, scratch) for file in files])
+
+    def row(kernels: str, runs: list[list[float]]) -> dict[str, object]:
+        seconds = pd.DataFrame(runs, columns=[file.stem for file in files])
+        seconds["together"] = seconds.sum(axis=1)
+        return {"kernels": kernels} | seconds.median().map("{:.1f} s".format).to_dict()
+
+    print_table([row("nothing compiled", first), row("afterwards", again)])
