@@ -70,7 +70,6 @@ def test_what_widgets_show_stays_on_the_page(tmp_path, visit):
     assert page.locator(".output img").evaluate("image => image.naturalWidth") == 3
 
 
-@pytest.mark.slow
 def test_many_output_widgets_never_leave_a_run_waiting(tmp_path):
     """About one such cell in thirty loses the signal of a message."""
     cell = "box = ipywidgets.Output()\nwith box:\n    print(1)\nbox.clear_output()"

@@ -61,8 +61,9 @@ def read_settings(table: Table, model: str, given: Mapping[str, Any]) -> dict[st
     found: dict[str, Any] = {}
     for place, row, on_own_sheet in places:
         title, *values = [cell for cell in row.cells if cell_text(cell)]
-        name = vocabulary.read(title).role
-        unit = vocabulary.read(title).unit
+        heading = vocabulary.read(title)
+        name = heading.role
+        unit = heading.unit
         try:
             if name and values and name not in given:
                 found[name] = _value(kinds[name], values, table)
